@@ -61,32 +61,44 @@ INLINE ints level_dots(const fixed_query *query, const int8_t *const rows[4], in
 
 typedef uint16_t shorts __attribute__((vector_size(32)));
 
+// The sum of two entries for each byte of half a tile. A multiply does the shift, as it can take its
+// operand from memory and leaves the shuffle units free.
+INLINE __m256i look_up(const uint8_t *codes, __m256i lows, __m256i highs) {
+  const __m256i nibble = _mm256_set1_epi8(15);
+  __m256i shifted = _mm256_mulhi_epu16(load_256(codes), _mm256_set1_epi16(1 << 12));
+  __asm__("" : "+m"(*(uint8_t(*)[32])codes));  // Loading again is cheaper than a separate load.
+  return _mm256_add_epi8(_mm256_shuffle_epi8(lows, load_256(codes) & nibble),
+                         _mm256_shuffle_epi8(highs, shifted & nibble));
+}
+
 // Four 6-bit entries add up within a byte. The bytes are then summed as 16-bit pairs: `both` takes
 // a pair as it is and `odd` its high byte, and the even rows follow from the difference.
-INLINE void sum_block(const uint8_t *block, const uint8_t *table, int tiles, const uint8_t *ahead,
-                      ints sums[2]) {
-  const __m256i nibble = _mm256_set1_epi8(15);
-  shorts both = {0}, odd = {0};
+INLINE void sum_pair(const block_view pair[2], scan_table table, ints sums[4]) {
+  shorts both[2] = {{0}}, odd[2] = {{0}};
+  for (size_t at = 0; at < bytes_of_codes(table); at += TILE_BYTES) {
+    __m256i t[4];
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; i++) t[i] = load_256(table.entries + 2 * at + 32 * i);
 #pragma GCC unroll 2
-  for (size_t at = 0; at < (size_t)tiles * TILE_BYTES; at += TILE_BYTES, table += 128) {
-    __builtin_prefetch(ahead + at);
-    __m256i a = load_256(block + at), b = load_256(block + at + 32);
-    __m256i low = _mm256_add_epi8(_mm256_shuffle_epi8(load_256(table), a & nibble),
-                                  _mm256_shuffle_epi8(load_256(table + 32), b & nibble));
-    a = _mm256_srli_epi16(a, 4) & nibble;
-    b = _mm256_srli_epi16(b, 4) & nibble;
-    __m256i high = _mm256_add_epi8(_mm256_shuffle_epi8(load_256(table + 64), a),
-                                   _mm256_shuffle_epi8(load_256(table + 96), b));
-    shorts entries = (shorts)_mm256_add_epi8(low, high);
-    both += entries;
-    odd += entries >> 8;
+    for (int i = 0; i < 2; i++) {
+      __builtin_prefetch(pair[i].ahead + at);
+      shorts entries = (shorts)_mm256_add_epi8(look_up(pair[i].codes + at, t[0], t[2]),
+                                               look_up(pair[i].codes + at + 32, t[1], t[3]));
+      both[i] += entries;
+      odd[i] += entries >> 8;
+      IN_REGISTER(both[i]);
+      IN_REGISTER(odd[i]);
+    }
   }
-  __m256i even = (__m256i)(both - (odd << 8));
-  __m256i rows[2] = {_mm256_unpacklo_epi16(even, (__m256i)odd),
-                     _mm256_unpackhi_epi16(even, (__m256i)odd)};
-  for (int half = 0; half < 2; half++) {
-    sums[half] = (ints)_mm256_cvtepu16_epi32(_mm256_castsi256_si128(rows[half])) +
-                 (ints)_mm256_cvtepu16_epi32(_mm256_extracti128_si256(rows[half], 1));
+#pragma GCC unroll 2
+  for (int i = 0; i < 2; i++) {
+    __m256i even = (__m256i)(both[i] - (odd[i] << 8));
+    __m256i rows[2] = {_mm256_unpacklo_epi16(even, (__m256i)odd[i]),
+                       _mm256_unpackhi_epi16(even, (__m256i)odd[i])};
+    for (int half = 0; half < 2; half++) {
+      sums[2 * i + half] = (ints)_mm256_cvtepu16_epi32(_mm256_castsi256_si128(rows[half])) +
+                           (ints)_mm256_cvtepu16_epi32(_mm256_extracti128_si256(rows[half], 1));
+    }
   }
 }
 

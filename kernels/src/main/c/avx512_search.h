@@ -108,24 +108,16 @@ INLINE __m512i sum_block(const uint8_t *block, const uint8_t *table, int tiles,
                           _mm512_cvtepu16_epi32(_mm256_permute2x128_si256(low, high, 0x31)));
 }
 
-INLINE int offer_block(block_view block, scan_table table, float threshold, int64_t *keys) {
-  __m512i sums = sum_block(block.codes, table.entries, block.tiles, block.ahead);
-  __m512 along = (_mm512_cvtepi32_ps(sums) - 31.5f * table.codes) * table.step;
-  __m512 costs = _mm512_loadu_ps(block.terms) + block.base - _mm512_loadu_ps(block.scales) * along;
-  __mmask16 below = _mm512_mask_cmp_ps_mask(block.wanted, costs, _mm512_set1_ps(threshold), _CMP_LT_OQ);
-  // No branch on whether any row is below: it would be mispredicted for every third block.
-  wide_ints ordered = (wide_ints)costs ^ ((wide_ints)costs >> 31 & INT32_MAX);
-  wide_ints payloads = (wide_ints){0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15} |
-                       (int32_t)block.first_payload;
-  __m512i high = _mm512_maskz_compress_epi32(below, (__m512i)ordered);
-  __m512i low = _mm512_maskz_compress_epi32(below, (__m512i)payloads);
-  const wide_ints pairs = {0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23};
-  int count = __builtin_popcount(below);
-  _mm512_storeu_si512(keys, _mm512_permutex2var_epi32(low, (__m512i)pairs, high));
-  if (count > 8) {
-    _mm512_storeu_si512(keys + 8, _mm512_permutex2var_epi32(low, (__m512i)(pairs + 8), high));
+INLINE void cost_pair(const block_view pair[2], scan_table table) {
+#pragma GCC unroll 2
+  for (int i = 0; i < 2; i++) {
+    const block_view block = pair[i];
+    __m512i sums = sum_block(block.codes, table.entries, table.codes / 8, block.ahead);
+    __m512 along = (_mm512_cvtepi32_ps(sums) - 31.5f * table.codes) * table.step;
+    __m512 terms = _mm512_loadu_ps(block.codes + offset_of_terms(table));
+    __m512 scales = _mm512_loadu_ps(block.codes + bytes_of_codes(table));
+    _mm512_storeu_ps(block.costs, terms + block.base - scales * along);
   }
-  return count;
 }
 
 // The codewords of 16 of a tile's 32 dimensions.

@@ -122,6 +122,11 @@ INLINE void sum_block(const uint8_t *block, const uint8_t *table, int tiles, con
   sums[1] = widen_shorts(back[0]) + widen_shorts(back[1]);
 }
 
+INLINE void sum_pair(const block_view pair[2], scan_table table, ints sums[4]) {
+  sum_block(pair[0].codes, table.entries, table.codes / 8, pair[0].ahead, sums);
+  sum_block(pair[1].codes, table.entries, table.codes / 8, pair[1].ahead, sums + 2);
+}
+
 #ifdef __ARM_FEATURE_DOTPROD
 KERNELS(neondot);
 #else

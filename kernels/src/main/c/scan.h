@@ -1,29 +1,28 @@
 // The 4-bit scan: a table of 6-bit entries for the query, then 16 rows at a time.
 #pragma once
-#include "keys.h"
+#include "int8.h"
+#include "survivors.h"
 
-// One block of a scan, and what its costs need.
+// One block of a scan, and where its costs go.
 typedef struct {
-  const uint8_t *codes, *scales, *terms;
+  const uint8_t *codes;
   const uint8_t *ahead;  // As many bytes as the codes take are prefetched here.
-  int tiles;
   float base;
-  unsigned wanted;
-  uint32_t first_payload;
+  float *costs;
 } block_view;
+
+INLINE size_t bytes_of_codes(scan_table table) { return (size_t)table.codes * BLOCK_ROWS / 2; }
+INLINE size_t offset_of_terms(scan_table table) { return bytes_of_codes(table) + table.term * TILE_BYTES; }
 
 // Sets `out` to the query's product with every codeword, and returns the largest magnitude.
 INLINE float products(const float *query, codebook book, int code_dims, float *out);
-// Writes the keys of the wanted rows that cost less than the threshold, and says how many. It may
-// spoil 16 keys.
-INLINE int offer_block(block_view block, scan_table table, float threshold, int64_t *keys);
-
+// Two blocks at once can share each load of the table.
+INLINE void cost_pair(const block_view pair[2], scan_table table);
 INLINE void round_to_entries(const float *two_codes, float gain, uint8_t *entries);
 
 #ifndef WIDE_SEARCH
-// Adds up the table entries that each of a block's 16 rows selects, in two vectors of 8 rows.
-INLINE void sum_block(const uint8_t *block, const uint8_t *table, int tiles, const uint8_t *ahead,
-                      ints sums[2]);
+// Adds up the table entries that each row selects, in four vectors of 8 rows.
+INLINE void sum_pair(const block_view pair[2], scan_table table, ints sums[4]);
 
 INLINE float products(const float *query, codebook book, int code_dims, float *out) {
   floats largest_low = {0}, largest_high = {0};
@@ -44,25 +43,17 @@ INLINE float products(const float *query, codebook book, int code_dims, float *o
   return max_of(greater(largest_low, largest_high));
 }
 
-INLINE int offer_block(block_view block, scan_table table, float threshold, int64_t *keys) {
-  ints sums[2];
-  sum_block(block.codes, table.entries, block.tiles, block.ahead, sums);
-  float costs[BLOCK_ROWS];
-  unsigned below = 0;
-  for (int half = 0; half < 2; half++) {
-    floats along = (to_floats(sums[half]) - 31.5f * table.codes) * table.step;
-    floats cost = load(block.terms + 32 * half) + block.base - load(block.scales + 32 * half) * along;
-    store(costs + 8 * half, cost);
-    below |= lanes_below(cost, splat(threshold)) << 8 * half;
+INLINE void cost_pair(const block_view pair[2], scan_table table) {
+  ints sums[4];
+  sum_pair(pair, table, sums);
+#pragma GCC unroll 4
+  for (int i = 0; i < 4; i++) {
+    const block_view block = pair[i / 2];
+    const uint8_t *half = block.codes + 32 * (i % 2);
+    floats along = (to_floats(sums[i]) - 31.5f * table.codes) * table.step;
+    store(block.costs + 8 * (i % 2),
+          load(half + offset_of_terms(table)) + block.base - load(half + bytes_of_codes(table)) * along);
   }
-  below &= block.wanted;
-  int count = __builtin_popcount(below);
-  // The first key is written in any case: a branch would be mispredicted for every third block.
-  do {
-    int lane = __builtin_ctz(below | 1 << (BLOCK_ROWS - 1));
-    *keys++ = key_of(costs[lane], block.first_payload + lane);
-  } while (below &= below - 1);
-  return count;
 }
 
 INLINE void round_to_entries(const float *two_codes, float gain, uint8_t *entries) {
@@ -99,73 +90,112 @@ static float fill_table(const float *query, codebook book, uint8_t *entries) {
   return largest / 31.99f;
 }
 
-// Walks the blocks of a batch ahead of the scan, from one list into the next.
+// Memory serves several streams faster than one, so a run is read in so many parts at once. Each is
+// prefetched a block ahead, or so many bytes if blocks are smaller.
+enum { STREAMS = 4, LEAD_BYTES = 1024, MAX_LEAD = LEAD_BYTES / ((1 + ROW_FLOATS) * TILE_BYTES) };
+
+_Static_assert(SPARE_BLOCKS >= STREAMS + MAX_LEAD, "a run is read beyond its end");
+
+// The next blocks that have a wanted row, from one list into the next.
 typedef struct {
-  const list_entry *list, *last;
-  const uint8_t *block;
-  int rows_left;
-} lookahead;
+  costed_run rows;
+  const uint8_t *blocks[RUN_BLOCKS + SPARE_BLOCKS];
+  float bases[RUN_BLOCKS + SPARE_BLOCKS];
+} block_run;
 
-INLINE void advance(lookahead *ahead, int block_bytes) {
-  ahead->rows_left -= BLOCK_ROWS;
-  if (ahead->rows_left > 0) {
-    ahead->block += block_bytes;
-  } else if (ahead->list < ahead->last) {
-    ahead->list++;
-    ahead->block = (const uint8_t *)ahead->list->blocks;
-    ahead->rows_left = ahead->list->rows;
+typedef struct {
+  int slot, block;
+} position;
+
+// Writes eight entries at a time, as the end of each short loop would be mispredicted.
+INLINE void add_blocks(block_run *run, list_entry list, position from, int count, size_t block_bytes) {
+  typedef uint64_t addresses __attribute__((vector_size(32)));
+  addresses blocks = list.blocks + from.block * block_bytes + (addresses){0, 1, 2, 3} * block_bytes;
+  wrapping payloads = ((uint32_t)from.slot << ROW_BITS) + (from.block + (wrapping){0, 1, 2, 3, 4, 5, 6, 7}) * BLOCK_ROWS;
+  const int end = run->rows.blocks + count;
+  for (int at = run->rows.blocks; at < end; at += 8, payloads += 8 * BLOCK_ROWS) {
+    for (int half = 0; half < 8; half += 4, blocks += 4 * block_bytes) {
+      memcpy(run->blocks + at + half, &blocks, sizeof blocks);
+    }
+    store(run->bases + at, splat(list.base));
+    memcpy(run->rows.first_payloads + at, &payloads, sizeof payloads);
+    memset(run->rows.wanted + at, 0xff, 8 * sizeof *run->rows.wanted);
   }
+  int beyond = (from.block + count) * BLOCK_ROWS - list.rows;
+  run->rows.wanted[end - 1] = UINT16_MAX >> (beyond > 0 ? beyond : 0);
+  run->rows.blocks = end;
 }
 
-static void cut(survivors *best, int most) {
-  best->count = gather_least(best->keys, best->count, best->keep, most);
-  int64_t least_key, greatest_key;
-  key_range(best->keys, best->count, &least_key, &greatest_key);
-  best->threshold = cost_of(greatest_key);
-}
-
-enum { PREFETCH_BYTES = 4096, PAGE_BYTES = 4096, LISTS_AHEAD = 4 };
-
-// Touches each page of a list's start, so that its page walks overlap with the lists before it.
-INLINE void touch(const list_entry *list) {
-  __builtin_prefetch((const uint8_t *)list->blocks);
-  __builtin_prefetch((const uint8_t *)list->blocks + PAGE_BYTES);
-}
-
-INLINE void scan_tiles(scan_table table, int tiles, const list_entry *lists, int from, int to,
-                       const uint16_t *masks, survivors *best) {
-  const int code_bytes = tiles * TILE_BYTES, terms = code_bytes + table.term * TILE_BYTES;
-  const int block_bytes = code_bytes + ROW_FLOATS * TILE_BYTES;
-  lookahead ahead = {lists + from, lists + to - 1, (const uint8_t *)lists[from].blocks,
-                     lists[from].rows};
-  for (int slot = from; slot < to && slot < from + LISTS_AHEAD; slot++) touch(lists + slot);
-  for (int lead = 0; lead < PREFETCH_BYTES; lead += block_bytes) {
-    for (int at = 0; at < block_bytes; at += TILE_BYTES) __builtin_prefetch(ahead.block + at);
-    advance(&ahead, block_bytes);
+// Applies masks to the last blocks, and drops those with no row left.
+INLINE void mask_blocks(block_run *run, const uint16_t *masks, int count) {
+  int kept = run->rows.blocks - count;
+  for (int at = kept; at < run->rows.blocks; at++) {
+    run->blocks[kept] = run->blocks[at];
+    run->rows.first_payloads[kept] = run->rows.first_payloads[at];
+    run->rows.wanted[kept] = run->rows.wanted[at] & *masks++;
+    kept += run->rows.wanted[kept] != 0;
   }
-  for (int slot = from; slot < to; slot++) {
-    const list_entry list = lists[slot];
-    if (slot + LISTS_AHEAD < to) touch(lists + slot + LISTS_AHEAD);
-    const uint8_t *block = (const uint8_t *)list.blocks;
-    for (int row = 0; row < list.rows; row += BLOCK_ROWS, block += block_bytes) {
-      const uint8_t *next = ahead.block;
-      advance(&ahead, block_bytes);
-      unsigned wanted = (1u << (list.rows - row < BLOCK_ROWS ? list.rows - row : BLOCK_ROWS)) - 1;
-      if (list.mask_at >= 0 && !(wanted &= masks[list.mask_at + row / BLOCK_ROWS])) continue;
-      __builtin_prefetch(next + code_bytes);
-      __builtin_prefetch(next + terms);
-      block_view view = {block, block + code_bytes, block + terms, next, tiles,
-                         list.base, wanted, (uint32_t)slot << ROW_BITS | row};
-      best->count += offer_block(view, table, best->threshold, best->keys + best->count);
-      if (best->count >= best->limit) cut(best, best->keep + best->keep / 4);
+  run->rows.blocks = kept;
+}
+
+// Takes blocks from a position on, and returns the next.
+INLINE position fill_run(block_run *run, const list_entry *lists, position at, int to,
+                         const uint16_t *masks, size_t block_bytes) {
+  run->rows.blocks = 0;
+  while (at.slot < to && run->rows.blocks < RUN_BLOCKS) {
+    const list_entry list = lists[at.slot];
+    const int left = (list.rows + BLOCK_ROWS - 1) / BLOCK_ROWS - at.block;
+    const int count = least(left, RUN_BLOCKS - run->rows.blocks);
+    add_blocks(run, list, at, count, block_bytes);
+    if (list.mask_at >= 0) mask_blocks(run, masks + list.mask_at + at.block, count);
+    at = count < left ? (position){at.slot, at.block + count} : (position){at.slot + 1, 0};
+  }
+  // The last block stands in for those beyond it.
+  for (int end = run->rows.blocks, i = 0; end > 0 && i < SPARE_BLOCKS; i++) {
+    run->blocks[end + i] = run->blocks[end - 1];
+    run->bases[end + i] = 0;
+  }
+  return at;
+}
+
+__attribute__((noinline)) static void cost_run(block_run *run, scan_table table) {
+  const size_t block_bytes = bytes_of_codes(table) + ROW_FLOATS * TILE_BYTES;
+  const int lead = block_bytes < LEAD_BYTES ? LEAD_BYTES / block_bytes : 1;
+  const int count = run->rows.blocks, part = (count + STREAMS - 1) / STREAMS;
+  for (size_t at = 0; at < block_bytes; at += TILE_BYTES) {
+    for (int i = 0; i < STREAMS; i++) __builtin_prefetch(run->blocks[i * part] + at);
+  }
+  for (int step = 0; step < part; step++) {
+    for (int first = step; first < count; first += 2 * part) {
+      block_view pair[2];
+#pragma GCC unroll 2
+      for (int i = 0; i < 2; i++) {
+        int at = first + i * part;
+        pair[i] = (block_view){run->blocks[at], run->blocks[at + lead], run->bases[at],
+                               run->rows.costs + at * BLOCK_ROWS};
+        __builtin_prefetch(pair[i].ahead + bytes_of_codes(table));
+        __builtin_prefetch(pair[i].ahead + offset_of_terms(table));
+      }
+      cost_pair(pair, table);
     }
   }
 }
 
 static void scan(scan_table table, const list_entry *lists, int from, int to,
                  const uint16_t *masks, survivors *best) {
+  const size_t block_bytes = bytes_of_codes(table) + ROW_FLOATS * TILE_BYTES;
+  // The page walks of the first lists overlap with what follows here.
+  for (int slot = from; slot < to && slot < from + 2 * STREAMS; slot++) {
+    __builtin_prefetch((const uint8_t *)lists[slot].blocks);
+  }
   _Alignas(64) uint8_t entries[MAX_CODES * CODEWORDS];
   table.entries = memcpy(entries, table.entries, table.codes * CODEWORDS);
-  scan_tiles(table, table.codes / 8, lists, from, to, masks, best);
+  block_run run;
+  for (position at = {from, 0}; at.slot < to;) {
+    at = fill_run(&run, lists, at, to, masks, block_bytes);
+    if (run.rows.blocks == 0) break;
+    cost_run(&run, table);
+    sift(&run.rows, best);
+  }
   if (best->count > best->keep && !best->is_deferred) cut(best, best->keep);
 }

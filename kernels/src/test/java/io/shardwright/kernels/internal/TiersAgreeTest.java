@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Random;
 import java.util.function.Function;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -211,6 +212,40 @@ class TiersAgreeTest {
               kernels.scan(table, term, lists, 0, 2, best);
               kernels.scan(table, term, lists, 2, 5, best);
               return new Object[] {table.entries, table.step, Samples.sorted(best)};
+            });
+      }
+    }
+  }
+
+  /** Lists that end runs of blocks anywhere, with hidden stretches and many equal costs. */
+  @Test
+  void scansLongListsToTheSameSurvivors() {
+    Int8Rows centroids = samples.int8Rows(1, Int8Rows.FULL_RANGE);
+    Codebook book = samples.codebook(4);
+    ListBatch one = samples.batch(book, 8);
+    int rows = width <= 768 ? 1500 : 100;
+    samples.addList(one, samples.rows(rows), centroids, 0, book, 8, 0);
+    ListBatch lists = samples.batch(book, 8);
+    Random random = new Random(width);
+    for (int list = 0; list < 24; list++) {
+      int some = 1 + random.nextInt(rows);
+      lists.add(one.region(0), one.blocksAt(0), one.deltasAt(0), some, 0, list % 5 / 100f);
+      for (int word = 0; list % 3 == 1 && word * Long.SIZE < some; word++) {
+        lists.hide(word, random.nextBoolean() ? -1 : random.nextLong());
+      }
+    }
+    float[] query = samples.rows(1);
+    for (int keep : new int[] {1, 7, 30, 128, 129, 3000}) {
+      for (int split : new int[] {0, 1, 9}) {
+        assertSame(
+            kernels -> {
+              ScanTable table = new ScanTable(book);
+              Survivors best = new Survivors();
+              best.reset(keep, Float.POSITIVE_INFINITY);
+              kernels.fillTable(query, book, table);
+              kernels.scan(table, Blocks.Term.OFFSET, lists, 0, split, best);
+              kernels.scan(table, Blocks.Term.OFFSET, lists, split, lists.size(), best);
+              return new Object[] {Samples.sorted(best)};
             });
       }
     }
