@@ -60,6 +60,26 @@ public final class Query {
    *     where the metric needs one
    */
   public void set(float[] vector) {
+    setWhole(vector);
+    if (transform.narrows()) {
+      transform.narrow(whole, 1, working);
+    }
+    measure();
+  }
+
+  /** Becomes a copy of a query whose working row was made elsewhere. */
+  void set(Query unfinished, float[] workingRows, int at) {
+    System.arraycopy(unfinished.raw, 0, raw, 0, raw.length);
+    System.arraycopy(unfinished.whole, 0, whole, 0, whole.length);
+    System.arraycopy(workingRows, at, working, 0, working.length);
+    distanceAtZero = unfinished.distanceAtZero;
+    distancePerCost = unfinished.distancePerCost;
+    rawLength = Double.NaN;
+    measure();
+  }
+
+  /** The steps of {@link #set(float[])} up to the whole row. */
+  void setWhole(float[] vector) {
     boolean isPacked =
         metric == Metric.HAMMING
             && vector.length != raw.length
@@ -87,9 +107,9 @@ public final class Query {
       project();
     }
     transform.rotate(whole, 1);
-    if (transform.narrows()) {
-      transform.narrow(whole, 1, working);
-    }
+  }
+
+  private void measure() {
     if (metric != Metric.IP) {
       halfSquare = Lanes.square(working, 0, working.length) / 2;
     }

@@ -32,6 +32,7 @@ public final class BatchSearcher {
   private final OpenIndex index;
   private final ClusterOrder order;
   private final Searcher alone;
+  private final QueryFeed feed;
   private final int[] slabEnds;
   private SoftReference<Searcher[]> together = new SoftReference<>(new Searcher[0]);
 
@@ -40,10 +41,12 @@ public final class BatchSearcher {
     slabEnds = cutIntoSlabs(index, slabBytes);
     order = new ClusterOrder(index);
     alone = new Searcher(index, order);
+    feed = new QueryFeed(index.model());
   }
 
   /** Gives each query's result to {@code results}, in order. */
   public void search(float[][] queries, int k, Effort effort, Consumer<Searcher> results) {
+    feed.restart();
     long scanned = 0;
     long refined = 0;
     int done = 0;
@@ -144,10 +147,11 @@ public final class BatchSearcher {
     return searchers;
   }
 
-  private static void begin(
+  private void begin(
       Searcher searcher, float[][] queries, int query, int k, Effort effort, boolean inListOrder) {
+    feed.feed(queries, query, searcher.query());
     try {
-      searcher.begin(queries[query], k, effort, inListOrder);
+      searcher.begin(k, effort, inListOrder);
     } catch (IllegalArgumentException e) {
       throw naming(query, e);
     }

@@ -62,16 +62,21 @@ public final class Searcher implements Found {
 
   /** Finds {@code k} rows, or all that there are, and says how many. */
   public int search(float[] vector, int k, Effort effort) {
-    begin(vector, k, effort, false);
+    query.set(vector);
+    begin(k, effort, false);
     return finish();
+  }
+
+  /** To be set before {@link #begin}. */
+  Query query() {
+    return query;
   }
 
   /**
    * Chooses the lists, and leaves the last of them waiting to be scanned: nearest first, or with
    * {@code inListOrder} as they lie in the index.
    */
-  void begin(float[] vector, int k, Effort effort, boolean inListOrder) {
-    query.set(vector);
+  void begin(int k, Effort effort, boolean inListOrder) {
     wanted = (int) Math.min(k, lists.liveRows());
     hits = 0;
     if (wanted == 0) {

@@ -1,0 +1,49 @@
+package io.shardwright.format.internal.codec;
+
+import io.shardwright.format.Metric;
+import io.shardwright.format.internal.model.Transform;
+
+/**
+ * Queries that pass a narrow scan tier's axes together, which takes half the time and gives the
+ * same bits. For one thread.
+ */
+public final class QueryGroup {
+  public static final int CAPACITY = 64;
+
+  private final Transform transform;
+  private final Query[] members = new Query[CAPACITY];
+  private final float[] whole;
+  private final float[] working;
+  private int size;
+
+  /** For a transform that narrows. */
+  public QueryGroup(Metric metric, Transform transform) {
+    this.transform = transform;
+    whole = new float[CAPACITY * transform.wholeWidth()];
+    working = new float[CAPACITY * transform.width()];
+    for (int i = 0; i < CAPACITY; i++) {
+      members[i] = new Query(metric, transform);
+    }
+  }
+
+  public void clear() {
+    size = 0;
+  }
+
+  /** Refuses what {@link Query#set(float[])} refuses. */
+  public void add(float[] vector) {
+    members[size].setWhole(vector);
+    int width = transform.wholeWidth();
+    System.arraycopy(members[size].whole(), 0, whole, size * width, width);
+    size++;
+  }
+
+  /** Follows the last {@link #add}. */
+  public void narrow() {
+    transform.narrow(whole, size, working);
+  }
+
+  public void copy(int member, Query to) {
+    to.set(members[member], working, member * transform.width());
+  }
+}
