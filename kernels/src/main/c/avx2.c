@@ -66,7 +66,7 @@ typedef uint16_t shorts __attribute__((vector_size(32)));
 INLINE __m256i look_up(const uint8_t *codes, __m256i lows, __m256i highs) {
   const __m256i nibble = _mm256_set1_epi8(15);
   __m256i shifted = _mm256_mulhi_epu16(load_256(codes), _mm256_set1_epi16(1 << 12));
-  __asm__("" : "+m"(*(uint8_t(*)[32])codes));  // Loading again is cheaper than a separate load.
+  __asm__("" : "+m"(*(uint8_t(*)[32])codes));  // Or GCC would load it once, into a register.
   return _mm256_add_epi8(_mm256_shuffle_epi8(lows, load_256(codes) & nibble),
                          _mm256_shuffle_epi8(highs, shifted & nibble));
 }

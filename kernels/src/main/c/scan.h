@@ -1,4 +1,4 @@
-// The 4-bit scan: a table of 6-bit entries for the query, then 16 rows at a time.
+// The 4-bit scan: a table of 6-bit entries for the query, then runs of 16-row blocks.
 #pragma once
 #include "int8.h"
 #include "survivors.h"
@@ -111,7 +111,8 @@ typedef struct {
 INLINE void add_blocks(block_run *run, list_entry list, position from, int count, size_t block_bytes) {
   typedef uint64_t addresses __attribute__((vector_size(32)));
   addresses blocks = list.blocks + from.block * block_bytes + (addresses){0, 1, 2, 3} * block_bytes;
-  wrapping payloads = ((uint32_t)from.slot << ROW_BITS) + (from.block + (wrapping){0, 1, 2, 3, 4, 5, 6, 7}) * BLOCK_ROWS;
+  const wrapping numbers = from.block + (wrapping){0, 1, 2, 3, 4, 5, 6, 7};
+  wrapping payloads = ((uint32_t)from.slot << ROW_BITS) + numbers * BLOCK_ROWS;
   const int end = run->rows.blocks + count;
   for (int at = run->rows.blocks; at < end; at += 8, payloads += 8 * BLOCK_ROWS) {
     for (int half = 0; half < 8; half += 4, blocks += 4 * block_bytes) {

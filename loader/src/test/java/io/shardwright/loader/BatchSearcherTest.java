@@ -1,12 +1,14 @@
 package io.shardwright.loader;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.codec.DeltaKind;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.manifest.Snapshot;
+import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.storage.LocalStorage;
 import io.shardwright.loader.internal.search.BatchSearcher;
@@ -53,6 +55,34 @@ class BatchSearcherTest {
       }
     }
     index.endLease();
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"INT8", "FLOAT32"})
+  void queriesThatAreNarrowedInGroupsFindWhatEachFindsAlone(DeltaKind delta, @TempDir Path folder) {
+    CodecSettings narrow = CodecSettings.of(Metric.COSINE, 100).withScanDim(32).withDelta(delta);
+    Corpus corpus = new Corpus(Metric.COSINE, Corpus.topical(3000, 100, 1));
+    try (VectorIndex index = corpus.index(folder, narrow, 40, 2)) {
+      float[][] broken = Corpus.topical(150, 100, 2);
+      broken[77][5] = Float.NaN;
+      assertThatThrownBy(() -> index.searchBatch(broken, 10, SearchOptions.defaults()))
+          .hasMessageStartingWith("Query 77: ");
+      for (int count : new int[] {150, 70, 16, 3}) {
+        float[][] queries = Corpus.topical(count, 100, count);
+        List<Hits> all = index.searchBatch(queries, 10, SearchOptions.defaults());
+        for (int i = 0; i < count; i++) {
+          assertThat(hitsOf(all.get(i)))
+              .hasSize(10)
+              .isEqualTo(hitsOf(index.search(queries[i], 10)));
+        }
+      }
+    }
+  }
+
+  private static List<String> hitsOf(Hits hits) {
+    return IntStream.range(0, hits.size())
+        .mapToObj(hit -> hits.longId(hit) + " at " + hits.distance(hit))
+        .toList();
   }
 
   private static List<String> hitsOf(Searcher searcher) {

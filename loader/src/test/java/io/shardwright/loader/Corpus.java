@@ -33,11 +33,14 @@ record Corpus(Metric metric, float[][] rows) {
   }
 
   VectorIndex index(Path folder, DeltaKind delta, int lists, int shards) {
+    return index(folder, CodecSettings.of(metric, rows[0].length).withDelta(delta), lists, shards);
+  }
+
+  VectorIndex index(Path folder, CodecSettings settings, int lists, int shards) {
     RowBatch batch = new RowBatch(rows[0].length, rows.length);
     for (int row = 0; row < rows.length; row++) {
       batch.add(Ids.of(row), rows[row], new byte[0]);
     }
-    CodecSettings settings = CodecSettings.of(metric, batch.dim()).withDelta(delta);
     LocalBuild.build(
         new LocalStorage(folder),
         settings,
