@@ -98,6 +98,61 @@ INLINE void refine_as(const float *query, int inner_product, int8_rows centroids
   }
 }
 
+#ifndef WIDE_SEARCH
+INLINE float cost_from_residual(const float *residual, size_t width, stored_row row, stored_row later) {
+  const floats step = splat(load_float(row.delta)), lowest = step * -127.5f;
+  floats sums[4] = {{0}};
+  for (size_t i = 0; i < width; i += 32) {
+    __builtin_prefetch(later.delta + i);
+#pragma GCC unroll 4
+    for (int quarter = 0; quarter < 4; quarter++) {
+      floats levels = load_levels(row.delta + sizeof(float) + i, quarter, 8);
+      floats gap = multiply_add(levels, step, lowest) - load(residual + i + 8 * quarter);
+      sums[quarter] = multiply_add(gap, gap, sums[quarter]);
+    }
+  }
+  return sum_of((sums[0] + sums[1]) + (sums[2] + sums[3])) * 0.5f;
+}
+
+// For distances from 8-bit deltas without `words`. Rows go list by list, and so can share the query's
+// residual. It takes no more keys than can be ranked.
+static void refine_by_list(const float *query, int8_rows centroids, const list_entry *lists,
+                           int64_t *keys, int count) {
+  enum { AHEAD = 2, PLACE_BITS = 8 };
+  const size_t width = centroids.width, delta_bytes = sizeof(float) + width;
+  int64_t order[MAX_RANKED_KEYS];
+  for (int i = 0; i < count; i++) {
+    stored_row row = locate(lists, keys[i], width, 8);
+    __builtin_prefetch(row.delta);
+    __builtin_prefetch(row_of(centroids, row.cluster));
+    __builtin_prefetch(centroids.facts + row.cluster);
+    order[i] = (int64_t)(uint32_t)keys[i] << PLACE_BITS | i;
+  }
+  sort_by_rank(order, count);
+  for (int i = 0; i < least(count, AHEAD); i++) {
+    const uint8_t *delta = locate(lists, order[i] >> PLACE_BITS, width, 8).delta;
+    for (size_t at = 64; at < delta_bytes + 63; at += 64) __builtin_prefetch(delta + at);
+  }
+  _Alignas(64) float residual[MAX_WIDTH];
+  for (int i = 0, cluster = -1; i < count; i++) {
+    stored_row row = locate(lists, order[i] >> PLACE_BITS, width, 8);
+    stored_row later = locate(lists, order[least(i + AHEAD, count - 1)] >> PLACE_BITS, width, 8);
+    __builtin_prefetch(later.delta + delta_bytes - 1);
+    if (later.cluster != row.cluster) prefetch_row(centroids, later.cluster);
+    if (row.cluster != cluster) {
+      cluster = row.cluster;
+      const floats scale = splat(-centroids.facts[cluster].scale);
+      const int8_t *centroid = row_of(centroids, cluster);
+#pragma GCC unroll 4
+      for (size_t at = 0; at < width; at += 8) {
+        store(residual + at, multiply_add(to_floats(widen_i8(centroid + at)), scale, load(query + at)));
+      }
+    }
+    keys[(uint8_t)order[i]] = key_of(cost_from_residual(residual, width, row, later), order[i] >> PLACE_BITS);
+  }
+}
+#endif
+
 // Each case is compiled apart, so that its inner loop has no branch.
 #define REFINE_CASE(BITS)                                               \
   case BITS:                                                            \
@@ -114,6 +169,14 @@ INLINE void refine_as(const float *query, int inner_product, int8_rows centroids
 
 static void refine(const float *query, int inner_product, int8_rows centroids, const float *words,
                    int bits, const list_entry *lists, int64_t *keys, int count) {
+#ifndef WIDE_SEARCH
+  if (bits == 8 && !words && !inner_product) {
+    for (int first = 0; first < count; first += MAX_RANKED_KEYS) {
+      refine_by_list(query, centroids, lists, keys + first, least(MAX_RANKED_KEYS, count - first));
+    }
+    return;
+  }
+#endif
   switch (bits) {
     REFINE_CASE(2)
     REFINE_CASE(4)

@@ -279,14 +279,16 @@ class TiersAgreeTest {
       samples.addList(lists, samples.rows(19), centroids, 1, book, bits, 0);
       for (boolean innerProduct : new boolean[] {false, true}) {
         long[] expected =
-            LongStream.range(0, 21)
+            LongStream.range(0, 150)
+                .map(i -> 8 * i % 21)
                 .map(i -> Keys.of(0, i < 2 ? 0 : 1, (int) (i < 2 ? i : i - 2)))
                 .toArray();
         long[] actual = expected.clone();
         for (Codebook codes : Arrays.asList(book, null)) {
-          SCALAR.refine(query, innerProduct, centroids, codes, bits, lists, expected, 21);
-          tier.refine(query, innerProduct, centroids, codes, bits, lists, actual, 21);
-          for (int i = 0; i < 21; i++) {
+          SCALAR.refine(
+              query, innerProduct, centroids, codes, bits, lists, expected, expected.length);
+          tier.refine(query, innerProduct, centroids, codes, bits, lists, actual, actual.length);
+          for (int i = 0; i < expected.length; i++) {
             assertThat(Keys.payload(actual[i])).isEqualTo(Keys.payload(expected[i]));
             assertThat(Keys.cost(actual[i])).isCloseTo(Keys.cost(expected[i]), within(1e-5f));
           }
