@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import org.apache.spark.SparkConf;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.plans.physical.HashPartitioning;
 import org.apache.spark.sql.execution.SortExec;
@@ -93,6 +94,20 @@ class ShardShuffleTest {
         .glom()
         .filter(shard -> !shard.isEmpty())
         .collect();
+  }
+
+  @Test
+  void withTheRapidsPluginEvenASmallShuffleIsADataFramesShuffle() {
+    Function<JobContext, String> lineage =
+        job -> ShardShuffle.run(job, rows(job), 0, RANGES).toDebugString();
+    assertThat(run(lineage)).doesNotContain("ShuffledRowRDD");
+    SparkConf conf = TestSpark.session().sparkContext().conf();
+    conf.set("spark.plugins", "com.nvidia.spark.SQLPlugin");
+    try {
+      assertThat(run(lineage)).contains("ShuffledRowRDD");
+    } finally {
+      conf.remove("spark.plugins");
+    }
   }
 
   /** As "Supported Operators" of the RAPIDS Accelerator lists them: binary is a payload only. */
