@@ -4,26 +4,27 @@
 //   dimensions 0-3 of rows 0-7 | dimensions 0-3 of rows 8-15 | dimensions 4-7 of rows 0-7 | ...
 //
 // Widening each product of bytes to 32 bits would take as long as the product. So a run of four
-// registers is summed in 16-bit lanes, which may wrap as long as the true sum fits. The squares of
+// or eight registers is summed in 16-bit lanes, which may wrap as long as the true sum fits. The squares of
 // what meets in a lane bound that sum, by Cauchy and Schwarz.
 #pragma once
 
 enum { PANEL_ROWS = 16, PANEL_WIDTH = 2048, RUN = 4, RUN_DIMS = 4 * RUN };
-enum { TILE_POINTS = 3, BLOCK_POINTS = 264, POINT_BYTES = 132 * 768, LEAST_POINTS = 16 };
+enum { TILE_POINTS = 3, BLOCK_POINTS = 528, POINT_BYTES = 132 * 768, LEAST_POINTS = 16 };
 
 typedef struct {
   __m256i values[PANEL_WIDTH / 4][2];
   shorts unbias[PANEL_WIDTH / RUN_DIMS][2];  // What takes the points' bias out of a run's sum.
+  shorts long_unbias[PANEL_WIDTH / RUN_DIMS / 2][2];  // The same, for two runs as one.
   ints bias[2];
   floats scale[2], half_square[2];
-  int64_t lane_square;
+  int64_t lane_square, long_lane_square;
 } panel;
 
 // Points, biased as in int8.h, and their exact products with a panel.
 typedef struct {
   _Alignas(32) uint8_t values[POINT_BYTES];
   ints products[BLOCK_POINTS][2];
-  int lane_squares[BLOCK_POINTS];
+  int lane_squares[BLOCK_POINTS], long_lane_squares[BLOCK_POINTS];
   int count, width;
 } point_block;
 
@@ -41,14 +42,17 @@ INLINE int greatest_short(__m256i v) {
 
 static void add_point(point_block *block, const int8_t *point) {
   uint8_t *to = block->values + block->count * block->width;
-  __m256i greatest = _mm256_setzero_si256();
+  __m256i greatest = _mm256_setzero_si256(), greatest_long = greatest;
   for (int at = 0; at < block->width; at += 32) {
     __m256i bytes = load_256(point + at), squares = pair_squares(bytes);
     _mm256_store_si256((void *)(to + at), _mm256_add_epi8(bytes, _mm256_set1_epi8(64)));
     squares = _mm256_add_epi16(squares, _mm256_shuffle_epi32(squares, 0x4e));
     squares = _mm256_add_epi16(squares, _mm256_shuffle_epi32(squares, 0xb1));
     greatest = _mm256_max_epu16(greatest, squares);
+    squares = _mm256_add_epi16(squares, _mm256_permute2x128_si256(squares, squares, 1));
+    greatest_long = _mm256_max_epu16(greatest_long, squares);
   }
+  block->long_lane_squares[block->count] = greatest_short(greatest_long);
   block->lane_squares[block->count++] = greatest_short(greatest);
 }
 
@@ -77,7 +81,7 @@ INLINE void load_run(const int8_t *const rows[8], int at, __m256i run[RUN]) {
 
 // The last row stands in for those beyond it.
 static void fill_panel(panel *to, int8_rows rows, int first, int count) {
-  __m256i greatest = _mm256_setzero_si256();
+  __m256i greatest = _mm256_setzero_si256(), greatest_mean = greatest, before = greatest;
   for (int half = 0; half < 2; half++) {
     const int8_t *eight[8];
     for (int i = 0; i < 8; i++) {
@@ -98,10 +102,16 @@ static void fill_panel(panel *to, int8_rows rows, int first, int count) {
       }
       to->unbias[at / RUN_DIMS][half] = unbias;
       greatest = _mm256_max_epu16(greatest, squares);
+      if (at & RUN_DIMS) {
+        to->long_unbias[at / RUN_DIMS / 2][half] = unbias + to->unbias[at / RUN_DIMS - 1][half];
+        greatest_mean = _mm256_max_epu16(greatest_mean, _mm256_avg_epu16(before, squares));
+      }
+      before = squares;
     }
   }
   int square = greatest_short(greatest);
   to->lane_square = square < UINT16_MAX ? square : 2 * RUN * 127 * 127;
+  to->long_lane_square = 2 * (square < UINT16_MAX ? greatest_short(greatest_mean) : to->lane_square);
 }
 
 INLINE __m256i four_everywhere(const uint8_t *bytes) { return (__m256i)splat(load_float(bytes)); }
@@ -111,10 +121,10 @@ INLINE void multiply_tile(const panel *rows, const uint8_t *points, size_t width
   ints sums[TILE_POINTS][2];
   for (int i = 0; i < 2 * TILE_POINTS; i++) sums[i / 2][i % 2] = run > 1 ? (ints){0} : -rows->bias[i % 2];
   const __m256i *values = rows->values[0];
-  const shorts *unbias = rows->unbias[0];
+  const shorts *unbias = run > RUN ? rows->long_unbias[0] : rows->unbias[0];
   for (const uint8_t *end = points + width; points < end; unbias += 2) {
     shorts parts[TILE_POINTS][2];
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (int step = 0; step < run; step++, points += 4, values += 2) {
       __m256i both[2] = {values[0], values[1]};
       IN_REGISTER(both[0]);
@@ -138,12 +148,15 @@ INLINE void multiply_tile(const panel *rows, const uint8_t *points, size_t width
 
 static void multiply(const panel *rows, point_block *block) {
   for (int first = 0; first < block->count; first += TILE_POINTS) {
-    int fits = 1;
+    int fits = 1, fits_long = 1;
     for (int i = first; i < first + TILE_POINTS; i++) {
       fits &= rows->lane_square * block->lane_squares[i] <= INT16_MAX * INT16_MAX;
+      fits_long &= rows->long_lane_square * block->long_lane_squares[i] <= INT16_MAX * INT16_MAX;
     }
     const uint8_t *points = block->values + first * block->width;
-    if (fits) {
+    if (fits_long) {
+      multiply_tile(rows, points, block->width, 2 * RUN, block->products + first);
+    } else if (fits) {
       multiply_tile(rows, points, block->width, RUN, block->products + first);
     } else {
       multiply_tile(rows, points, block->width, 1, block->products + first);

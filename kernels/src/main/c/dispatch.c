@@ -27,7 +27,7 @@ static void try_out(const kernels *set, results *out) {
   }
   memset(out, 0, sizeof *out);
   int8_rows points = {out->values, out->facts, WIDTH};
-  set->quantize(rows, ROWS, 63, points);
+  set->quantize(rows, WIDTH, ROWS, 63, points);
   set->nearest(points, ROWS, points, 11, out->clusters, out->distances);
   set->dots(points, ROWS, points, ROWS, out->dots);
   for (int row = 0; row < ROWS; row++) out->scores[row] = row;

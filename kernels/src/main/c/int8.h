@@ -11,8 +11,8 @@ INLINE const int8_t *row_of(int8_rows rows, int row) {
   return rows.values + (size_t)row * rows.width;
 }
 
-static void quantize(const float *rows, int count, int limit, int8_rows out) {
-  for (int row = 0; row < count; row++, rows += out.width) {
+static void quantize(const float *rows, int stride, int count, int limit, int8_rows out) {
+  for (int row = 0; row < count; row++, rows += stride) {
     float largest = largest_of(rows, out.width);
     float gain = largest > NEGLIGIBLE ? limit / largest : 0;
     int8_t *values = out.values + (size_t)row * out.width;
@@ -93,6 +93,21 @@ static void dots(int8_rows points, int count, int8_rows others, int other_count,
       }
     }
   }
+}
+
+static int list_reaching(const float *values, int count, float gain, const float *slacks,
+                         const float *floors, float floor, int32_t *out) {
+  int found = 0, i = 0;
+  for (; i + 8 <= count; i += 8) {
+    floats sums = load(values + i) + gain * load(slacks + i) - load(floors + i);
+    for (unsigned lanes = lanes_below(sums, splat(floor)) ^ 0xff; lanes; lanes &= lanes - 1) {
+      out[found++] = i + __builtin_ctz(lanes);
+    }
+  }
+  for (; i < count; i++) {
+    if (!(values[i] + gain * slacks[i] - floors[i] < floor)) out[found++] = i;
+  }
+  return found;
 }
 
 // Chooses among the best centroids of some lanes, for a point with this square.

@@ -44,10 +44,21 @@ ENTRY(void, rotate)(CALL, jfloatArray rows_array, jint from, jint count, jint wi
   SET->rotate(rows + (size_t)from * width, count, width, order, (const float *)(order + width));
 }
 
-ENTRY(void, quantize)(CALL, jfloatArray rows_array, jint count, jint width, jint limit, ROWS(out)) {
+ENTRY(void, quantize)(CALL, jfloatArray rows_array, jint from, jint stride, jint count, jint width,
+                      jint limit, ROWS(out)) {
   PIN(float, rows);
   PIN_ROWS(out);
-  SET->quantize(rows, count, limit, out);
+  SET->quantize(rows + from, stride, count, limit, out);
+}
+
+ENTRY(jint, listReaching)(CALL, jfloatArray values_array, jint at, jint count, jfloat gain,
+                          jfloatArray slacks_array, jfloatArray floors_array, jfloat floor,
+                          jintArray out_array) {
+  PIN(float, values, 0);
+  PIN(float, slacks, 0);
+  PIN(float, floors, 0);
+  PIN(int32_t, out, 0);
+  return SET->list_reaching(values + at, count, gain, slacks, floors, floor, out);
 }
 
 ENTRY(void, accumulate)(CALL, ROWS(points), jint count, jint width, jintArray clusters_array,

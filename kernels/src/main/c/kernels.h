@@ -68,7 +68,7 @@ typedef struct {
   int (*center)(const float *raw, int count, int dim, int width, int normalize, const float *mean,
                 double scale, float *out);
   void (*rotate)(float *rows, int count, int width, const int32_t *order, const float *gains);
-  void (*quantize)(const float *rows, int count, int limit, int8_rows out);
+  void (*quantize)(const float *rows, int stride, int count, int limit, int8_rows out);
   void (*accumulate)(int8_rows points, int count, const int32_t *clusters, float *sums);
   void (*dots)(int8_rows points, int count, int8_rows others, int other_count, float *out);
   void (*nearest)(int8_rows points, int count, int8_rows centroids, int centroid_count,
@@ -88,6 +88,8 @@ typedef struct {
   void (*refine)(const float *query, int inner_product, int8_rows centroids, const float *words,
                  int bits, const list_entry *lists, int64_t *keys, int count);
   void (*sort)(int64_t *keys, int count, int keep);
+  int (*list_reaching)(const float *values, int count, float gain, const float *slacks,
+                       const float *floors, float floor, int32_t *out);
 } kernels;
 
 // The loops of the rank-th best instruction set that this processor runs, or NULL after the last.

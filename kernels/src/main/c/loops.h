@@ -8,4 +8,4 @@
 #define KERNELS(NAME)                                                                          \
   const kernels NAME##_kernels = {#NAME, center, rotate, quantize, accumulate, dots, nearest,  \
                                   score_rows, project, subtract, encode_codes, encode_deltas,  \
-                                  fill_table, scan, refine, sort}
+                                  fill_table, scan, refine, sort, list_reaching}

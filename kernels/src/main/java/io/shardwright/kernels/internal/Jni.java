@@ -28,9 +28,22 @@ final class Jni {
 
   static native void rotate(long set, float[] rows, int from, int count, int width, long rotation);
 
+  static native int listReaching(
+      long set,
+      float[] values,
+      int at,
+      int count,
+      float gain,
+      float[] slacks,
+      float[] floors,
+      float floor,
+      int[] out);
+
   static native void quantize(
       long set,
       float[] rows,
+      int from,
+      int stride,
       int count,
       int width,
       int limit,

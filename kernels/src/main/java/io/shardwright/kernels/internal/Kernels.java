@@ -37,7 +37,19 @@ public interface Kernels {
   void rotate(float[] rows, int from, int count, Rotation rotation);
 
   /** Sets rows of {@code out}, from row {@code at} on, with values within ±{@code limit}. */
-  void quantize(float[] rows, int count, int limit, Int8Rows out, int at);
+  default void quantize(float[] rows, int count, int limit, Int8Rows out, int at) {
+    quantize(rows, 0, out.width, count, limit, out, at);
+  }
+
+  /** The same, for rows that start at {@code from} and lie {@code stride} values apart. */
+  void quantize(float[] rows, int from, int stride, int count, int limit, Int8Rows out, int at);
+
+  /**
+   * Lists each index of {@code slacks} at which {@code values[at + i] + gain·slacks[i] − floors[i]}
+   * is not below {@code floor}, and says how many.
+   */
+  int listReaching(
+      float[] values, int at, float gain, float[] slacks, float[] floors, float floor, int[] out);
 
   /** Adds each point to the row of {@code sums} that {@code clusters[point]} names. */
   void accumulate(Int8Rows points, int from, int count, int[] clusters, float[] sums);

@@ -51,10 +51,19 @@ final class NativeKernels implements Kernels {
   }
 
   @Override
-  public void quantize(float[] rows, int count, int limit, Int8Rows out, int at) {
-    checkRows(rows, count, out.width);
+  public void quantize(
+      float[] rows, int from, int stride, int count, int limit, Int8Rows out, int at) {
+    checkStrided(rows.length, from, stride, count, out.width);
     checkFromIndexSize(at, count, out.rows);
-    Jni.quantize(set, rows, count, out.width, limit, out.values, out.facts, at);
+    Jni.quantize(set, rows, from, stride, count, out.width, limit, out.values, out.facts, at);
+  }
+
+  @Override
+  public int listReaching(
+      float[] values, int at, float gain, float[] slacks, float[] floors, float floor, int[] out) {
+    checkFromIndexSize(at, slacks.length, values.length);
+    require(floors.length >= slacks.length && out.length >= slacks.length);
+    return Jni.listReaching(set, values, at, slacks.length, gain, slacks, floors, floor, out);
   }
 
   @Override
@@ -161,7 +170,7 @@ final class NativeKernels implements Kernels {
     require(centroids.width == codebook.width());
     checkRows(rows, count, centroids.width);
     checkClusters(clusters, 0, count, centroids.rows);
-    checkRecords(records, at, stride, count, Blocks.recordBytes(codebook.codes));
+    checkStrided(records.length, at, stride, count, Blocks.recordBytes(codebook.codes));
     Jni.encodeCodes(
         set,
         rows,
@@ -184,7 +193,7 @@ final class NativeKernels implements Kernels {
   public void encodeDeltas(
       float[] deltas, int count, int width, int bits, byte[] records, int at, int stride) {
     checkRows(deltas, count, Int8Rows.checkWidth(width));
-    checkRecords(records, at, stride, count, Deltas.rowBytes(width, bits));
+    checkStrided(records.length, at, stride, count, Deltas.rowBytes(width, bits));
     Jni.encodeDeltas(set, deltas, count, width, bits, records, at, stride);
   }
 
@@ -289,10 +298,10 @@ final class NativeKernels implements Kernels {
     }
   }
 
-  private static void checkRecords(byte[] records, int at, int stride, int count, int bytes) {
-    require(stride >= bytes);
+  private static void checkStrided(int length, int at, int stride, int count, int size) {
+    require(stride >= size);
     if (count > 0) {
-      checkFromIndexSize(at, (long) (count - 1) * stride + bytes, records.length);
+      checkFromIndexSize(at, (long) (count - 1) * stride + size, length);
     }
   }
 

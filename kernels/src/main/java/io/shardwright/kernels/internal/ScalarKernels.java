@@ -23,10 +23,24 @@ class ScalarKernels implements Kernels {
   }
 
   @Override
-  public void quantize(float[] rows, int count, int limit, Int8Rows out, int at) {
+  public void quantize(
+      float[] rows, int from, int stride, int count, int limit, Int8Rows out, int at) {
     for (int row = 0; row < count; row++) {
-      ScalarInt8.quantize(rows, row * out.width, limit, out, at + row);
+      ScalarInt8.quantize(rows, from + row * stride, limit, out, at + row);
     }
+  }
+
+  @Override
+  public int listReaching(
+      float[] values, int at, float gain, float[] slacks, float[] floors, float floor, int[] out) {
+    int count = 0;
+    for (int i = 0; i < slacks.length; i++) {
+      if (values[at + i] + gain * slacks[i] - floors[i] < floor) {
+        continue;
+      }
+      out[count++] = i;
+    }
+    return count;
   }
 
   @Override

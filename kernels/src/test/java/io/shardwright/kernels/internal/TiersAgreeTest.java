@@ -123,7 +123,7 @@ class TiersAgreeTest {
     }
     Int8Rows points = new Int8Rows(width, count);
     SCALAR.quantize(signs, count, Int8Rows.HALF_RANGE, points, 0);
-    for (int limit : new int[] {65, 66, 91}) {
+    for (int limit : new int[] {32, 33, 65, 66, 91}) {
       Int8Rows others = new Int8Rows(width, 19);
       SCALAR.quantize(signs, 19, limit, others, 0);
       assertSame(
@@ -186,6 +186,36 @@ class TiersAgreeTest {
             });
       }
     }
+  }
+
+  @Test
+  void quantizesRowsThatLieApartAsItDoesPackedOnes() {
+    float[] rows = samples.rows(6);
+    float[] wanted = Arrays.copyOfRange(rows, 3, 3 + 2 * width);
+    System.arraycopy(rows, 4 + 3 * width, wanted, width, width);
+    Int8Rows expected = new Int8Rows(width, 2);
+    Int8Rows actual = new Int8Rows(width, 2);
+    SCALAR.quantize(wanted, 2, Int8Rows.HALF_RANGE, expected, 0);
+    tier.quantize(rows, 3, 3 * width + 1, 2, Int8Rows.HALF_RANGE, actual, 0);
+    assertThat(actual.values).isEqualTo(expected.values);
+    assertThat(actual.facts).isEqualTo(expected.facts);
+  }
+
+  @Test
+  void listsTheSameValuesAsReachingAFloor() {
+    float[] values = samples.rows(2);
+    float[] slacks = Arrays.copyOf(samples.rows(1), width - 3);
+    float[] floors = samples.rows(1);
+    floors[1] = floors[width - 4] = Float.NEGATIVE_INFINITY;
+    floors[2] = Float.POSITIVE_INFINITY;
+    assertSame(
+        kernels -> {
+          int[] out = new int[slacks.length];
+          int[] found =
+              Arrays.copyOf(out, kernels.listReaching(values, 7, 0.3f, slacks, floors, 0, out));
+          assertThat(found).contains(1, width - 4).doesNotContain(2);
+          return new Object[] {found};
+        });
   }
 
   @Test

@@ -38,7 +38,6 @@ final class Sieve {
   private final float[] products;
   private final float[] oneRow;
   private final long[] keys;
-  private float[] gathered = {};
 
   Sieve(Query[] placed, int width, boolean isCertain) {
     this.width = width;
@@ -77,18 +76,7 @@ final class Sieve {
 
   /** Takes the next block: rows that start at {@code at}, and lie {@code stride} values apart. */
   void load(float[] rows, int at, int stride, int size) {
-    float[] packed = at == 0 && stride == width ? rows : gather(rows, at, stride, size);
-    kernels.quantize(packed, size, Int8Rows.HALF_RANGE, block, 0);
-  }
-
-  private float[] gather(float[] rows, int at, int stride, int size) {
-    if (gathered.length == 0) {
-      gathered = new float[BLOCK_ROWS * width];
-    }
-    for (int row = 0; row < size; row++) {
-      System.arraycopy(rows, at + row * stride, gathered, row * width, width);
-    }
-    return gathered;
+    kernels.quantize(rows, at, stride, size, Int8Rows.HALF_RANGE, block, 0);
   }
 
   /** Readies so many rows of the block for {@link #sift}. */
@@ -98,15 +86,8 @@ final class Sieve {
 
   /** Lists the queries that keep a row of the block, and says how many. */
   int sift(int row, int[] candidates) {
-    float step = stepOf(row);
-    float floor = floorOf(row);
-    int kept = 0;
-    for (int query = 0, at = row * count; query < count; query++) {
-      if (products[at + query] + step * slacks[query] - floors[query] >= floor) {
-        candidates[kept++] = query;
-      }
-    }
-    return kept;
+    return kernels.listReaching(
+        products, row * count, stepOf(row), slacks, floors, floorOf(row), candidates);
   }
 
   /**
