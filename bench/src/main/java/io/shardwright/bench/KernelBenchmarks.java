@@ -59,6 +59,7 @@ public class KernelBenchmarks {
   private final Int8Rows points = new Int8Rows(WIDTH, ROWS);
   private final Int8Rows centroids = new Int8Rows(WIDTH, CENTROIDS);
   private final int[] clusters = new int[ROWS];
+  private final int[] reaching = new int[WIDTH];
   private final float[] perRow = new float[ROWS];
   private final float[] matrix = new float[CENTROIDS * WIDTH];
   private final int scanBytes = Blocks.recordBytes(codebook.codes());
@@ -101,6 +102,16 @@ public class KernelBenchmarks {
   @Benchmark
   public void quantize() {
     kernels.quantize(rows, ROWS, Int8Rows.HALF_RANGE, points, 0);
+  }
+
+  /** No value reaches the floor, as few do in a sieve. */
+  @Benchmark
+  public int listReaching() {
+    int count = 0;
+    for (int row = 0; row < ROWS; row++) {
+      count += kernels.listReaching(rows, row * WIDTH, 0.01f, query, query, 100, reaching);
+    }
+    return count;
   }
 
   @Benchmark
