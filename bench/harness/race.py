@@ -9,6 +9,7 @@ from harness.tuning import MODES, RECALLS, Engine, Tuner
 
 # How many of a tuner's best indexes start, and how many go on after the first round.
 STARTERS, FINALISTS = 12, 3
+WARM_UPS = 2
 # For the plots: the leaders' probes, times each of these.
 CURVE_SHARES = (0.25, 0.5, 0.7, 1.5, 2.2)
 
@@ -37,6 +38,9 @@ class Runner:
     def run_round(self, data: DataSet, is_first: bool) -> None:
         count = len(data.queries)
         for mode, points in self.points.items():
+            # The turn before has emptied the caches, which would count against the first setting.
+            for first in points[:1] * WARM_UPS:
+                self.engine.search(first.index, mode, first.probes, first.refine, count)
             for at, point in enumerate(points):
                 found, wall, _ = self.engine.search(
                     point.index, mode, point.probes, point.refine, count
