@@ -17,6 +17,7 @@ public final class Occupancy {
   public enum Use {
     SCAN("Scan tier"),
     DELTA("Delta tier"),
+    LINKS("Links"),
     IDS("Ids"),
     ATTRIBUTES("Attributes"),
     LOOKUP("Id lookup"),
@@ -41,6 +42,7 @@ public final class Occupancy {
     Arrays.sort(listRows);
     for (Segment segment : manifest.segments()) {
       add(Use.LOOKUP, segment.lookups().stream().mapToLong(FileRef::length).sum());
+      add(Use.LINKS, segment.links().stream().mapToLong(FileRef::length).sum());
     }
     add(Use.MODEL, manifest.model().length());
     add(Use.OTHER, manifest.bytes() - bytes.values().stream().mapToLong(Long::longValue).sum());

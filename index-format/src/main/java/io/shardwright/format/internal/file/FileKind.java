@@ -11,7 +11,8 @@ public enum FileKind {
   DELETES(4, "deletes"),
   LOOKUP(5, "lookup"),
   /** Data that no search needs, such as the queries that recall was measured on. */
-  EXTRA(6, "extra");
+  EXTRA(6, "extra"),
+  LINKS(7, "links");
 
   final int code;
   private final String role;

@@ -50,6 +50,7 @@ public final class IndexVerifier {
     }
     try (Snapshot snapshot = Snapshot.open(storage, manifest)) {
       new IndexVerifier(snapshot, codec).checkSegments();
+      LinkVerifier.verify(snapshot);
     }
     return new Summary(
         manifest.version(), manifest.files().size(), manifest.bytes(), manifest.liveRows());

@@ -85,6 +85,15 @@ public record Manifest(
     return rows;
   }
 
+  /** The most links that a row of any segment has; 0 if the version has no links. */
+  public int linkDegree() {
+    int degree = 0;
+    for (Segment segment : segments) {
+      degree = Math.max(degree, segment.linkDegree());
+    }
+    return degree;
+  }
+
   /** Every file that this version names. */
   public List<FileRef> files() {
     List<FileRef> files = new ArrayList<>();
@@ -97,6 +106,7 @@ public record Manifest(
         }
       }
       files.addAll(segment.lookups());
+      files.addAll(segment.links());
     }
     files.addAll(extras);
     return files;

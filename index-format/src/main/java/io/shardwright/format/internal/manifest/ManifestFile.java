@@ -27,6 +27,7 @@ public final class ManifestFile {
   private static final int SCHEMA = 2;
   private static final int FILES = 3;
   private static final int PROPERTIES = 4;
+  private static final int LINKS = 5;
 
   // A type's code is its place here, whatever becomes of the enums' order.
   private static final List<IdType> ID_TYPES =
@@ -51,14 +52,19 @@ public final class ManifestFile {
       frame.section(FILES, filesBytes(manifest));
       ByteSink properties = new ByteSink().putInt(manifest.properties().size());
       manifest.properties().forEach((key, value) -> properties.putString(key).putString(value));
-      frame.section(PROPERTIES, properties.toArray()).finish();
+      frame.section(PROPERTIES, properties.toArray());
+      // Required, so that a release that knows no links can't commit a version that drops them.
+      if (manifest.linkDegree() > 0) {
+        frame.section(LINKS, linksBytes(manifest));
+      }
+      frame.finish();
     }
     return bytes.toByteArray();
   }
 
   /** Reads and checks a whole manifest, and closes the file. */
   public static Manifest read(StoredFile file) {
-    try (FrameReader frame = FrameReader.open(file, FileKind.MANIFEST, PROPERTIES)) {
+    try (FrameReader frame = FrameReader.open(file, FileKind.MANIFEST, LINKS)) {
       frame.verify();
       try {
         Manifest manifest = parse(frame);
@@ -102,6 +108,14 @@ public final class ManifestFile {
     return out.toArray();
   }
 
+  private static byte[] linksBytes(Manifest manifest) {
+    ByteSink out = new ByteSink();
+    for (Segment segment : manifest.segments()) {
+      putRefs(out.putInt(segment.linkDegree()), segment.links());
+    }
+    return out.toArray();
+  }
+
   private static Manifest parse(FrameReader frame) {
     ByteSource commit = frame.source(COMMIT);
     long version = commit.getLong();
@@ -125,6 +139,14 @@ public final class ManifestFile {
     List<Segment> segments = getSegments(files);
     List<FileRef> extras = getRefs(files);
     files.expectEnd();
+
+    if (frame.has(LINKS)) {
+      ByteSource links = frame.source(LINKS);
+      for (int i = 0; i < segments.size(); i++) {
+        segments.set(i, segments.get(i).withLinks(links.getInt(), getRefs(links)));
+      }
+      links.expectEnd();
+    }
 
     return new Manifest(
         version,

@@ -6,7 +6,9 @@ import io.shardwright.format.internal.lookup.LookupLayout;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.shard.Column;
 import io.shardwright.format.internal.shard.Deletes;
+import io.shardwright.format.internal.shard.LinkLayout;
 import io.shardwright.format.internal.shard.ShardFile;
+import io.shardwright.format.internal.shard.ShardLinks;
 import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.format.internal.storage.Storage;
 import java.util.ArrayList;
@@ -17,7 +19,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One version with its shards, deletes and lookups open. Shards are numbered as in {@link
+ * One version with its shards, deletes, links and lookups open. Shards are numbered as in {@link
  * Manifest#shards}. Thread-safe, but nobody may read while it is being closed.
  */
 public final class Snapshot implements AutoCloseable {
@@ -27,11 +29,13 @@ public final class Snapshot implements AutoCloseable {
   private final Manifest manifest;
   private final @Nullable ShardReader[] shards;
   private final @Nullable Deletes[] deletes;
+  private final @Nullable ShardLinks[] links;
   private final List<OpenSegment> segments = new ArrayList<>();
 
   // By what was checked when each was opened, so that the next version can share them.
   private final Map<String, ShardReader> openShards = new HashMap<>();
   private final Map<String, Deletes> openDeletes = new HashMap<>();
+  private final Map<String, ShardLinks> openLinks = new HashMap<>();
   private final Map<String, LookupFile> openLookups = new HashMap<>();
 
   private record OpenSegment(int firstShard, LookupLayout layout, List<LookupFile> lookups) {}
@@ -40,6 +44,7 @@ public final class Snapshot implements AutoCloseable {
     this.manifest = manifest;
     shards = new ShardReader[manifest.shards().size()];
     deletes = new Deletes[shards.length];
+    links = new ShardLinks[shards.length];
   }
 
   public static Snapshot open(Storage storage, Manifest manifest) {
@@ -57,7 +62,9 @@ public final class Snapshot implements AutoCloseable {
     return open(storage, manifest, subset, previous, true);
   }
 
-  /** Opens some shards and their deletes, but no lookups, so that {@link #find} finds nothing. */
+  /**
+   * Opens some shards with their deletes and links, but no lookups: {@link #find} finds nothing.
+   */
   public static Snapshot openShards(Storage storage, Manifest manifest, BitSet subset) {
     return open(storage, manifest, subset, null, false);
   }
@@ -80,6 +87,9 @@ public final class Snapshot implements AutoCloseable {
             isUsed = true;
           }
           number++;
+        }
+        if (segment.hasLinks()) {
+          snapshot.openLinks(storage, firstShard, segment, previous);
         }
         if (isUsed && withLookups) {
           snapshot.openLookups(storage, firstShard, segment, previous);
@@ -112,6 +122,48 @@ public final class Snapshot implements AutoCloseable {
             : Deletes.open(storage, shard, manifest.fingerprint());
     deletes[number] = opened;
     openDeletes.put(deletesKey, opened);
+  }
+
+  private void openLinks(
+      Storage storage, int firstShard, Segment segment, @Nullable Snapshot previous) {
+    long chunks = segment.firstChunk(segment.shards().size());
+    long firstChunk = 0;
+    LinkLayout common = null;
+    for (int i = 0; i < segment.shards().size(); i++) {
+      ShardFile shard = segment.shards().get(i);
+      if (isOpen(firstShard + i)) {
+        FileRef file = segment.links().get(i);
+        String key = key(file) + shard.rows();
+        ShardLinks known = previous == null ? null : previous.openLinks.get(key);
+        ShardLinks opened =
+            known != null
+                ? known.retain()
+                : ShardLinks.open(storage, file, manifest.fingerprint(), shard.rows());
+        openLinks.put(key, opened);
+        links[firstShard + i] = opened;
+        LinkLayout layout = opened.layout();
+        common = common == null ? layout : common;
+        // The first use of a record's equals would cost a new JVM tens of milliseconds.
+        if (layout.degree() != segment.linkDegree()
+            || layout.chunks() != chunks
+            || layout.linkBytes() != common.linkBytes()
+            || layout.rowBits() != common.rowBits()
+            || opened.firstChunk() != firstChunk
+            || !addressesEveryRow(layout, shard(firstShard + i))) {
+          throw opened.corrupt("the links are not those of their shard");
+        }
+      }
+      firstChunk += shard.lists();
+    }
+  }
+
+  private static boolean addressesEveryRow(LinkLayout layout, ShardReader shard) {
+    for (int chunk = 0; chunk < shard.lists(); chunk++) {
+      if (shard.rows(chunk) > 1 << layout.rowBits()) {
+        return false;
+      }
+    }
+    return true;
   }
 
   private void openLookups(
@@ -157,6 +209,11 @@ public final class Snapshot implements AutoCloseable {
     return required(deletes[shard], shard);
   }
 
+  /** An open shard's links, or null if its segment has none. */
+  public @Nullable ShardLinks links(int shard) {
+    return links[shard];
+  }
+
   /** The address of the live row with this id in the open shards, or {@link #ABSENT}. */
   public long find(byte[] id) {
     long hash = Ids.hash(id);
@@ -199,6 +256,9 @@ public final class Snapshot implements AutoCloseable {
         deletes(shard).verifyChecksums();
       }
     }
+    for (ShardLinks file : openLinks.values()) {
+      file.verifyChecksums();
+    }
     for (LookupFile lookup : openLookups.values()) {
       lookup.verifyChecksums();
     }
@@ -220,6 +280,10 @@ public final class Snapshot implements AutoCloseable {
     for (LookupFile lookup : openLookups.values()) {
       lookup.close();
     }
+    for (ShardLinks file : openLinks.values()) {
+      file.close();
+    }
+    openLinks.clear();
     openShards.clear();
     openDeletes.clear();
     openLookups.clear();

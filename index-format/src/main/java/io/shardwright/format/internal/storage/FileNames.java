@@ -18,7 +18,8 @@ public final class FileNames {
   // A closed set, so that vacuum never takes a user's "report-UUID.pdf" or "part-UUID.parquet".
   private static final String[][] ROLES = {
     {"model", FRAMED}, {"shard", FRAMED}, {"deletes", FRAMED}, {"lookup", FRAMED},
-    {"set-aside", "parquet"}, {"index-report", "html"}, {"extra", FRAMED}, {"pending", FRAMED}
+    {"set-aside", "parquet"}, {"index-report", "html"}, {"extra", FRAMED}, {"pending", FRAMED},
+    {"links", FRAMED}
   };
 
   private FileNames() {}

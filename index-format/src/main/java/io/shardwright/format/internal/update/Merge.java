@@ -127,14 +127,20 @@ public final class Merge {
       Iterator<ShardFile> shards =
           work.map(source.version.shards(), shard -> copyShard(from, shard, fingerprint, draft))
               .iterator();
-      List<FileRef> allLookups =
-          source.version.segments().stream().flatMap(some -> some.lookups().stream()).toList();
-      Iterator<FileRef> lookups =
-          work.map(allLookups, file -> PinnedFiles.copy(from, file, fingerprint, draft)).iterator();
+      List<FileRef> lookupsAndLinks =
+          source.version.segments().stream()
+              .flatMap(some -> Stream.concat(some.lookups().stream(), some.links().stream()))
+              .toList();
+      Iterator<FileRef> copies =
+          work.map(lookupsAndLinks, file -> PinnedFiles.copy(from, file, fingerprint, draft))
+              .iterator();
       for (Segment segment : source.version.segments()) {
         segments.add(
             new Segment(
-                take(shards, segment.shards().size()), take(lookups, segment.lookups().size())));
+                take(shards, segment.shards().size()),
+                take(copies, segment.lookups().size()),
+                segment.linkDegree(),
+                take(copies, segment.links().size())));
       }
       source.version.extras().stream()
           .filter(extra -> extra.role().equals(PinnedFiles.SET_ASIDE))

@@ -121,7 +121,7 @@ public final class RowChange implements Update.Change {
     for (Segment segment : head.segments()) {
       List<ShardFile> shards =
           segment.shards().stream().map(shard -> marked.getOrDefault(shard.file(), shard)).toList();
-      segments.add(new Segment(shards, segment.lookups()));
+      segments.add(segment.withShards(shards));
     }
     segments.removeIf(segment -> segment.liveRows() == 0);
     return segments;

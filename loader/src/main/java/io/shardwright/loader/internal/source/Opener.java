@@ -97,9 +97,13 @@ public final class Opener {
     int number = 0;
     for (Segment segment : manifest.segments()) {
       int before = files.size();
-      for (ShardFile shard : segment.shards()) {
+      for (int i = 0; i < segment.shards().size(); i++) {
         if (subset.get(number++)) {
+          ShardFile shard = segment.shards().get(i);
           files.add(shard.file());
+          if (segment.hasLinks()) {
+            files.add(segment.links().get(i));
+          }
           if (shard.deletes() != null) {
             files.add(shard.deletes());
           }
