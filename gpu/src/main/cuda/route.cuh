@@ -1,4 +1,4 @@
-// Scout.java's search for one centroid among many: order the groups, scan the sign codes of the
+// CentroidSearcher.java's search for one centroid among many: order the groups, scan the sign codes of the
 // nearest, and score a shortlist. A block takes one point, and finds the centroid that the CPU does.
 #pragma once
 #include "planes.cuh"

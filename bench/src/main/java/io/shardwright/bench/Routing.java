@@ -7,7 +7,7 @@ import io.shardwright.datasets.internal.VectorFile;
 import io.shardwright.format.internal.cluster.CentroidFinder;
 import io.shardwright.format.internal.cluster.Points;
 import io.shardwright.format.internal.cluster.Router;
-import io.shardwright.format.internal.cluster.Scout;
+import io.shardwright.format.internal.cluster.CentroidSearcher;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.manifest.Snapshot;
@@ -68,8 +68,8 @@ public final class Routing {
   }
 
   private void compareSearches(int probes) {
-    Scout everywhere = flat.scout(index.lists().occupied());
-    Scout nearby = routed.scout(index.lists().occupied());
+    CentroidSearcher everywhere = flat.searcher(index.lists().occupied());
+    CentroidSearcher nearby = routed.searcher(index.lists().occupied());
     print(
         "a query's " + probes + " probes",
         Timing.fastest(0, () -> route(everywhere, probes)),
@@ -98,23 +98,23 @@ public final class Routing {
             / (double) exact.length);
   }
 
-  private void route(Scout scout, int probes) {
+  private void route(CentroidSearcher centroids, int probes) {
     for (float[] query : working) {
-      scout.findNearest(query, probes);
+      centroids.findNearest(query, probes);
     }
   }
 
-  private double recallWith(Scout scout, int probes) {
+  private double recallWith(CentroidSearcher centroids, int probes) {
     Searcher searcher = index.borrowSearcher();
     long hits = 0;
     for (int i = 0; i < queries.length; i++) {
-      long[] plan = new long[scout.findNearest(working[i], probes)];
+      long[] plan = new long[centroids.findNearest(working[i], probes)];
       float halfSquare = Lanes.square(working[i], 0, working[i].length) / 2;
       Arrays.setAll(
           plan,
           rank ->
               Keys.of(
-                  Keys.cost(scout.keys()[rank]) + halfSquare, Keys.payload(scout.keys()[rank])));
+                  Keys.cost(centroids.keys()[rank]) + halfSquare, Keys.payload(centroids.keys()[rank])));
       List<String> ids =
           IntStream.range(0, searcher.searchPlanned(queries[i], K, REFINE, plan))
               .mapToObj(hit -> Long.toString(searcher.longId(hit)))

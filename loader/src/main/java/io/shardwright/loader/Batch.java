@@ -40,7 +40,7 @@ final class Batch {
         || options.tablePrecision() != TablePrecision.INT8) {
       search(0, queries.length);
     } else {
-      index.searchBatch(queries, k, options.effort(index.defaultEffort(), k), new InOrder());
+      index.searchBatch(queries, k, options.effort(index.defaultParameters(), k), new InOrder());
     }
     return Arrays.asList(results);
   }

@@ -1,8 +1,8 @@
 package io.shardwright.loader;
 
 import io.shardwright.format.TablePrecision;
-import io.shardwright.loader.internal.search.DefaultEffort;
-import io.shardwright.loader.internal.search.Effort;
+import io.shardwright.loader.internal.search.DefaultParameters;
+import io.shardwright.loader.internal.search.SearchParameters;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +19,7 @@ public final class SearchOptions {
     int probes = UNSET;
     float margin;
     int refine = UNSET;
-    double recall = DefaultEffort.TARGET;
+    double recall = DefaultParameters.TARGET;
     TablePrecision tablePrecision = TablePrecision.INT8;
     boolean isExhaustive;
     boolean hasAttributes;
@@ -131,13 +131,13 @@ public final class SearchOptions {
     return new SearchOptions(changed);
   }
 
-  Effort effort(DefaultEffort defaults, int k) {
+  SearchParameters effort(DefaultParameters defaults, int k) {
     if (values.probes == UNSET) {
-      Effort usual = defaults.forRecall(k, values.recall);
+      SearchParameters usual = defaults.forRecall(k, values.recall);
       return values.refine == UNSET ? usual : usual.withRefine(values.refine);
     }
     int rows = values.refine == UNSET ? defaults.ampleRefine(k) : values.refine;
-    return new Effort(values.probes, rows, values.leastProbes, values.margin);
+    return new SearchParameters(values.probes, rows, values.leastProbes, values.margin);
   }
 
   @Nullable Filter filterOrNull() {

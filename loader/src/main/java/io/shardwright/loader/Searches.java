@@ -4,7 +4,7 @@ import io.shardwright.format.TablePrecision;
 import io.shardwright.format.internal.codec.Query;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.loader.Hits.Pick;
-import io.shardwright.loader.internal.search.Effort;
+import io.shardwright.loader.internal.search.SearchParameters;
 import io.shardwright.loader.internal.search.ExhaustiveSearch;
 import io.shardwright.loader.internal.search.FilteredSearch;
 import io.shardwright.loader.internal.search.OpenIndex;
@@ -35,7 +35,7 @@ final class Searches {
   static Hits nearest(OpenIndex index, float[] query, int k, SearchOptions options) {
     Filter filter = options.filterOrNull();
     Selection selection = filter == null ? null : filter.selectIn(index);
-    Effort effort = options.effort(index.defaultEffort(), k);
+    SearchParameters effort = options.effort(index.defaultParameters(), k);
     TablePrecision precision = options.tablePrecision();
     Hits hits;
     if (options.isExhaustive()) {

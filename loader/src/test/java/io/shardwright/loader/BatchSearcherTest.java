@@ -12,7 +12,7 @@ import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.storage.LocalStorage;
 import io.shardwright.loader.internal.search.BatchSearcher;
-import io.shardwright.loader.internal.search.Effort;
+import io.shardwright.loader.internal.search.SearchParameters;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.Searcher;
 import java.nio.file.Path;
@@ -37,7 +37,7 @@ class BatchSearcherTest {
     float[][] queries = Corpus.topical(200, 48, 2);
     BatchSearcher batch = new BatchSearcher(index, 3000);
     Searcher alone = index.borrowSearcher();
-    for (Effort effort : List.of(new Effort(30, 12), new Effort(60, 12, 2, 40))) {
+    for (SearchParameters effort : List.of(new SearchParameters(30, 12), new SearchParameters(60, 12, 2, 40))) {
       List<List<String>> found = new ArrayList<>();
       Set<Searcher> searchers = new HashSet<>();
       batch.search(

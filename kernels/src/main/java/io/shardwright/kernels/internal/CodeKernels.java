@@ -41,14 +41,14 @@ public interface CodeKernels {
   int scanPacked(
       PackedTable table,
       Blocks.Term term,
-      ListBatch lists,
+      ChunkBatch lists,
       int from,
       int to,
       float threshold,
       long[] keys);
 
   /** As {@link #scanPacked}, for {@link BitBlocks}. A row costs twice the bits that differ. */
-  int scanBits(int[] query, ListBatch lists, int from, int to, float threshold, long[] keys);
+  int scanBits(int[] query, ChunkBatch lists, int from, int to, float threshold, long[] keys);
 
   /** As {@link Kernels#refine}, for the codes of any book, or of {@link PackedBook#NONE}. */
   void scoreDeltas(
@@ -57,7 +57,7 @@ public interface CodeKernels {
       Int8Rows centroids,
       PackedBook book,
       int bits,
-      ListBatch lists,
+      ChunkBatch lists,
       long[] keys,
       int count);
 
@@ -73,7 +73,7 @@ public interface CodeKernels {
       Int8Rows centroids,
       int bits,
       int every,
-      ListBatch lists,
+      ChunkBatch lists,
       long[] keys,
       int count);
 
@@ -82,5 +82,5 @@ public interface CodeKernels {
    * with the query, and its square or, with {@code differences}, that of its difference.
    */
   void compareRows(
-      float[] query, boolean differences, ListBatch lists, long[] keys, int count, double[] sums);
+      float[] query, boolean differences, ChunkBatch lists, long[] keys, int count, double[] sums);
 }

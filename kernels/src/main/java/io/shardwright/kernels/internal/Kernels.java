@@ -118,7 +118,7 @@ public interface Kernels {
    * Offers every unmasked row of the lists in slots {@code from} to {@code to} to {@code best}, at
    * the cost {@code term + base − scale·(query·codewords)}, and leaves only the best.
    */
-  void scan(ScanTable table, Blocks.Term term, ListBatch lists, int from, int to, Survivors best);
+  void scan(ScanTable table, Blocks.Term term, ChunkBatch lists, int from, int to, TopKCollector best);
 
   /**
    * Gives each key, which a scan of these lists made, the cost of its decoded row: half the squared
@@ -131,7 +131,7 @@ public interface Kernels {
       Int8Rows centroids,
       @Nullable Codebook codebook,
       int bits,
-      ListBatch lists,
+      ChunkBatch lists,
       long[] keys,
       int count);
 

@@ -2,7 +2,7 @@ package io.shardwright.kernels.internal;
 
 /**
  * A cost and a payload in one long, which orders as the cost does and breaks ties by the payload.
- * The payload of a scanned row is the slot of its list in a {@link ListBatch}, and 12 bits of row.
+ * The payload of a scanned row is the slot of its list in a {@link ChunkBatch}, and 12 bits of row.
  */
 public final class Keys {
   public static final int ROW_BITS = 12;

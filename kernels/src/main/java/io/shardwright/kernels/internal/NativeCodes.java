@@ -76,7 +76,7 @@ final class NativeCodes implements CodeKernels {
   public int scanPacked(
       PackedTable table,
       Blocks.Term term,
-      ListBatch lists,
+      ChunkBatch lists,
       int from,
       int to,
       float threshold,
@@ -105,7 +105,7 @@ final class NativeCodes implements CodeKernels {
 
   @Override
   public int scanBits(
-      int[] query, ListBatch lists, int from, int to, float threshold, long[] keys) {
+      int[] query, ChunkBatch lists, int from, int to, float threshold, long[] keys) {
     require(lists.blockBytes == (query.length + 1L) * Integer.BYTES * Blocks.ROWS);
     checkRun(lists, from, to, keys);
     int count =
@@ -130,7 +130,7 @@ final class NativeCodes implements CodeKernels {
       Int8Rows centroids,
       PackedBook book,
       int bits,
-      ListBatch lists,
+      ChunkBatch lists,
       long[] keys,
       int count) {
     require(book.codes == 0 || lists.blockBytes == Blocks.blockBytes(book.nibbles()));
@@ -163,7 +163,7 @@ final class NativeCodes implements CodeKernels {
       Int8Rows centroids,
       int bits,
       int every,
-      ListBatch lists,
+      ChunkBatch lists,
       long[] keys,
       int count) {
     require(
@@ -195,7 +195,7 @@ final class NativeCodes implements CodeKernels {
 
   @Override
   public void compareRows(
-      float[] query, boolean differences, ListBatch lists, long[] keys, int count, double[] sums) {
+      float[] query, boolean differences, ChunkBatch lists, long[] keys, int count, double[] sums) {
     require(lists.deltaBytes == (long) query.length * Float.BYTES);
     checkRoom(2L * count, sums.length);
     checkKeys(lists, keys, count, Integer.MAX_VALUE);
@@ -213,7 +213,7 @@ final class NativeCodes implements CodeKernels {
     reachabilityFence(lists);
   }
 
-  private static void checkRun(ListBatch lists, int from, int to, long[] keys) {
+  private static void checkRun(ChunkBatch lists, int from, int to, long[] keys) {
     checkFromToIndex(from, to, lists.size());
     long rows = 0;
     for (int slot = from; slot < to; slot++) {
@@ -222,7 +222,7 @@ final class NativeCodes implements CodeKernels {
     checkRoom(rows, keys.length);
   }
 
-  private static void checkKeys(ListBatch lists, long[] keys, int count, int clusters) {
+  private static void checkKeys(ChunkBatch lists, long[] keys, int count, int clusters) {
     for (int i = 0; i < count; i++) {
       int slot = checkIndex(Keys.slot(keys[i]), lists.size());
       checkIndex(Keys.row(keys[i]), lists.rows(slot));

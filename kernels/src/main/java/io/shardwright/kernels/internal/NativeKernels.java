@@ -215,7 +215,7 @@ final class NativeKernels implements Kernels {
 
   @Override
   public void scan(
-      ScanTable table, Blocks.Term term, ListBatch lists, int from, int to, Survivors best) {
+      ScanTable table, Blocks.Term term, ChunkBatch lists, int from, int to, TopKCollector best) {
     require(lists.blockBytes == Blocks.blockBytes(table.codes));
     checkFromToIndex(from, to, lists.size());
     if (from < to) {
@@ -249,7 +249,7 @@ final class NativeKernels implements Kernels {
       Int8Rows centroids,
       @Nullable Codebook codebook,
       int bits,
-      ListBatch lists,
+      ChunkBatch lists,
       long[] keys,
       int count) {
     if (codebook != null) {

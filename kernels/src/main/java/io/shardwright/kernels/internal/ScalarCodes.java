@@ -83,7 +83,7 @@ final class ScalarCodes implements CodeKernels {
   public int scanPacked(
       PackedTable table,
       Blocks.Term term,
-      ListBatch lists,
+      ChunkBatch lists,
       int from,
       int to,
       float threshold,
@@ -126,7 +126,7 @@ final class ScalarCodes implements CodeKernels {
 
   @Override
   public int scanBits(
-      int[] query, ListBatch lists, int from, int to, float threshold, long[] keys) {
+      int[] query, ChunkBatch lists, int from, int to, float threshold, long[] keys) {
     int count = 0;
     for (int slot = from; slot < to; slot++) {
       ByteBuffer bytes = lists.region(slot).buffer();
@@ -152,7 +152,7 @@ final class ScalarCodes implements CodeKernels {
       Int8Rows centroids,
       PackedBook book,
       int bits,
-      ListBatch lists,
+      ChunkBatch lists,
       long[] keys,
       int count) {
     float[] decoded = Scratch.row(0);
@@ -171,7 +171,7 @@ final class ScalarCodes implements CodeKernels {
   }
 
   private static void addCodewords(
-      PackedBook book, ListBatch lists, int slot, int row, float[] to) {
+      PackedBook book, ChunkBatch lists, int slot, int row, float[] to) {
     ByteBuffer bytes = lists.region(slot).buffer();
     int block = lists.blocksAt(slot) + row / Blocks.ROWS * lists.blockBytes;
     int lane = row % Blocks.ROWS;
@@ -194,7 +194,7 @@ final class ScalarCodes implements CodeKernels {
       Int8Rows centroids,
       int bits,
       int every,
-      ListBatch lists,
+      ChunkBatch lists,
       long[] keys,
       int count) {
     if (!chainsFit(lists, every, keys, count)) {
@@ -229,7 +229,7 @@ final class ScalarCodes implements CodeKernels {
   /**
    * Whether the length that each key's list states covers its directory and is within its region.
    */
-  static boolean chainsFit(ListBatch lists, int every, long[] keys, int count) {
+  static boolean chainsFit(ChunkBatch lists, int every, long[] keys, int count) {
     for (int i = 0, checked = -1; i < count; i++) {
       int slot = Keys.slot(keys[i]);
       if (slot != checked) {
@@ -247,7 +247,7 @@ final class ScalarCodes implements CodeKernels {
 
   @Override
   public void compareRows(
-      float[] query, boolean differences, ListBatch lists, long[] keys, int count, double[] sums) {
+      float[] query, boolean differences, ChunkBatch lists, long[] keys, int count, double[] sums) {
     for (int i = 0; i < count; i++) {
       int slot = Keys.slot(keys[i]);
       ByteBuffer bytes = lists.region(slot).buffer();

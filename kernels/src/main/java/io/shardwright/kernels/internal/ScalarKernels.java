@@ -147,7 +147,7 @@ class ScalarKernels implements Kernels {
 
   @Override
   public void scan(
-      ScanTable table, Blocks.Term term, ListBatch lists, int from, int to, Survivors best) {
+      ScanTable table, Blocks.Term term, ChunkBatch lists, int from, int to, TopKCollector best) {
     for (int slot = from; slot < to; slot++) {
       ScalarSearch.scan(table, term, lists, slot, best);
     }
@@ -161,7 +161,7 @@ class ScalarKernels implements Kernels {
       Int8Rows centroids,
       @Nullable Codebook codebook,
       int bits,
-      ListBatch lists,
+      ChunkBatch lists,
       long[] keys,
       int count) {
     float[] row = Scratch.row(0);

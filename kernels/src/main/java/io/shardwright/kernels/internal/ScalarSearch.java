@@ -21,7 +21,7 @@ final class ScalarSearch {
     table.step = largest / ScanTable.REACH;
   }
 
-  static void scan(ScanTable table, Blocks.Term term, ListBatch lists, int slot, Survivors best) {
+  static void scan(ScanTable table, Blocks.Term term, ChunkBatch lists, int slot, TopKCollector best) {
     ByteBuffer bytes = lists.region(slot).buffer();
     for (int block = 0; block < Blocks.count(lists.rows(slot)); block++) {
       int start = lists.blocksAt(slot) + block * lists.blockBytes;
@@ -48,7 +48,7 @@ final class ScalarSearch {
       Int8Rows centroids,
       @Nullable Codebook book,
       int bits,
-      ListBatch lists,
+      ChunkBatch lists,
       long key,
       float[] out) {
     int slot = Keys.slot(key);

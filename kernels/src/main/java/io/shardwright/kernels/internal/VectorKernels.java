@@ -70,7 +70,7 @@ final class VectorKernels extends ScalarKernels {
 
   @Override
   public void scan(
-      ScanTable table, Blocks.Term term, ListBatch lists, int from, int to, Survivors best) {
+      ScanTable table, Blocks.Term term, ChunkBatch lists, int from, int to, TopKCollector best) {
     if (table.codes > VectorScan.MAX_CODES) {
       super.scan(table, term, lists, from, to, best);
     } else {
@@ -85,7 +85,7 @@ final class VectorKernels extends ScalarKernels {
       Int8Rows centroids,
       @Nullable Codebook codebook,
       int bits,
-      ListBatch lists,
+      ChunkBatch lists,
       long[] keys,
       int count) {
     if (bits > Byte.SIZE) {

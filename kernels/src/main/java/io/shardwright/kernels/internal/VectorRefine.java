@@ -42,7 +42,7 @@ final class VectorRefine {
       Int8Rows centroids,
       @Nullable Codebook book,
       int bits,
-      ListBatch lists,
+      ChunkBatch lists,
       long[] keys,
       int count) {
     int width = centroids.width;
@@ -87,7 +87,7 @@ final class VectorRefine {
   }
 
   /** Java can't prefetch, but loads that depend on nothing overlap their cache misses. */
-  private static int touchDeltas(ListBatch lists, long[] keys, int count) {
+  private static int touchDeltas(ChunkBatch lists, long[] keys, int count) {
     int sum = 0;
     for (int k = 0; k < count; k++) {
       int slot = Keys.slot(keys[k]);

@@ -42,7 +42,7 @@ final class VectorScan {
   private VectorScan() {}
 
   static void scan(
-      ScanTable table, Blocks.Term term, ListBatch lists, int from, int to, Survivors best) {
+      ScanTable table, Blocks.Term term, ChunkBatch lists, int from, int to, TopKCollector best) {
     int blockBytes = lists.blockBytes;
     int together = Math.max(1, COPIED_BYTES / blockBytes);
     int codeBytes = Blocks.floatAt(table.codes, 0, 0);
@@ -128,7 +128,7 @@ final class VectorScan {
       int scalesAt,
       int termsAt,
       float base,
-      Survivors best,
+      TopKCollector best,
       float[] costs) {
     int promising = 0;
     for (int row = 0; row < Blocks.ROWS; row += LANES) {

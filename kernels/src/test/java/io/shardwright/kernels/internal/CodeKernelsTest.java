@@ -83,7 +83,7 @@ class CodeKernelsTest {
     for (int bits = 4; bits <= 8; bits++) {
       for (int codes : new int[] {1, 7, width * 2 / 3}) {
         PackedBook book = book(codes, bits, bits % 2 == 0);
-        ListBatch lists = lists(Blocks.blockBytes(book.nibbles()), 8);
+        ChunkBatch lists = lists(Blocks.blockBytes(book.nibbles()), 8);
         float[] query = samples.rows(1);
         for (int entryBytes : new int[] {1, 2, 4}) {
           Function<CodeKernels, long[]> scan =
@@ -103,7 +103,7 @@ class CodeKernelsTest {
   @Test
   void countsTheSameBits() {
     int[] query = samples.random.ints(width / 32).toArray();
-    ListBatch lists = lists((query.length + 1) * 64, 8);
+    ChunkBatch lists = lists((query.length + 1) * 64, 8);
     long[] keys = new long[59];
     long[] expected = new long[59];
     assertThat(tier.scanBits(query, lists, 0, 4, width, keys))
@@ -121,7 +121,7 @@ class CodeKernelsTest {
               book(7, 5, true),
               book(width / 3, 8, false),
               PackedBook.of(samples.codebook(2)))) {
-        ListBatch lists = lists(Blocks.blockBytes(book.nibbles()), bits);
+        ChunkBatch lists = lists(Blocks.blockBytes(book.nibbles()), bits);
         float[] query = samples.rows(1);
         for (boolean product : new boolean[] {false, true}) {
           assertSameCosts(
@@ -137,8 +137,8 @@ class CodeKernelsTest {
   @Test
   void scoresChainsAsTheirPlainDeltas() {
     for (int bits : new int[] {2, 4, 6, 8}) {
-      ListBatch plain = new ListBatch(0, Deltas.rowBytes(width, bits));
-      ListBatch chains = new ListBatch(0, 0);
+      ChunkBatch plain = new ChunkBatch(0, Deltas.rowBytes(width, bits));
+      ChunkBatch chains = new ChunkBatch(0, 0);
       for (int slot = 0; slot < LIST_ROWS.length; slot++) {
         byte[] deltas = deltas(LIST_ROWS[slot], bits);
         plain.add(region(deltas), 0, 0, LIST_ROWS[slot], slot, 0);
@@ -182,7 +182,7 @@ class CodeKernelsTest {
       byte[] damaged = sound.clone();
       damaged[trial < 40 ? trial : samples.random.nextInt(sound.length)] =
           (byte) samples.random.nextInt();
-      ListBatch lists = new ListBatch(0, 0);
+      ChunkBatch lists = new ChunkBatch(0, 0);
       lists.add(region(damaged), 0, 0, 20, 0, 0);
       float[] query = new float[width];
       boolean isSound =
@@ -201,7 +201,7 @@ class CodeKernelsTest {
     int dim = width - 3;
     Region region = Region.allocate(9 * dim * Float.BYTES);
     region.buffer().asFloatBuffer().put(samples.gaussian(9 * dim, 1));
-    ListBatch lists = new ListBatch(0, dim * Float.BYTES);
+    ChunkBatch lists = new ChunkBatch(0, dim * Float.BYTES);
     lists.add(region, 0, 0, 9, 0, 0);
     float[] query = samples.gaussian(dim, 1);
     for (boolean differences : new boolean[] {false, true}) {
@@ -221,8 +221,8 @@ class CodeKernelsTest {
   }
 
   /** Lists of random codes, whose floats lie between 0 and 1, and whose base is their slot. */
-  private ListBatch lists(int blockBytes, int bits) {
-    ListBatch lists = new ListBatch(blockBytes, Deltas.rowBytes(width, bits));
+  private ChunkBatch lists(int blockBytes, int bits) {
+    ChunkBatch lists = new ChunkBatch(blockBytes, Deltas.rowBytes(width, bits));
     for (int slot = 0; slot < LIST_ROWS.length; slot++) {
       int deltasAt = Blocks.count(LIST_ROWS[slot]) * blockBytes;
       byte[] list = new byte[deltasAt + LIST_ROWS[slot] * lists.deltaBytes];
@@ -269,7 +269,7 @@ class CodeKernelsTest {
   }
 
   /** Every row in order, and then some in none. */
-  private long[] someKeys(ListBatch lists) {
+  private long[] someKeys(ChunkBatch lists) {
     LongStream inOrder =
         IntStream.range(0, lists.size())
             .boxed()
@@ -281,7 +281,7 @@ class CodeKernelsTest {
         .toArray();
   }
 
-  private void assertSameCosts(ListBatch lists, BiConsumer<CodeKernels, long[]> score) {
+  private void assertSameCosts(ChunkBatch lists, BiConsumer<CodeKernels, long[]> score) {
     long[] keys = someKeys(lists);
     long[] expected = keys.clone();
     score.accept(tier, keys);

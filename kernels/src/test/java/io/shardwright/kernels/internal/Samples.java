@@ -63,7 +63,7 @@ final class Samples {
 
   /** Encodes rows of one cluster as a list, in a region that ends where the list does. */
   void addList(
-      ListBatch lists,
+      ChunkBatch lists,
       float[] rows,
       Int8Rows centroids,
       int cluster,
@@ -89,8 +89,8 @@ final class Samples {
     lists.add(region, 0, deltasAt, count, cluster, base);
   }
 
-  ListBatch batch(Codebook book, int bits) {
-    return new ListBatch(Blocks.blockBytes(book.codes()), Deltas.rowBytes(width, bits));
+  ChunkBatch batch(Codebook book, int bits) {
+    return new ChunkBatch(Blocks.blockBytes(book.codes()), Deltas.rowBytes(width, bits));
   }
 
   static double dot(float[] a, int aAt, float[] b, int bAt, int length) {
@@ -101,7 +101,7 @@ final class Samples {
     return sum;
   }
 
-  static long[] sorted(Survivors best) {
+  static long[] sorted(TopKCollector best) {
     return LongStream.of(best.keys()).limit(best.count()).sorted().toArray();
   }
 }

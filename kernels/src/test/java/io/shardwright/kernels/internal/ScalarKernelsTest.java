@@ -56,11 +56,11 @@ class ScalarKernelsTest {
       rows[i] += centroid[i % width];
       query[i % width] += i < width ? centroid[i] : 0;
     }
-    ListBatch lists = samples.batch(book, bits);
+    ChunkBatch lists = samples.batch(book, bits);
     samples.addList(
         lists, rows, centroids, 0, book, bits, (float) halfDistance(query, centroid, 0));
     ScanTable table = new ScanTable(book);
-    Survivors best = new Survivors();
+    TopKCollector best = new TopKCollector();
     best.reset(count, Float.POSITIVE_INFINITY);
     SCALAR.fillTable(query, book, table);
     SCALAR.scan(table, Blocks.Term.OFFSET, lists, 0, 1, best);
@@ -110,7 +110,7 @@ class ScalarKernelsTest {
       assertThatThrownBy(() -> tier.accumulate(rows, 0, 2, new int[] {0, 1}, new float[32]))
           .isInstanceOf(IndexOutOfBoundsException.class);
     }
-    ListBatch lists = samples.batch(samples.codebook(4), 8);
+    ChunkBatch lists = samples.batch(samples.codebook(4), 8);
     assertThatThrownBy(() -> lists.add(Region.allocate(lists.blockBytes), 0, 0, 17, 0, 0))
         .isInstanceOf(IndexOutOfBoundsException.class);
   }

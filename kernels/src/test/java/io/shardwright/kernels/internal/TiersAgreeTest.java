@@ -222,7 +222,7 @@ class TiersAgreeTest {
   void scansToTheSameSurvivors() {
     Int8Rows centroids = samples.int8Rows(2, Int8Rows.FULL_RANGE);
     Codebook book = samples.codebook(width <= 96 ? 2 : 4);
-    ListBatch lists = samples.batch(book, 8);
+    ChunkBatch lists = samples.batch(book, 8);
     for (int rows : new int[] {1, 16, 17, 70, 15}) {
       samples.addList(lists, samples.rows(rows), centroids, rows % 2, book, 8, rows / 100f);
       if (rows == 70) {
@@ -243,10 +243,10 @@ class TiersAgreeTest {
   void scansLongListsToTheSameSurvivors() {
     Int8Rows centroids = samples.int8Rows(1, Int8Rows.FULL_RANGE);
     Codebook book = samples.codebook(4);
-    ListBatch one = samples.batch(book, 8);
+    ChunkBatch one = samples.batch(book, 8);
     int rows = width <= 768 ? 1500 : 100;
     samples.addList(one, samples.rows(rows), centroids, 0, book, 8, 0);
-    ListBatch lists = samples.batch(book, 8);
+    ChunkBatch lists = samples.batch(book, 8);
     Random random = new Random(width);
     for (int list = 0; list < 24; list++) {
       int some = 1 + random.nextInt(rows);
@@ -264,11 +264,11 @@ class TiersAgreeTest {
   }
 
   private void assertSameScan(
-      float[] query, Codebook book, Blocks.Term term, ListBatch lists, int split, int keep) {
+      float[] query, Codebook book, Blocks.Term term, ChunkBatch lists, int split, int keep) {
     assertSame(
         kernels -> {
           ScanTable table = new ScanTable(book);
-          Survivors best = new Survivors();
+          TopKCollector best = new TopKCollector();
           best.reset(keep, Float.POSITIVE_INFINITY);
           kernels.fillTable(query, book, table);
           kernels.scan(table, term, lists, 0, split, best);
@@ -280,14 +280,14 @@ class TiersAgreeTest {
   @Test
   void sumsTheLargestEntriesWithoutOverflow() {
     Codebook book = samples.codebook(4);
-    ListBatch lists = samples.batch(book, 8);
+    ChunkBatch lists = samples.batch(book, 8);
     samples.addList(lists, samples.rows(16), new Int8Rows(width, 1), 0, book, 8, 0);
     ScanTable table = new ScanTable(book);
     Arrays.fill(table.entries, (byte) 63);
     table.step = 1;
     assertSame(
         kernels -> {
-          Survivors best = new Survivors();
+          TopKCollector best = new TopKCollector();
           best.reset(16, Float.POSITIVE_INFINITY);
           kernels.scan(table, Blocks.Term.OFFSET, lists, 0, 1, best);
           return new Object[] {Samples.sorted(best)};
@@ -300,7 +300,7 @@ class TiersAgreeTest {
     Codebook book = samples.codebook(4);
     float[] query = samples.rows(1);
     for (int bits : BITS) {
-      ListBatch lists = samples.batch(book, bits);
+      ChunkBatch lists = samples.batch(book, bits);
       samples.addList(lists, samples.rows(2), centroids, 0, book, bits, 0);
       samples.addList(lists, samples.rows(19), centroids, 1, book, bits, 0);
       for (boolean innerProduct : new boolean[] {false, true}) {

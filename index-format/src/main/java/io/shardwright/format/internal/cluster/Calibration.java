@@ -26,7 +26,7 @@ final class Calibration {
     int width = start.centroids.width();
     rows = new float[Math.min(ROWS, count)][];
     secondCosts = new float[rows.length];
-    Scout exact = Router.flat(start.centroids).scout(null);
+    CentroidSearcher exact = Router.flat(start.centroids).searcher(null);
     for (int i = 0; i < rows.length; i++) {
       int from = (int) ((long) i * count / rows.length) * width;
       rows[i] = Arrays.copyOfRange(working, from, from + width);
@@ -52,11 +52,11 @@ final class Calibration {
   }
 
   private int misses(int reach, int spare) {
-    Scout scout = new Router(start.centroids, start.groups, reach, spare).scout(null);
+    CentroidSearcher searcher = new Router(start.centroids, start.groups, reach, spare).searcher(null);
     int misses = 0;
     for (int i = 0; i < rows.length; i++) {
       boolean isFound =
-          scout.findNearest(rows[i], 2) == 2 && Keys.cost(scout.keys()[1]) <= secondCosts[i];
+          searcher.findNearest(rows[i], 2) == 2 && Keys.cost(searcher.keys()[1]) <= secondCosts[i];
       misses += isFound ? 0 : 1;
     }
     return misses;

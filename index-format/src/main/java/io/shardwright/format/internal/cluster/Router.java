@@ -101,13 +101,13 @@ public final class Router implements Serializable {
           Kernels.get()
               .nearest(points.rows(), 0, points.size(), centroids.rows(), clusters, distances);
     }
-    Scout scout = scout(null);
+    CentroidSearcher searcher = searcher(null);
     float[] row = new float[centroids.width()];
     return (points, clusters, distances) -> {
       for (int point = 0; point < points.size(); point++) {
         points.get(point, row);
         // Nothing is found only where a square overflowed; any cluster holds such a row correctly.
-        long nearest = scout.findNearest(row, 1) > 0 ? scout.keys()[0] : 0;
+        long nearest = searcher.findNearest(row, 1) > 0 ? searcher.keys()[0] : 0;
         clusters[point] = Keys.payload(nearest);
         distances[point] = Math.max(0, points.rows().square(point) + 2 * Keys.cost(nearest));
       }
@@ -147,8 +147,8 @@ public final class Router implements Serializable {
   }
 
   /** For one thread. It finds only the clusters in {@code eligible}, or with null any. */
-  public Scout scout(@Nullable BitSet eligible) {
-    return new Scout(this, eligible);
+  public CentroidSearcher searcher(@Nullable BitSet eligible) {
+    return new CentroidSearcher(this, eligible);
   }
 
   public void writeTo(ByteSink out) {

@@ -2,8 +2,8 @@ package io.shardwright.format.internal.codec;
 
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.kernels.internal.CodeKernels;
-import io.shardwright.kernels.internal.ListBatch;
-import io.shardwright.kernels.internal.Survivors;
+import io.shardwright.kernels.internal.ChunkBatch;
+import io.shardwright.kernels.internal.TopKCollector;
 import java.util.Arrays;
 
 /**
@@ -51,7 +51,7 @@ public final class BitRows extends WordRecords {
   }
 
   @Override
-  public void score(Query query, int deltaBits, ListBatch lists, long[] keys, int count) {
+  public void score(Query query, int deltaBits, ChunkBatch lists, long[] keys, int count) {
     throw new UnsupportedOperationException("bits leave no delta");
   }
 
@@ -84,12 +84,12 @@ public final class BitRows extends WordRecords {
     }
 
     @Override
-    public void scan(ListBatch lists, int from, int to, Survivors best) {
+    public void scan(ChunkBatch lists, int from, int to, TopKCollector best) {
       offerAll(lists, from, to, best);
     }
 
     @Override
-    int scanRun(ListBatch lists, int from, int to, float threshold, long[] into) {
+    int scanRun(ChunkBatch lists, int from, int to, float threshold, long[] into) {
       return kernels.scanBits(bits, lists, from, to, threshold, into);
     }
   }

@@ -1,6 +1,6 @@
 package io.shardwright.format.internal.codec;
 
-import io.shardwright.kernels.internal.ListBatch;
+import io.shardwright.kernels.internal.ChunkBatch;
 import java.nio.ByteBuffer;
 
 /** The delta tier. Immutable. */
@@ -35,10 +35,10 @@ public interface DeltaCodec {
   boolean refines();
 
   /** Gives each key the cost of its decoded row. */
-  void score(Query query, ListBatch lists, long[] keys, int count);
+  void score(Query query, ChunkBatch lists, long[] keys, int count);
 
   /** Replaces the cost in each key of a scan, if it is an estimate, by that of the decoded row. */
-  default void refine(Query query, ListBatch lists, long[] keys, int count) {
+  default void refine(Query query, ChunkBatch lists, long[] keys, int count) {
     if (refines()) {
       score(query, lists, keys, count);
     }

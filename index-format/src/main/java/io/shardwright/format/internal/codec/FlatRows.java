@@ -4,9 +4,9 @@ import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.kernels.internal.Blocks;
 import io.shardwright.kernels.internal.CodeKernels;
 import io.shardwright.kernels.internal.Keys;
-import io.shardwright.kernels.internal.ListBatch;
+import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.PackedBook;
-import io.shardwright.kernels.internal.Survivors;
+import io.shardwright.kernels.internal.TopKCollector;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +32,7 @@ public final class FlatRows extends WordRecords {
   }
 
   @Override
-  public void score(Query query, int deltaBits, ListBatch lists, long[] keys, int count) {
+  public void score(Query query, int deltaBits, ChunkBatch lists, long[] keys, int count) {
     CodeKernels.get()
         .scoreDeltas(
             query.working(),
@@ -64,12 +64,12 @@ public final class FlatRows extends WordRecords {
     }
 
     @Override
-    public void scan(ListBatch lists, int from, int to, Survivors best) {
+    public void scan(ChunkBatch lists, int from, int to, TopKCollector best) {
       offerAll(lists, from, to, best);
     }
 
     @Override
-    int scanRun(ListBatch lists, int from, int to, float threshold, long[] into) {
+    int scanRun(ChunkBatch lists, int from, int to, float threshold, long[] into) {
       int count = 0;
       for (int slot = from; slot < to; slot++) {
         for (int block = 0; block < Blocks.count(lists.rows(slot)); block++) {

@@ -4,7 +4,7 @@ import io.shardwright.format.CorruptIndexException;
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.format.internal.model.Transform;
 import io.shardwright.kernels.internal.CodeKernels;
-import io.shardwright.kernels.internal.ListBatch;
+import io.shardwright.kernels.internal.ChunkBatch;
 
 /** Quantized deltas from the centroid, which a list stores as {@link Keyframes}. */
 public final class KeyframeDeltas extends QuantizedDeltas {
@@ -28,7 +28,7 @@ public final class KeyframeDeltas extends QuantizedDeltas {
   }
 
   @Override
-  public void score(Query query, ListBatch lists, long[] keys, int count) {
+  public void score(Query query, ChunkBatch lists, long[] keys, int count) {
     if (!CodeKernels.get()
         .scoreChains(
             query.working(),

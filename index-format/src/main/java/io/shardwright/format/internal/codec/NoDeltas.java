@@ -1,7 +1,7 @@
 package io.shardwright.format.internal.codec;
 
 import io.shardwright.format.internal.model.Transform;
-import io.shardwright.kernels.internal.ListBatch;
+import io.shardwright.kernels.internal.ChunkBatch;
 import java.nio.ByteBuffer;
 
 /** No delta tier: the scan's estimates are the distances. */
@@ -36,5 +36,5 @@ public final class NoDeltas implements DeltaCodec {
   }
 
   @Override
-  public void score(Query query, ListBatch lists, long[] keys, int count) {}
+  public void score(Query query, ChunkBatch lists, long[] keys, int count) {}
 }

@@ -1,6 +1,6 @@
 package io.shardwright.format.internal.codec;
 
-import io.shardwright.kernels.internal.ListBatch;
+import io.shardwright.kernels.internal.ChunkBatch;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.FloatBuffer;
@@ -50,7 +50,7 @@ public final class OriginalRows implements DeltaCodec {
   }
 
   @Override
-  public void score(Query query, ListBatch lists, long[] keys, int count) {
+  public void score(Query query, ChunkBatch lists, long[] keys, int count) {
     query.scoreExactly(lists, keys, count);
   }
 

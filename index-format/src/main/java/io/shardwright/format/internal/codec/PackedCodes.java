@@ -5,7 +5,7 @@ import io.shardwright.format.internal.rows.ByteSink;
 import io.shardwright.kernels.internal.Bytes;
 import io.shardwright.kernels.internal.CodeKernels;
 import io.shardwright.kernels.internal.Lanes;
-import io.shardwright.kernels.internal.ListBatch;
+import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.PackedBook;
 import java.util.Arrays;
 
@@ -59,7 +59,7 @@ public final class PackedCodes extends BlockRecords {
   }
 
   @Override
-  public void score(Query query, int deltaBits, ListBatch lists, long[] keys, int count) {
+  public void score(Query query, int deltaBits, ChunkBatch lists, long[] keys, int count) {
     CodeKernels.get()
         .scoreDeltas(
             query.working(), innerProduct, centroids.rows(), book, deltaBits, lists, keys, count);

@@ -3,10 +3,10 @@ package io.shardwright.format.internal.codec;
 import io.shardwright.format.TablePrecision;
 import io.shardwright.kernels.internal.Blocks;
 import io.shardwright.kernels.internal.CodeKernels;
-import io.shardwright.kernels.internal.ListBatch;
+import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.PackedBook;
 import io.shardwright.kernels.internal.PackedTable;
-import io.shardwright.kernels.internal.Survivors;
+import io.shardwright.kernels.internal.TopKCollector;
 
 /** One thread's table for codes of any size, at any precision. */
 final class PackedLookups extends ScanRuns implements TableScanner.Table {
@@ -30,13 +30,13 @@ final class PackedLookups extends ScanRuns implements TableScanner.Table {
   }
 
   @Override
-  public void scan(Blocks.Term rowTerm, ListBatch lists, int from, int to, Survivors best) {
+  public void scan(Blocks.Term rowTerm, ChunkBatch lists, int from, int to, TopKCollector best) {
     term = rowTerm;
     offerAll(lists, from, to, best);
   }
 
   @Override
-  int scanRun(ListBatch lists, int from, int to, float threshold, long[] into) {
+  int scanRun(ChunkBatch lists, int from, int to, float threshold, long[] into) {
     return kernels.scanPacked(table, term, lists, from, to, threshold, into);
   }
 }

@@ -1,6 +1,6 @@
 package io.shardwright.format.internal.codec;
 
-import io.shardwright.kernels.internal.ListBatch;
+import io.shardwright.kernels.internal.ChunkBatch;
 
 /** What a row's delta is taken from. Immutable. */
 public interface Predictor {
@@ -8,5 +8,5 @@ public interface Predictor {
   void predict(byte[] record, int at, int cluster, float[] row);
 
   /** Gives each key the cost of its row's prediction plus its delta of so many bits. */
-  void score(Query query, int deltaBits, ListBatch lists, long[] keys, int count);
+  void score(Query query, int deltaBits, ChunkBatch lists, long[] keys, int count);
 }

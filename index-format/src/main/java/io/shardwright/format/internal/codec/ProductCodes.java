@@ -7,10 +7,10 @@ import io.shardwright.kernels.internal.Blocks;
 import io.shardwright.kernels.internal.CodeKernels;
 import io.shardwright.kernels.internal.Codebook;
 import io.shardwright.kernels.internal.Kernels;
-import io.shardwright.kernels.internal.ListBatch;
+import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.PackedBook;
 import io.shardwright.kernels.internal.ScanTable;
-import io.shardwright.kernels.internal.Survivors;
+import io.shardwright.kernels.internal.TopKCollector;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -63,7 +63,7 @@ public final class ProductCodes extends BlockRecords {
   }
 
   @Override
-  public void score(Query query, int deltaBits, ListBatch lists, long[] keys, int count) {
+  public void score(Query query, int deltaBits, ChunkBatch lists, long[] keys, int count) {
     if (codebook.codeDims() == CODE_DIMS) {
       Kernels.get()
           .refine(
@@ -125,7 +125,7 @@ public final class ProductCodes extends BlockRecords {
     }
 
     @Override
-    public void scan(Blocks.Term term, ListBatch lists, int from, int to, Survivors best) {
+    public void scan(Blocks.Term term, ChunkBatch lists, int from, int to, TopKCollector best) {
       kernels.scan(table, term, lists, from, to, best);
     }
   }

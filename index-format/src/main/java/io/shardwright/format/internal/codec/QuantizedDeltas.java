@@ -3,7 +3,7 @@ package io.shardwright.format.internal.codec;
 import io.shardwright.format.internal.model.Transform;
 import io.shardwright.kernels.internal.Deltas;
 import io.shardwright.kernels.internal.Kernels;
-import io.shardwright.kernels.internal.ListBatch;
+import io.shardwright.kernels.internal.ChunkBatch;
 import java.nio.ByteBuffer;
 
 /** Deltas of 2 to 16 bits a dimension, with one step for each row. */
@@ -50,7 +50,7 @@ public sealed class QuantizedDeltas implements DeltaCodec permits KeyframeDeltas
   }
 
   @Override
-  public void score(Query query, ListBatch lists, long[] keys, int count) {
+  public void score(Query query, ChunkBatch lists, long[] keys, int count) {
     predictor.score(query, bits, lists, keys, count);
   }
 }

@@ -8,7 +8,7 @@ import io.shardwright.kernels.internal.CodeKernels;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.Lanes;
-import io.shardwright.kernels.internal.ListBatch;
+import io.shardwright.kernels.internal.ChunkBatch;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 
@@ -260,7 +260,7 @@ public final class Query {
   }
 
   /** Gives each key the cost of its row, in lists of input rows, in double precision. */
-  void scoreExactly(ListBatch lists, long[] keys, int count) {
+  void scoreExactly(ChunkBatch lists, long[] keys, int count) {
     if (sums.length < 2 * count) {
       sums = new double[2 * count];
     }

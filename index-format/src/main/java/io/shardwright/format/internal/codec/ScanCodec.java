@@ -1,9 +1,9 @@
 package io.shardwright.format.internal.codec;
 
 import io.shardwright.format.internal.rows.ByteSink;
-import io.shardwright.kernels.internal.ListBatch;
+import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.PackedBook;
-import io.shardwright.kernels.internal.Survivors;
+import io.shardwright.kernels.internal.TopKCollector;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -49,6 +49,6 @@ public interface ScanCodec extends Predictor {
      * Offers the visible rows in slots {@code from} to {@code to} to {@code best}, and trims it. A
      * list's base is about the cost of its centroid.
      */
-    void scan(ListBatch lists, int from, int to, Survivors best);
+    void scan(ChunkBatch lists, int from, int to, TopKCollector best);
   }
 }

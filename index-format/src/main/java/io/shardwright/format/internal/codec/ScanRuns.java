@@ -2,10 +2,10 @@ package io.shardwright.format.internal.codec;
 
 import io.shardwright.kernels.internal.Blocks;
 import io.shardwright.kernels.internal.Keys;
-import io.shardwright.kernels.internal.ListBatch;
-import io.shardwright.kernels.internal.Survivors;
+import io.shardwright.kernels.internal.ChunkBatch;
+import io.shardwright.kernels.internal.TopKCollector;
 
-/** Feeds {@link Survivors} from a loop that writes keys, a run of lists at a time. */
+/** Feeds {@link TopKCollector} from a loop that writes keys, a run of lists at a time. */
 abstract class ScanRuns {
   private static final int MAX_ROWS = 1 << Keys.ROW_BITS;
   private static final int FIRST_ROWS = 128;
@@ -13,10 +13,10 @@ abstract class ScanRuns {
   private final long[] keys = new long[MAX_ROWS];
 
   /** Writes at least the keys of the visible rows below the threshold, and counts them. */
-  abstract int scanRun(ListBatch lists, int from, int to, float threshold, long[] into);
+  abstract int scanRun(ChunkBatch lists, int from, int to, float threshold, long[] into);
 
   /** Runs start short, so that the threshold is tight before most rows meet it. */
-  final void offerAll(ListBatch lists, int from, int to, Survivors best) {
+  final void offerAll(ChunkBatch lists, int from, int to, TopKCollector best) {
     int start = from;
     for (int most = FIRST_ROWS; start < to; most = Math.min(MAX_ROWS, 3 * most)) {
       int end = start + 1;

@@ -4,8 +4,8 @@ import io.shardwright.format.TablePrecision;
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.kernels.internal.Blocks;
 import io.shardwright.kernels.internal.Lanes;
-import io.shardwright.kernels.internal.ListBatch;
-import io.shardwright.kernels.internal.Survivors;
+import io.shardwright.kernels.internal.ChunkBatch;
+import io.shardwright.kernels.internal.TopKCollector;
 import java.util.function.Function;
 
 /**
@@ -21,7 +21,7 @@ final class TableScanner implements ScanCodec.Scanner {
   interface Table {
     void fill(float[] query, int cluster);
 
-    void scan(Blocks.Term term, ListBatch lists, int from, int to, Survivors best);
+    void scan(Blocks.Term term, ChunkBatch lists, int from, int to, TopKCollector best);
   }
 
   private final Centroids centroids;
@@ -62,7 +62,7 @@ final class TableScanner implements ScanCodec.Scanner {
   }
 
   @Override
-  public void scan(ListBatch lists, int from, int to, Survivors best) {
+  public void scan(ChunkBatch lists, int from, int to, TopKCollector best) {
     int waiting = from;
     for (int slot = from; slot < to; slot++) {
       if (perCluster || lists.base(slot) < veryNear) {
@@ -74,7 +74,7 @@ final class TableScanner implements ScanCodec.Scanner {
     shared.scan(Blocks.Term.OFFSET, lists, waiting, to, best);
   }
 
-  private void scanWithOwnTable(ListBatch lists, int slot, Survivors best) {
+  private void scanWithOwnTable(ChunkBatch lists, int slot, TopKCollector best) {
     if (innerProduct) {
       own.fill(working, lists.cluster(slot));
       own.scan(Blocks.Term.OFFSET, lists, slot, slot + 1, best);

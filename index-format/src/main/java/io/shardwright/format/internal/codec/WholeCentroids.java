@@ -2,7 +2,7 @@ package io.shardwright.format.internal.codec;
 
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.kernels.internal.Kernels;
-import io.shardwright.kernels.internal.ListBatch;
+import io.shardwright.kernels.internal.ChunkBatch;
 
 /**
  * The centroids as whole rows. Beside a narrow scan tier, deltas are taken from these alone:
@@ -15,7 +15,7 @@ public record WholeCentroids(Centroids centroids) implements Predictor {
   }
 
   @Override
-  public void score(Query query, int deltaBits, ListBatch lists, long[] keys, int count) {
+  public void score(Query query, int deltaBits, ChunkBatch lists, long[] keys, int count) {
     Kernels.get()
         .refine(
             query.whole(),

@@ -30,7 +30,7 @@ public final class BatchSearcher {
   private static final int MIN_SCANNED_PER_REFINED = 64;
 
   private final OpenIndex index;
-  private final ClusterOrder order;
+  private final ProbeOrder order;
   private final Searcher alone;
   private final QueryFeed feed;
   private final int[] slabEnds;
@@ -39,13 +39,13 @@ public final class BatchSearcher {
   public BatchSearcher(OpenIndex index, int slabBytes) {
     this.index = index;
     slabEnds = cutIntoSlabs(index, slabBytes);
-    order = new ClusterOrder(index);
+    order = new ProbeOrder(index);
     alone = new Searcher(index, order);
     feed = new QueryFeed(index.model());
   }
 
   /** Gives each query's result to {@code results}, in order. */
-  public void search(float[][] queries, int k, Effort effort, Consumer<Searcher> results) {
+  public void search(float[][] queries, int k, SearchParameters effort, Consumer<Searcher> results) {
     feed.restart();
     long scanned = 0;
     long refined = 0;
@@ -78,14 +78,14 @@ public final class BatchSearcher {
   }
 
   private void searchAlone(
-      float[][] queries, int query, int k, Effort effort, Consumer<Searcher> results) {
+      float[][] queries, int query, int k, SearchParameters effort, Consumer<Searcher> results) {
     begin(alone, queries, query, k, effort, false);
     alone.finish();
     results.accept(alone);
   }
 
   private void searchTogether(
-      float[][] queries, int from, int count, int k, Effort effort, Consumer<Searcher> results) {
+      float[][] queries, int from, int count, int k, SearchParameters effort, Consumer<Searcher> results) {
     Searcher[] searchers = searchers(count);
     // Each query waits in the chain of the slab that holds its next list.
     int[] first = new int[slabEnds.length];
@@ -148,7 +148,7 @@ public final class BatchSearcher {
   }
 
   private void begin(
-      Searcher searcher, float[][] queries, int query, int k, Effort effort, boolean inListOrder) {
+      Searcher searcher, float[][] queries, int query, int k, SearchParameters effort, boolean inListOrder) {
     feed.feed(queries, query, searcher.query());
     try {
       searcher.begin(k, effort, inListOrder);

@@ -6,7 +6,7 @@ import io.shardwright.format.internal.shard.Part;
 import io.shardwright.format.internal.storage.Span;
 import io.shardwright.kernels.internal.Blocks;
 import io.shardwright.kernels.internal.Keys;
-import io.shardwright.kernels.internal.ListBatch;
+import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Region;
 import org.jspecify.annotations.Nullable;
 
@@ -74,7 +74,7 @@ final class CopiedCodes {
   }
 
   /** Adds an entry's list, of so many rows, to a batch that has no deltas, and returns its slot. */
-  int addTo(ListBatch batch, int entry, int count, int cluster, float base) {
+  int addTo(ChunkBatch batch, int entry, int count, int cluster, float base) {
     return batch.add(blocks, firstBlocks[entry] * blockBytes, 0, count, cluster, base);
   }
 

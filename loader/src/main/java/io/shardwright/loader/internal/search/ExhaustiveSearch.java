@@ -2,7 +2,7 @@ package io.shardwright.loader.internal.search;
 
 import io.shardwright.format.TablePrecision;
 import io.shardwright.kernels.internal.Keys;
-import io.shardwright.kernels.internal.Survivors;
+import io.shardwright.kernels.internal.TopKCollector;
 import org.jspecify.annotations.Nullable;
 
 /** Scores every selected row from its delta, a few lists at a time, so that memory stays small. */
@@ -10,8 +10,8 @@ public final class ExhaustiveSearch {
   private static final int ROWS_A_STEP = 2048;
 
   private final MaskedScan scan;
-  private final Survivors best = new Survivors();
-  private final Survivors step = new Survivors();
+  private final TopKCollector best = new TopKCollector();
+  private final TopKCollector step = new TopKCollector();
 
   ExhaustiveSearch(OpenIndex index) {
     scan = new MaskedScan(index);

@@ -1,12 +1,12 @@
 package io.shardwright.loader.internal.search;
 
 import io.shardwright.format.TablePrecision;
-import io.shardwright.kernels.internal.Survivors;
+import io.shardwright.kernels.internal.TopKCollector;
 
 /**
  * A search among the rows that pass a filter. They may all lie far from the query, where neither
  * centroids nor codes tell them apart well, so no effort that the build measured will do. Instead
- * it watches its own results: {@link Widening} decides how many lists to scan, and {@link
+ * it watches its own results: {@link FilteredProbePolicy} decides how many lists to scan, and {@link
  * Refinement} how many rows to score again.
  */
 public final class FilteredSearch {
@@ -32,9 +32,9 @@ public final class FilteredSearch {
   private static final int WITNESSES = 10;
 
   private final MaskedScan scan;
-  private final Widening widening;
+  private final FilteredProbePolicy widening;
   private final Refinement refinement;
-  private final Survivors best = new Survivors();
+  private final TopKCollector best = new TopKCollector();
   private final int[] occupied;
   private long[] gatheredKeys = new long[0];
   private double safeLead;
@@ -42,14 +42,14 @@ public final class FilteredSearch {
 
   FilteredSearch(OpenIndex index) {
     scan = new MaskedScan(index);
-    widening = new Widening(scan);
+    widening = new FilteredProbePolicy(scan);
     refinement = new Refinement(scan);
     occupied = scan.lists.occupied().stream().toArray();
   }
 
   /** Sets how much evidence the next searches need to stop. */
   public void aimAt(double recall) {
-    double misses = recall == DefaultEffort.TARGET ? 1 : Math.max(0.001, 1 - recall) / USUAL_MISSES;
+    double misses = recall == DefaultParameters.TARGET ? 1 : Math.max(0.001, 1 - recall) / USUAL_MISSES;
     widening.loosen(misses);
     safeLead = SAFE_LEAD - Math.log(misses) / 2;
     spareClusters = SPARE_CLUSTERS * Math.pow(Math.max(1, misses), SPARE_BY_MISSES);
@@ -57,7 +57,7 @@ public final class FilteredSearch {
 
   /** Finds {@code k} selected rows, or all that there are. */
   public Found run(
-      float[] vector, int k, TablePrecision precision, Effort effort, Selection selection) {
+      float[] vector, int k, TablePrecision precision, SearchParameters effort, Selection selection) {
     scan.start(vector, precision, selection, true);
     Matches matches = selection.matches();
     long atMost = matches == null ? scan.lists.liveRows() : matches.rows();

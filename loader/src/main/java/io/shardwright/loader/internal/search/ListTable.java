@@ -7,7 +7,7 @@ import io.shardwright.format.internal.shard.Deletes;
 import io.shardwright.format.internal.shard.Part;
 import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.format.internal.storage.Span;
-import io.shardwright.kernels.internal.ListBatch;
+import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Region;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -103,7 +103,7 @@ public final class ListTable {
   }
 
   /** Adds a list to a batch, with its deleted rows hidden, and returns its slot. */
-  public int addTo(ListBatch batch, int list, int cluster, float base) {
+  public int addTo(ChunkBatch batch, int list, int cluster, float base) {
     int at = list * FIELDS;
     int rows = fields[at + ROWS];
     int slot =

@@ -8,8 +8,8 @@ import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.shard.Column;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
-import io.shardwright.kernels.internal.ListBatch;
-import io.shardwright.kernels.internal.Survivors;
+import io.shardwright.kernels.internal.ChunkBatch;
+import io.shardwright.kernels.internal.TopKCollector;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -25,23 +25,23 @@ final class MaskedScan implements Found {
 
   final ListTable lists;
   final Query query;
-  final ClusterOrder order;
+  final ProbeOrder order;
 
   private final ScanCodec.Scanner scanner;
   private final DeltaCodec deltas;
-  private final RowSieve sieve;
+  private final FilterEvaluator sieve;
   private final LocalShare localShare = new LocalShare();
-  private final Survivors untested = new Survivors();
+  private final TopKCollector untested = new TopKCollector();
   private final Column ids = new Column();
   private final long[] visited;
 
   /** Lists of the index. */
-  private final ListBatch batch;
+  private final ChunkBatch batch;
 
   private int[] listOfSlot = new int[64];
 
   /** Lists of {@link CopiedCodes}, which are scanned in their place. */
-  private final ListBatch copies;
+  private final ChunkBatch copies;
 
   private int[] entryOfCopy = new int[64];
   private int[] slotOfCopy = new int[64];
@@ -65,13 +65,13 @@ final class MaskedScan implements Found {
     Model model = index.model();
     lists = index.lists();
     query = new Query(model.settings().metric(), model.transform());
-    order = new ClusterOrder(index);
+    order = new ProbeOrder(index);
     scanner = model.newScanner();
     deltas = model.delta();
-    batch = new ListBatch(model.blockBytes(), deltas.rowBytes());
-    copies = new ListBatch(model.blockBytes(), 0);
-    sieve = new RowSieve(index);
-    visited = new long[RowSieve.wordsFor(model.clusters())];
+    batch = new ChunkBatch(model.blockBytes(), deltas.rowBytes());
+    copies = new ChunkBatch(model.blockBytes(), 0);
+    sieve = new FilterEvaluator(index);
+    visited = new long[FilterEvaluator.wordsFor(model.clusters())];
   }
 
   /**
@@ -189,7 +189,7 @@ final class MaskedScan implements Found {
   }
 
   /** Scans the lists that were added since the last call into {@code best}, which keeps so many. */
-  void scanInto(Survivors best, int keep) {
+  void scanInto(TopKCollector best, int keep) {
     if (!hasTable) {
       scanner.start(query);
       hasTable = true;
@@ -203,7 +203,7 @@ final class MaskedScan implements Found {
   }
 
   /** Testing a row costs many times what scanning it does, so this tests only those that get in. */
-  private void scanThenTest(Survivors best, int keep, Selection rows) {
+  private void scanThenTest(TopKCollector best, int keep, Selection rows) {
     double expected = SPARE_UNTESTED * keep * rowsOffered / Math.max(1, rowsPassing);
     int most = (int) Math.min(expected, rowsOffered + 1.0);
     int passing;

@@ -30,7 +30,7 @@ final class Matches {
   /** Tests every row. */
   static Matches of(OpenIndex index, RowTest test) {
     Matches matches = new Matches(index);
-    RowSieve sieve = new RowSieve(index);
+    FilterEvaluator sieve = new FilterEvaluator(index);
     for (int list = 0; list < index.lists().size(); list++) {
       matches.add(index.lists(), list, sieve.sift(list, test), sieve.words());
     }
@@ -46,7 +46,7 @@ final class Matches {
             .sorted()
             .toArray();
     Matches matches = new Matches(index);
-    RowSieve sieve = new RowSieve(index);
+    FilterEvaluator sieve = new FilterEvaluator(index);
     long[] words = sieve.words();
     for (int i = 0; i < places.length; ) {
       int list = (int) (places[i] >>> Keys.ROW_BITS);
@@ -85,7 +85,7 @@ final class Matches {
       counts = Arrays.copyOf(counts, 2 * entries);
       firstWords = Arrays.copyOf(firstWords, 2 * entries + 1);
     }
-    int length = RowSieve.wordsFor(table.rows(list));
+    int length = FilterEvaluator.wordsFor(table.rows(list));
     int end = firstWords[entries] + length;
     if (words.length < end) {
       words = Arrays.copyOf(words, end + end / 2);

@@ -14,8 +14,8 @@ public final class OpenIndex {
   private final Model model;
   private final Snapshot snapshot;
   private final ListTable lists;
-  private final Reaches reaches;
-  private final DefaultEffort defaultEffort;
+  private final InnerProductBounds reaches;
+  private final DefaultParameters defaultParameters;
   private final Pool<BatchSearcher> batchSearchers = new Pool<>();
   private final AtomicInteger leases = new AtomicInteger(1);
   private final Pool<Searcher> searchers = new Pool<>();
@@ -28,13 +28,13 @@ public final class OpenIndex {
     this.snapshot = snapshot;
     try {
       lists = new ListTable(model, snapshot);
-      reaches = new Reaches(model, lists);
+      reaches = new InnerProductBounds(model, lists);
       // A subset searches as hard as the whole would, so that merging subsets loses nothing.
       Manifest manifest = snapshot.manifest();
-      defaultEffort =
+      defaultParameters =
           lists.liveRows() == manifest.liveRows()
-              ? new DefaultEffort(lists, manifest)
-              : new DefaultEffort(manifest.liveRows(), model.clusters(), manifest);
+              ? new DefaultParameters(lists, manifest)
+              : new DefaultParameters(manifest.liveRows(), model.clusters(), manifest);
     } catch (RuntimeException e) {
       snapshot.close();
       throw e;
@@ -91,7 +91,7 @@ public final class OpenIndex {
   }
 
   /** Searches for many queries on the calling thread, which must hold a lease. */
-  public void searchBatch(float[][] queries, int k, Effort effort, Consumer<Searcher> results) {
+  public void searchBatch(float[][] queries, int k, SearchParameters effort, Consumer<Searcher> results) {
     BatchSearcher searcher = batchSearchers.take();
     searcher = searcher != null ? searcher : new BatchSearcher(this, BatchSearcher.SLAB_BYTES);
     searcher.search(queries, k, effort, results);
@@ -114,11 +114,11 @@ public final class OpenIndex {
     return lists;
   }
 
-  public DefaultEffort defaultEffort() {
-    return defaultEffort;
+  public DefaultParameters defaultParameters() {
+    return defaultParameters;
   }
 
-  Reaches reaches() {
+  InnerProductBounds reaches() {
     return reaches;
   }
 }

@@ -14,8 +14,8 @@ public final class ProbePlanner {
   private final long[] liveRows;
   private final int occupied;
   private final Query query;
-  private final ClusterOrder order;
-  private final DefaultEffort defaultEffort;
+  private final ProbeOrder order;
+  private final DefaultParameters defaultParameters;
 
   /** Takes each cluster's live rows, and the largest radius of its lists that have any. */
   public ProbePlanner(Model model, Manifest manifest, long[] liveRows, float[] radii) {
@@ -27,12 +27,12 @@ public final class ProbePlanner {
     occupied = clusters.cardinality();
     query = new Query(model.settings().metric(), model.transform());
     order =
-        new ClusterOrder(model, clusters, new Reaches(model, clusters, cluster -> radii[cluster]));
-    defaultEffort = new DefaultEffort(manifest.liveRows(), occupied, manifest);
+        new ProbeOrder(model, clusters, new InnerProductBounds(model, clusters, cluster -> radii[cluster]));
+    defaultParameters = new DefaultParameters(manifest.liveRows(), occupied, manifest);
   }
 
-  public DefaultEffort defaultEffort() {
-    return defaultEffort;
+  public DefaultParameters defaultParameters() {
+    return defaultParameters;
   }
 
   /** The first {@code probes} clusters, and more if they hold fewer than {@code k} rows. */

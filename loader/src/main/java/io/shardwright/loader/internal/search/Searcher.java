@@ -8,8 +8,8 @@ import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.shard.Column;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
-import io.shardwright.kernels.internal.ListBatch;
-import io.shardwright.kernels.internal.Survivors;
+import io.shardwright.kernels.internal.ChunkBatch;
+import io.shardwright.kernels.internal.TopKCollector;
 import java.util.Arrays;
 
 /**
@@ -25,11 +25,11 @@ public final class Searcher implements Found {
   private final int occupied;
   private final long giantRows;
   private final Query query;
-  private final ClusterOrder order;
+  private final ProbeOrder order;
   private final ScanCodec.Scanner scanner;
   private final DeltaCodec deltas;
-  private final ListBatch batch;
-  private final Survivors best = new Survivors();
+  private final ChunkBatch batch;
+  private final TopKCollector best = new TopKCollector();
   private final Column ids = new Column();
   private int[] listOfSlot = new int[64];
   private int wanted;
@@ -39,11 +39,11 @@ public final class Searcher implements Found {
   private int hits;
 
   Searcher(OpenIndex index) {
-    this(index, new ClusterOrder(index));
+    this(index, new ProbeOrder(index));
   }
 
   /** Searchers of one thread may share an order, as each is done with it once it has begun. */
-  Searcher(OpenIndex index, ClusterOrder order) {
+  Searcher(OpenIndex index, ProbeOrder order) {
     Model model = index.model();
     lists = index.lists();
     occupied = lists.occupied().cardinality();
@@ -52,7 +52,7 @@ public final class Searcher implements Found {
     this.order = order;
     scanner = model.newScanner();
     deltas = model.delta();
-    batch = new ListBatch(model.blockBytes(), deltas.rowBytes());
+    batch = new ChunkBatch(model.blockBytes(), deltas.rowBytes());
   }
 
   /** For the next searches. */
@@ -61,7 +61,7 @@ public final class Searcher implements Found {
   }
 
   /** Finds {@code k} rows, or all that there are, and says how many. */
-  public int search(float[] vector, int k, Effort effort) {
+  public int search(float[] vector, int k, SearchParameters effort) {
     query.set(vector);
     begin(k, effort, false);
     return finish();
@@ -76,7 +76,7 @@ public final class Searcher implements Found {
    * Chooses the lists, and leaves the last of them waiting to be scanned: nearest first, or with
    * {@code inListOrder} as they lie in the index.
    */
-  void begin(int k, Effort effort, boolean inListOrder) {
+  void begin(int k, SearchParameters effort, boolean inListOrder) {
     wanted = (int) Math.min(k, lists.liveRows());
     hits = 0;
     if (wanted == 0) {
@@ -125,7 +125,7 @@ public final class Searcher implements Found {
   public int searchPlanned(float[] vector, int k, int refine, long[] plan) {
     order.follow(plan);
     try {
-      return search(vector, k, new Effort(plan.length, refine));
+      return search(vector, k, new SearchParameters(plan.length, refine));
     } finally {
       order.follow(null);
     }
@@ -140,7 +140,7 @@ public final class Searcher implements Found {
   }
 
   /** Takes as many of the clusters found as the effort allows, or as it takes to have k rows. */
-  private void chooseLists(Effort effort, int found, boolean inListOrder) {
+  private void chooseLists(SearchParameters effort, int found, boolean inListOrder) {
     int most = Math.min(effort.probes(), found);
     int least = query.isInnerProduct() ? most : Math.min(effort.leastProbes(), most);
     boolean maySkip = least < occupied;

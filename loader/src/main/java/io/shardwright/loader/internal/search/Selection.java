@@ -83,7 +83,7 @@ public final class Selection {
   /** The samples are the same each time, so that a search can be repeated. Never zero. */
   private static double sampleShare(OpenIndex index, RowTest test) {
     ListTable lists = index.lists();
-    RowSieve sieve = new RowSieve(index);
+    FilterEvaluator sieve = new FilterEvaluator(index);
     double seen = 0;
     double passed = 0;
     int samples = 0;

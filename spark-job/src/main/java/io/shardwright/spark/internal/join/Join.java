@@ -6,8 +6,8 @@ import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.IdType;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
-import io.shardwright.loader.internal.search.DefaultEffort;
-import io.shardwright.loader.internal.search.Effort;
+import io.shardwright.loader.internal.search.DefaultParameters;
+import io.shardwright.loader.internal.search.SearchParameters;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.ProbePlanner;
 import io.shardwright.loader.internal.search.Searcher;
@@ -106,7 +106,7 @@ final class Join implements Serializable {
    */
   private Iterator<Tuple2<Integer, byte[]>> route(Iterator<RowBatch> batches, ClusterMap map) {
     ProbePlanner planner = map.planner(index);
-    Effort effort = effort(planner.defaultEffort());
+    SearchParameters effort = effort(planner.defaultParameters());
     // Rows of the clusters that the loader would skip compete with its candidates for a place.
     int refine =
         effort.leastProbes() < effort.probes()
@@ -159,7 +159,7 @@ final class Join implements Serializable {
     }
     OpenIndex part = OpenPart.open(index, parts.get(task / slices));
     Searcher searcher = part.borrowSearcher();
-    Effort effort = effort(part.defaultEffort());
+    SearchParameters effort = effort(part.defaultParameters());
     return Iterators.flatMap(
         requests,
         packet -> {
@@ -194,12 +194,12 @@ final class Join implements Serializable {
     return skipsSelf ? k + 1 : k;
   }
 
-  private Effort effort(DefaultEffort defaults) {
-    Effort effort =
+  private SearchParameters effort(DefaultParameters defaults) {
+    SearchParameters effort =
         settings.isGiven(JoinSettings.PROBES)
-            ? new Effort(settings.get(JoinSettings.PROBES), defaults.ampleRefine(wanted()))
+            ? new SearchParameters(settings.get(JoinSettings.PROBES), defaults.ampleRefine(wanted()))
             : defaults.forRecall(
-                wanted(), settings.find(JoinSettings.RECALL).orElse(DefaultEffort.TARGET));
+                wanted(), settings.find(JoinSettings.RECALL).orElse(DefaultParameters.TARGET));
     return settings.find(JoinSettings.REFINE).map(effort::withRefine).orElse(effort);
   }
 

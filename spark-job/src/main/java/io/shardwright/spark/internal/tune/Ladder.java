@@ -3,8 +3,8 @@ package io.shardwright.spark.internal.tune;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.tune.RecallCurve;
-import io.shardwright.loader.internal.search.DefaultEffort;
-import io.shardwright.loader.internal.search.Effort;
+import io.shardwright.loader.internal.search.DefaultParameters;
+import io.shardwright.loader.internal.search.SearchParameters;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -57,8 +57,8 @@ final class Ladder {
 
   /** The trials by rising cost, with one that barely meets the target if any meets it. */
   List<Trial> climb(double target) {
-    if (trials.index().lists().liveRows() <= DefaultEffort.TINY_ROWS) {
-      return List.of(run(Effort.EXHAUSTIVE));
+    if (trials.index().lists().liveRows() <= DefaultParameters.TINY_ROWS) {
+      return List.of(run(SearchParameters.EXHAUSTIVE));
     }
     for (int probes = 1; ; probes = Math.min(widest(clusters), (int) Math.ceil(probes * GROWTH))) {
       rungs.add(withBestRefine(run(effortFor(probes)), target));
@@ -71,17 +71,17 @@ final class Ladder {
     return rungs;
   }
 
-  private Effort effortFor(int most) {
+  private SearchParameters effortFor(int most) {
     if (codec.metric() == Metric.IP || most < FEWEST_ADAPTIVE_PROBES || most == widest(clusters)) {
-      return new Effort(most, refine);
+      return new SearchParameters(most, refine);
     }
     int least = Math.max(1, most / 24);
     for (int step = 0; step < 3; step++) {
-      Effort effort = new Effort(most, RecallCurve.K, least, (float) margin);
+      SearchParameters effort = new SearchParameters(most, RecallCurve.K, least, (float) margin);
       double probed = trials.run(effort, 0, Math.min(queries, FEW_QUERIES)).meanProbes();
       margin *= Math.pow(PROBED_SHARE * most / probed, 0.4);
     }
-    return new Effort(most, refine, least, (float) margin);
+    return new SearchParameters(most, refine, least, (float) margin);
   }
 
   private Trial withBestRefine(Trial start, double target) {
@@ -113,7 +113,7 @@ final class Ladder {
     }
     // Either the codes are the limit, or the missing rows lie much further out.
     int few = Math.min(queries, FEW_QUERIES);
-    Trial widest = trials.run(new Effort(widest(clusters), refine), 0, few);
+    Trial widest = trials.run(new SearchParameters(widest(clusters), refine), 0, few);
     return widest.recall() - top().part(0, few).recall() < FLAT;
   }
 
@@ -131,7 +131,7 @@ final class Ladder {
       Trial low = rungs.get(above - 1);
       Trial high = rungs.get(above);
       double share = (target - low.assured()) / (high.assured() - low.assured());
-      Effort effort = DefaultEffort.between(low.effort(), high.effort(), Math.max(share, 0.25));
+      SearchParameters effort = DefaultParameters.between(low.effort(), high.effort(), Math.max(share, 0.25));
       if (share < 0.85 && !effort.equals(low.effort()) && !effort.equals(high.effort())) {
         rungs.add(above, run(effort));
       }
@@ -155,7 +155,7 @@ final class Ladder {
     return rungs.get(rungs.size() - 1);
   }
 
-  private Trial run(Effort effort) {
+  private Trial run(SearchParameters effort) {
     return trials.run(effort, 0, queries);
   }
 }

@@ -1,6 +1,6 @@
 package io.shardwright.spark.internal.tune;
 
-import io.shardwright.loader.internal.search.Effort;
+import io.shardwright.loader.internal.search.SearchParameters;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.Searcher;
 import java.util.stream.IntStream;
@@ -22,7 +22,7 @@ final class LocalTrials {
   }
 
   /** Searches for the questions from one position up to another. */
-  Trial run(Effort effort, int from, int to) {
+  Trial run(SearchParameters effort, int from, int to) {
     Trial trial = new Trial(effort, to - from);
     IntStream.range(0, (to - from + CHUNK - 1) / CHUNK)
         .parallel()
@@ -34,7 +34,7 @@ final class LocalTrials {
   private void search(Trial trial, int offset, int from, int to) {
     Questions questions = exam.questions();
     long refine = (long) trial.effort().refine() + questions.extraHits();
-    Effort effort = trial.effort().withRefine((int) Math.min(Integer.MAX_VALUE, refine));
+    SearchParameters effort = trial.effort().withRefine((int) Math.min(Integer.MAX_VALUE, refine));
     byte[][] ids = new byte[questions.hitsWanted()][];
     float[] distances = new float[ids.length];
     Searcher searcher = index.borrowSearcher();

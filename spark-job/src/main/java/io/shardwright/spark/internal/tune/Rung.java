@@ -1,7 +1,7 @@
 package io.shardwright.spark.internal.tune;
 
 import io.shardwright.format.internal.tune.RecallCurve.Point;
-import io.shardwright.loader.internal.search.Effort;
+import io.shardwright.loader.internal.search.SearchParameters;
 
 /** One effort, tried on the queries that choose among efforts and on those that report. */
 record Rung(Trial choosing, Trial reporting) {
@@ -10,7 +10,7 @@ record Rung(Trial choosing, Trial reporting) {
 
   /** Both recalls are multiplied by {@code ceiling}. */
   Point toPoint(double ceiling) {
-    Effort effort = choosing.effort();
+    SearchParameters effort = choosing.effort();
     return new Point(
         effort.leastProbes(),
         effort.probes(),

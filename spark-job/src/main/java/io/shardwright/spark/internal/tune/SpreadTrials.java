@@ -3,7 +3,7 @@ package io.shardwright.spark.internal.tune;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.shard.ShardReader;
-import io.shardwright.loader.internal.search.Effort;
+import io.shardwright.loader.internal.search.SearchParameters;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.ProbePlanner;
 import io.shardwright.loader.internal.search.Searcher;
@@ -94,7 +94,7 @@ final class SpreadTrials {
   }
 
   private Trial mark(Neighbours found, long[][] plans, int probes) {
-    Trial trial = new Trial(new Effort(probes, 1), plans.length);
+    Trial trial = new Trial(new SearchParameters(probes, 1), plans.length);
     byte[][] ids = new byte[found.depth()][];
     float[] distances = new float[found.depth()];
     for (int query = 0; query < plans.length; query++) {
@@ -110,7 +110,7 @@ final class SpreadTrials {
               .map(probe -> liveRows[ProbePlanner.cluster(probe)])
               .sum();
     }
-    Effort effort = new Effort(probes, 2 * BAND_REFINE + (int) Math.sqrt(trial.meanRows()));
+    SearchParameters effort = new SearchParameters(probes, 2 * BAND_REFINE + (int) Math.sqrt(trial.meanRows()));
     return new Trial(effort, trial.recalls(), trial.probes(), trial.rows());
   }
 

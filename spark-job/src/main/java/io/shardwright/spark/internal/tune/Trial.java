@@ -1,14 +1,14 @@
 package io.shardwright.spark.internal.tune;
 
 import io.shardwright.format.internal.tune.RecallCurve;
-import io.shardwright.loader.internal.search.Effort;
+import io.shardwright.loader.internal.search.SearchParameters;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
 /**
  * One effort tried on some queries: for each its recall, and the lists and rows that it scanned.
  */
-record Trial(Effort effort, float[] recalls, int[] probes, long[] rows) {
+record Trial(SearchParameters effort, float[] recalls, int[] probes, long[] rows) {
   // In standard errors. They allow for chance among the user's queries as well as among ours.
   private static final double LEAST_SAFETY = 2;
   private static final double MOST_SAFETY = 3.5;
@@ -16,7 +16,7 @@ record Trial(Effort effort, float[] recalls, int[] probes, long[] rows) {
   /** Safety beyond this share of the misses costs more time than it is worth. */
   private static final double AFFORDABLE = 0.25;
 
-  Trial(Effort effort, int queries) {
+  Trial(SearchParameters effort, int queries) {
     this(effort, new float[queries], new int[queries], new long[queries]);
   }
 

@@ -7,13 +7,13 @@ import io.shardwright.loader.internal.filter.RowCursor;
 import io.shardwright.loader.internal.filter.RowTest;
 
 /** Puts the live rows of a version to a test. Not thread-safe. */
-final class RowSieve {
+final class FilterEvaluator {
   private final OpenIndex index;
   private final ListTable lists;
   private final RowCursor cursor;
   private final long[] words = new long[wordsFor(1 << Keys.ROW_BITS)];
 
-  RowSieve(OpenIndex index) {
+  FilterEvaluator(OpenIndex index) {
     this.index = index;
     lists = index.lists();
     cursor = new RowCursor(index.manifest().attributes());

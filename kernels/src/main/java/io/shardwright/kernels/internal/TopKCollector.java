@@ -4,7 +4,7 @@ package io.shardwright.kernels.internal;
  * The best rows so far, as unordered {@link Keys}. Rows below the threshold pile up and are cut
  * back by selection now and then, which is cheaper than a heap. Not thread-safe.
  */
-public final class Survivors {
+public final class TopKCollector {
   private static final int MAX_KEEP = 1 << 29;
 
   long[] keys = new long[256];

@@ -3,14 +3,14 @@ package io.shardwright.format.internal.cluster;
 import io.shardwright.kernels.internal.Blocks;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
-import io.shardwright.kernels.internal.ListBatch;
+import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.ScanTable;
-import io.shardwright.kernels.internal.Survivors;
+import io.shardwright.kernels.internal.TopKCollector;
 import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
 /** One thread's use of a {@link Router}. It allocates only when asked for more than before. */
-public final class Scout {
+public final class CentroidSearcher {
   private static final int CENTROIDS_PER_SPARE = 4096;
   private static final int MOST_CROWDED = 16;
 
@@ -21,7 +21,7 @@ public final class Scout {
   private final @Nullable GroupScan groupScan;
   private long[] keys = new long[0];
 
-  Scout(Router router, @Nullable BitSet eligible) {
+  CentroidSearcher(Router router, @Nullable BitSet eligible) {
     this.router = router;
     this.eligible = eligible;
     eligibleCount = eligible == null ? router.centroids.size() : eligible.cardinality();
@@ -79,8 +79,8 @@ public final class Scout {
     private final Groups groups;
     private final long[] order;
     private final ScanTable table;
-    private final ListBatch lists;
-    private final Survivors best = new Survivors();
+    private final ChunkBatch lists;
+    private final TopKCollector best = new TopKCollector();
 
     /** For each group, a bit for each member that is not eligible. */
     private final long[][] hidden;
@@ -91,7 +91,7 @@ public final class Scout {
       this.groups = groups;
       order = new long[groups.members.length];
       table = new ScanTable(groups.signs);
-      lists = new ListBatch(Blocks.blockBytes(groups.signs.codes()), 0);
+      lists = new ChunkBatch(Blocks.blockBytes(groups.signs.codes()), 0);
       hidden = new long[order.length][];
       visible = new int[order.length];
       for (int group = 0; group < order.length; group++) {

@@ -9,16 +9,16 @@ package io.shardwright.loader.internal.search;
  * @param probes the most clusters to scan, unless they hold too few rows
  * @param refine the rows to score again from their deltas
  */
-public record Effort(int probes, int refine, int leastProbes, float margin) {
+public record SearchParameters(int probes, int refine, int leastProbes, float margin) {
   /** Every row is scored from its delta. */
-  public static final Effort EXHAUSTIVE = new Effort(Integer.MAX_VALUE, Integer.MAX_VALUE);
+  public static final SearchParameters EXHAUSTIVE = new SearchParameters(Integer.MAX_VALUE, Integer.MAX_VALUE);
 
   /** The same number of clusters for every query. */
-  public Effort(int probes, int refine) {
+  public SearchParameters(int probes, int refine) {
     this(probes, refine, probes, Float.POSITIVE_INFINITY);
   }
 
-  public Effort withRefine(int rows) {
-    return new Effort(probes, rows, leastProbes, margin);
+  public SearchParameters withRefine(int rows) {
+    return new SearchParameters(probes, rows, leastProbes, margin);
   }
 }

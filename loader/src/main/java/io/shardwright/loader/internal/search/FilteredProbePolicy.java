@@ -2,7 +2,7 @@ package io.shardwright.loader.internal.search;
 
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
-import io.shardwright.kernels.internal.Survivors;
+import io.shardwright.kernels.internal.TopKCollector;
 
 /**
  * Scans one thread's clusters, nearest first and in steps, for as long as the next may hold a hit.
@@ -10,7 +10,7 @@ import io.shardwright.kernels.internal.Survivors;
  * those rows came late in the scan. Either alone needs twice the rows for the same recall on
  * several kinds of data.
  */
-final class Widening {
+final class FilteredProbePolicy {
   /** The best so many rows for each hit show where hits come from. */
   static final int JUDGES = 4;
 
@@ -47,7 +47,7 @@ final class Widening {
   private int found;
   private int rank;
 
-  Widening(MaskedScan scan) {
+  FilteredProbePolicy(MaskedScan scan) {
     this.scan = scan;
   }
 
@@ -65,7 +65,7 @@ final class Widening {
    *
    * @param likely about how many of the clusters it will take
    */
-  void run(int[] among, double likely, Effort effort, int hits, Survivors best, int keep) {
+  void run(int[] among, double likely, SearchParameters effort, int hits, TopKCollector best, int keep) {
     clusters = among;
     areAllScored = false;
     order(likely);
@@ -112,7 +112,7 @@ final class Widening {
   }
 
   /** Never stops before the rule that the build tuned to this data would, with no filter. */
-  private boolean catchUp(Effort effort, float lastHit) {
+  private boolean catchUp(SearchParameters effort, float lastHit) {
     int most = Math.min(effort.probes(), found);
     for (int end = scan.order.endWithin(rank, most, effort.margin() * lastHit); rank < end; ) {
       scan.visit(rank++);

@@ -12,7 +12,7 @@ import java.util.function.IntToDoubleFunction;
  * For inner products: how far beyond its centroid's the best product of each cluster is likely to
  * reach. Empty for the other metrics. Immutable.
  */
-final class Reaches {
+final class InnerProductBounds {
   /**
    * A residual of length r has a product of about r/√dim with a unit query; the best, this more.
    */
@@ -25,7 +25,7 @@ final class Reaches {
   private final int[] widest;
   private final BitSet isWidest = new BitSet();
 
-  Reaches(Model model, ListTable lists) {
+  InnerProductBounds(Model model, ListTable lists) {
     // Not a lambda: linking the first would slow a new JVM's first query.
     this(
         model,
@@ -38,7 +38,7 @@ final class Reaches {
         });
   }
 
-  Reaches(Model model, BitSet clusters, IntToDoubleFunction radii) {
+  InnerProductBounds(Model model, BitSet clusters, IntToDoubleFunction radii) {
     reaches = new float[model.settings().metric() == Metric.IP ? model.clusters() : 0];
     double share = Math.min(1, DEVIATIONS / Math.sqrt(model.settings().dim()));
     long[] byReach = new long[reaches.length];

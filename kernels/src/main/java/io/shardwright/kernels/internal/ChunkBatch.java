@@ -7,7 +7,7 @@ import java.util.Objects;
  * The lists that one search reads, so that one call of a kernel covers them all. A list is known by
  * its slot, and lies within its region: {@link #add} sees to that. Not thread-safe.
  */
-public final class ListBatch {
+public final class ChunkBatch {
   public static final int MAX_LISTS = 1 << (Integer.SIZE - Keys.ROW_BITS);
 
   /** A list_entry of kernels.h: blocks, deltas, rows and base, cluster and mask. */
@@ -24,7 +24,7 @@ public final class ListBatch {
   private int masksUsed;
 
   /** For lists with so many bytes in a block of 16 rows, and in the delta of a row. */
-  public ListBatch(int blockBytes, int deltaBytes) {
+  public ChunkBatch(int blockBytes, int deltaBytes) {
     this.blockBytes = blockBytes;
     this.deltaBytes = deltaBytes;
   }

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * The effort of a search whose caller names none, or only a recall. It comes from the index's
  * measured curve, and where there is none from a rule of thumb. Thread-safe.
  */
-public final class DefaultEffort {
+public final class DefaultParameters {
   /** An index of so few rows is searched exhaustively. */
   public static final int TINY_ROWS = 1000;
 
@@ -29,14 +29,14 @@ public final class DefaultEffort {
   /** Callers ask the same again and again. A race only costs a second computation. */
   private @Nullable Answer last;
 
-  private record Answer(int k, double recall, Effort effort) {}
+  private record Answer(int k, double recall, SearchParameters effort) {}
 
-  DefaultEffort(ListTable lists, Manifest manifest) {
+  DefaultParameters(ListTable lists, Manifest manifest) {
     this(lists.liveRows(), lists.occupied().cardinality(), manifest);
   }
 
   /** Takes the live rows and the occupied clusters of the shards that will be searched. */
-  DefaultEffort(long rows, int clusters, Manifest manifest) {
+  DefaultParameters(long rows, int clusters, Manifest manifest) {
     this.rows = rows;
     this.clusters = clusters;
     curve = RecallCurve.of(manifest).orElse(null);
@@ -44,7 +44,7 @@ public final class DefaultEffort {
   }
 
   /** The cheapest effort that should reach a recall; where none does, a thorough one. */
-  public Effort forRecall(int k, double recall) {
+  public SearchParameters forRecall(int k, double recall) {
     Answer answer = last;
     if (answer == null || answer.k != k || answer.recall != recall) {
       answer = new Answer(k, recall, choose(k, recall));
@@ -57,31 +57,31 @@ public final class DefaultEffort {
   public int ampleRefine(int k) {
     int usual = count(40 + 4.0 * k);
     if (rows <= TINY_ROWS) {
-      return Effort.EXHAUSTIVE.refine();
+      return SearchParameters.EXHAUSTIVE.refine();
     }
     return curve == null ? usual : Math.max(usual, refineFor(k, curve.lastPoint().refine()));
   }
 
-  public static Effort of(Point point) {
-    return new Effort(point.probes(), point.refine(), point.leastProbes(), point.margin());
+  public static SearchParameters of(Point point) {
+    return new SearchParameters(point.probes(), point.refine(), point.leastProbes(), point.margin());
   }
 
   /** The effort so far from {@code low} toward {@code high}, on a logarithmic scale. */
-  public static Effort between(Effort low, Effort high, double share) {
+  public static SearchParameters between(SearchParameters low, SearchParameters high, double share) {
     boolean isAdaptive = Float.isFinite(low.margin()) && Float.isFinite(high.margin());
-    return new Effort(
+    return new SearchParameters(
         count(between(low.probes(), high.probes(), share)),
         count(between(low.refine(), high.refine(), share)),
         count(between(low.leastProbes(), high.leastProbes(), share)),
         isAdaptive ? (float) between(low.margin(), high.margin(), share) : Float.POSITIVE_INFINITY);
   }
 
-  private Effort choose(int k, double recall) {
+  private SearchParameters choose(int k, double recall) {
     if (rows <= TINY_ROWS) {
-      return Effort.EXHAUSTIVE;
+      return SearchParameters.EXHAUSTIVE;
     }
     if (recall >= 1) {
-      return new Effort(Integer.MAX_VALUE, count(4.0 * ampleRefine(k)));
+      return new SearchParameters(Integer.MAX_VALUE, count(4.0 * ampleRefine(k)));
     }
     // A curve of a tiny index says nothing of what extends have made of it.
     if (curve == null || curve.rows() <= TINY_ROWS) {
@@ -91,14 +91,14 @@ public final class DefaultEffort {
   }
 
   /** Enough for the hardest data that we know, embeddings of short texts. */
-  private Effort byRuleOfThumb(int k, double recall) {
+  private SearchParameters byRuleOfThumb(int k, double recall) {
     double stricter = (1 - USUAL_RECALL) / (1 - recall);
     double wider = Math.max(1, Math.cbrt(k / 10.0)) * Math.pow(stricter, 0.8);
     double probes = Math.max(3 * Math.sqrt(clusters), 4000.0 * clusters / rows) * wider;
-    return new Effort(count(probes), count((40 + 4.0 * k) * Math.pow(stricter, 0.3)));
+    return new SearchParameters(count(probes), count((40 + 4.0 * k) * Math.pow(stricter, 0.3)));
   }
 
-  private static Effort onCurve(List<Point> points, double recall) {
+  private static SearchParameters onCurve(List<Point> points, double recall) {
     Point below = points.get(0);
     if (below.assured() >= recall) {
       return of(below);
@@ -113,17 +113,17 @@ public final class DefaultEffort {
       }
       below = point;
     }
-    return new Effort(count(2.0 * below.probes()), count(2.0 * below.refine()));
+    return new SearchParameters(count(2.0 * below.probes()), count(2.0 * below.refine()));
   }
 
   /** Carries an effort that was measured at k = 10 over to another k, and to the present rows. */
-  private Effort adapted(Effort measured, int k) {
+  private SearchParameters adapted(SearchParameters measured, int k) {
     double more = (double) k / RecallCurve.K;
     // After deletes, the k nearest rows lie as far out as more of them did before.
     double wider = Math.sqrt(Math.max(1, more) / Math.min(1, growth));
     // The margin multiplies the k-th distance, which for a small k is short and erratic.
     double looser = Math.pow(Math.min(1, more), -0.1);
-    return new Effort(
+    return new SearchParameters(
         count(measured.probes() * wider),
         refineFor(k, measured.refine()),
         count(measured.leastProbes() * wider),

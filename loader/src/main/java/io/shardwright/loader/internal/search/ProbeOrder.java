@@ -1,6 +1,6 @@
 package io.shardwright.loader.internal.search;
 
-import io.shardwright.format.internal.cluster.Scout;
+import io.shardwright.format.internal.cluster.CentroidSearcher;
 import io.shardwright.format.internal.codec.Query;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.kernels.internal.Int8Rows;
@@ -11,10 +11,10 @@ import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
 /** The occupied clusters in the order in which one thread's query should probe them. */
-final class ClusterOrder {
-  private final Scout scout;
+final class ProbeOrder {
+  private final CentroidSearcher searcher;
   private final Int8Rows centroids;
-  private final Reaches reaches;
+  private final InnerProductBounds reaches;
   private long[] ownKeys = new long[0];
   private long[] keys = ownKeys;
   private long[] byCluster = ownKeys;
@@ -29,12 +29,12 @@ final class ClusterOrder {
   private float halfSquare;
   private long @Nullable [] planned;
 
-  ClusterOrder(OpenIndex index) {
+  ProbeOrder(OpenIndex index) {
     this(index.model(), index.lists().occupied(), index.reaches());
   }
 
-  ClusterOrder(Model model, BitSet occupied, Reaches reaches) {
-    scout = model.router().scout(occupied);
+  ProbeOrder(Model model, BitSet occupied, InnerProductBounds reaches) {
+    searcher = model.router().searcher(occupied);
     centroids = model.centroids().rows();
     this.reaches = reaches;
   }
@@ -57,8 +57,8 @@ final class ClusterOrder {
     if (isByProduct) {
       return findByProduct(query, wanted);
     }
-    int found = scout.findNearest(query.working(), wanted);
-    keys = scout.keys();
+    int found = searcher.findNearest(query.working(), wanted);
+    keys = searcher.keys();
     return found;
   }
 
@@ -96,7 +96,7 @@ final class ClusterOrder {
     return Keys.cost(keys[rank]) + (isByProduct ? reaches.of(cluster(rank)) : halfSquare);
   }
 
-  /** The first rank from {@code from} to {@code most} that {@link Effort}'s rule stops at. */
+  /** The first rank from {@code from} to {@code most} that {@link SearchParameters}'s rule stops at. */
   int endWithin(int from, int most, float limit) {
     if (most > handicaps.length) {
       handicaps = new float[most];
@@ -129,7 +129,7 @@ final class ClusterOrder {
 
   /** A wide cluster may hold the largest product though its centroid's is small. */
   private int findByProduct(Query query, int wanted) {
-    int near = scout.findNearest(query.working(), (int) Math.min(centroids.rows(), 3L * wanted));
+    int near = searcher.findNearest(query.working(), (int) Math.min(centroids.rows(), 3L * wanted));
     int[] widest = reaches.widest();
     if (ownKeys.length < near + widest.length) {
       ownKeys = Arrays.copyOf(ownKeys, near + widest.length);
@@ -141,8 +141,8 @@ final class ClusterOrder {
     Kernels.get().scoreRows(query.working(), centroids, 0.5f, keys, widest.length);
     int count = widest.length;
     for (int i = 0; i < near; i++) {
-      if (!reaches.isAmongWidest(Keys.payload(scout.keys()[i]))) {
-        keys[count++] = scout.keys()[i];
+      if (!reaches.isAmongWidest(Keys.payload(searcher.keys()[i]))) {
+        keys[count++] = searcher.keys()[i];
       }
     }
     for (int i = 0; i < count; i++) {
