@@ -44,7 +44,7 @@ compile() {
     "${cc[@]}" -march=armv8-a -c "$sources/codes/neon.c" -o "$out/codes.o" || status=1
   fi
   wait "$older" && [ $status = 0 ] &&
-    "${cc[@]}" -shared "$sources"/{jni,dispatch,codes/jni}.c "$out"/*.o -o "$3"
+    "${cc[@]}" -shared "$sources"/{jni,dispatch}.c "$out"/*.o -o "$3"
 }
 
 build() {

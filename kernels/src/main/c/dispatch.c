@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "kernels.h"
+#include "dispatch.h"
 
 // Enough for an odd number of tiles, half a register at a row's end, and a part of a panel.
 enum { WIDTH = 96, CODES = WIDTH / 4, ROWS = 37, BLOCK_BYTES = (CODES / 8 + ROW_FLOATS) * TILE_BYTES };
@@ -54,7 +54,10 @@ static int agrees(const kernels *newer, const kernels *older) {
 // Oldest first. Each needs all that those before it need.
 #ifdef __x86_64__
 extern const kernels avx2_kernels, avx512_kernels, avx512vnni_kernels;
-static const kernels *const compiled[] = {&avx2_kernels, &avx512_kernels, &avx512vnni_kernels};
+extern const code_kernels avx2_code_kernels, avx512_code_kernels, vbmi_code_kernels;
+static tier compiled[] = {{&avx2_kernels, &avx2_code_kernels},
+                          {&avx512_kernels, &avx512_code_kernels},
+                          {&avx512vnni_kernels, &avx512_code_kernels}};
 
 static int how_many_run(void) {
   __builtin_cpu_init();
@@ -62,24 +65,31 @@ static int how_many_run(void) {
              __builtin_cpu_supports("bmi") && __builtin_cpu_supports("popcnt");
   int avx512 = avx2 && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
                __builtin_cpu_supports("avx512vl");
+  if (__builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512vpopcntdq")) {
+    compiled[2].codes = &vbmi_code_kernels;
+  }
   return avx2 + avx512 + (avx512 && __builtin_cpu_supports("avx512vnni"));
 }
 #else
 #include <sys/auxv.h>
 
 extern const kernels neon_kernels, neondot_kernels;
-static const kernels *const compiled[] = {&neon_kernels, &neondot_kernels};
+extern const code_kernels neon_code_kernels;
+static const tier compiled[] = {{&neon_kernels, &neon_code_kernels},
+                                {&neondot_kernels, &neon_code_kernels}};
 
 static int how_many_run(void) { return getauxval(AT_HWCAP) & HWCAP_ASIMDDP ? 2 : 1; }
 #endif
 
 // Java calls this only from a class initializer, which one thread runs.
-const kernels *instruction_set(int rank) {
+const tier *instruction_set(int rank) {
   static int trusted = -1;
   if (trusted < 0) {
     int running = how_many_run();
     trusted = running > 0;
-    while (trusted < running && agrees(compiled[trusted], compiled[trusted - 1])) trusted++;
+    while (trusted < running && agrees(compiled[trusted].core, compiled[trusted - 1].core)) {
+      trusted++;
+    }
   }
-  return rank < trusted ? compiled[trusted - 1 - rank] : NULL;
+  return rank < trusted ? &compiled[trusted - 1 - rank] : NULL;
 }

@@ -1,11 +1,12 @@
 // The entry points that Jni.java declares. Each pins its arrays, runs one loop and lets go.
 #include <string.h>
 
-#include "kernels.h"
+#include "dispatch.h"
 #include "pin.h"
 
 #define ENTRY(type, name) JNIEXPORT type JNICALL Java_io_shardwright_kernels_internal_Jni_##name
-#define SET ((const kernels *)set)
+#define SET (((const tier *)set)->core)
+#define CODES (((const tier *)set)->codes)
 
 #define ROWS(name) jbyteArray name##_values_array, jfloatArray name##_facts_array, jint name##_from
 #define PIN_ROWS(name)                  \
@@ -175,4 +176,96 @@ ENTRY(void, refine)(CALL, jfloatArray query_array, jboolean inner_product, ROWS(
 ENTRY(void, sort)(CALL, jlongArray keys_array, jint count, jint keep) {
   PIN(int64_t, keys);
   SET->sort(keys, count, keep);
+}
+
+// The loops in codes/.
+
+// The shape is codes, bits, code_dims and per_cluster, then the starts and the places.
+#define BOOK jfloatArray words_array, jintArray shape_array
+#define PIN_BOOK(...)                     \
+  PIN(float, words, __VA_ARGS__);         \
+  PIN(int32_t, shape, __VA_ARGS__);       \
+  packed_book book = {words, shape + 4, shape + 5 + shape[0], shape[0], shape[1], shape[2], shape[3]}
+
+#define RUN jlongArray lists_array, jint from, jint to, jint block_bytes, jfloat threshold, jlongArray keys_array
+#define PIN_RUN              \
+  PIN(list_entry, lists, 0); \
+  PIN(int64_t, keys, 0);     \
+  list_run run = {lists, from, to, block_bytes, threshold, keys}
+
+#define CANDIDATES jlongArray lists_array, jint block_bytes, jint delta_bytes, jlongArray keys_array, jint count
+#define PIN_CANDIDATES(...)            \
+  PIN(list_entry, lists, __VA_ARGS__); \
+  PIN(int64_t, keys, __VA_ARGS__);     \
+  candidates rows = {lists, block_bytes, delta_bytes, keys, count}
+
+#define SCORING jfloatArray query_array, jboolean inner_product, jbyteArray values_array, jfloatArray facts_array, jint width, jint bits
+#define PIN_SCORING(...)              \
+  PIN(float, query, __VA_ARGS__);     \
+  PIN(int8_t, values, __VA_ARGS__);   \
+  PIN(row_facts, facts, __VA_ARGS__); \
+  scoring how = {query, inner_product, {values, facts, width}, bits}
+
+ENTRY(void, multiply)(CALL, jfloatArray rows_array, jint count, jint inner,
+                      jfloatArray matrix_array, jint width, jfloatArray out_array) {
+  PIN(float, rows);
+  PIN(float, matrix);
+  PIN(float, out);
+  CODES->multiply(rows, count, inner, matrix, width, out);
+}
+
+ENTRY(void, nearestWords)(CALL, jfloatArray tiles_array, jint from, jint count, jint dims,
+                          jfloatArray words_array, jint words_at, jint word_count,
+                          jintArray nearest_array) {
+  PIN(float, tiles);
+  PIN(float, words);
+  PIN(int32_t, nearest);
+  CODES->nearest_words(tiles + (size_t)from * dims, count, dims, words + words_at, word_count,
+                     nearest + from);
+}
+
+ENTRY(jfloat, fillPackedTable)(CALL, jfloatArray query_array, BOOK, jint cluster,
+                         jfloatArray products_array, jbyteArray planes_array, jint plane_count) {
+  PIN(float, query, 0);
+  PIN_BOOK(0);
+  PIN(float, products, 0);
+  PIN(uint8_t, planes, 0);
+  packed_table table = {products, planes, book.codes, book.bits, plane_count, 0};
+  return CODES->fill_table(query, book, cluster, table);
+}
+
+ENTRY(jint, scanPacked)(CALL, jfloatArray products_array, jbyteArray planes_array, jint codes,
+                        jint bits, jint plane_count, jfloat step, jint term, RUN) {
+  PIN(float, products, 0);
+  PIN(uint8_t, planes, 0);
+  PIN_RUN;
+  packed_table table = {products, planes, codes, bits, plane_count, step};
+  return CODES->scan_packed(table, term, run);
+}
+
+ENTRY(jint, scanBits)(CALL, jintArray query_array, jint words, RUN) {
+  PIN(int32_t, query, 0);
+  PIN_RUN;
+  return CODES->scan_bits(query, words, run);
+}
+
+ENTRY(void, scoreDeltas)(CALL, SCORING, BOOK, CANDIDATES) {
+  PIN_SCORING();
+  PIN_BOOK();
+  PIN_CANDIDATES();
+  CODES->score_deltas(how, book, rows);
+}
+
+ENTRY(jboolean, scoreChains)(CALL, SCORING, jint every, CANDIDATES) {
+  PIN_SCORING(0);
+  PIN_CANDIDATES(0);
+  return CODES->score_chains(how, every, rows);
+}
+
+ENTRY(void, compareRows)(CALL, jfloatArray query_array, jint dim, jboolean differences, CANDIDATES,
+                         jdoubleArray sums_array) {
+  PIN(float, query);
+  PIN_CANDIDATES();
+  PIN(double, sums);
+  CODES->compare_rows(query, dim, differences, rows, sums);
 }

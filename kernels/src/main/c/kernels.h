@@ -91,6 +91,3 @@ typedef struct {
   int (*list_reaching)(const float *values, int count, float gain, const float *slacks,
                        const float *floors, float floor, int32_t *out);
 } kernels;
-
-// The loops of the rank-th best instruction set that this processor runs, or NULL after the last.
-const kernels *instruction_set(int rank);

@@ -2,7 +2,7 @@ package io.shardwright.quantizer.internal;
 
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.Metric;
-import io.shardwright.kernels.internal.CodeKernels;
+import io.shardwright.kernels.internal.Kernels;
 import java.util.Arrays;
 
 /** All distances between two sets of rows, from matrix products of a panel at a time. */
@@ -38,7 +38,7 @@ public final class Pairwise {
       double[] otherSquares = load(others, column, right, 1, PANEL);
       for (int row = 0; row < rows.length; row += PANEL) {
         double[] squares = load(rows, row, left, dim, 1);
-        CodeKernels.get().multiply(left, squares.length, dim, right, PANEL, products);
+        Kernels.get().multiply(left, squares.length, dim, right, PANEL, products);
         for (int i = 0; i < squares.length; i++) {
           for (int j = 0; j < otherSquares.length; j++) {
             distances[row + i][column + j] =

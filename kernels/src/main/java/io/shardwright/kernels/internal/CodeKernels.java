@@ -1,22 +1,12 @@
 package io.shardwright.kernels.internal;
 
 /**
- * The hot loops of the codecs beyond the default, under the rules of {@link Kernels}. Every tier
- * gives the same bits, except where whole rows are scored.
+ * The part of {@link Kernels} that serves the optional codecs. Every tier gives the same bits,
+ * except where whole rows are scored.
  */
 public interface CodeKernels {
   /** The points in a tile of {@link #nearestWords}. */
   int TILE = 16;
-
-  /** The loops that go with {@link Kernels#get}. */
-  static CodeKernels get() {
-    return NativeCodes.CHOSEN;
-  }
-
-  /** The loops that go with a tier: C for a native one, and plain Java for the others. */
-  static CodeKernels of(Kernels tier) {
-    return NativeCodes.of(tier);
-  }
 
   /** Sets {@code out} to {@code count × inner} rows times an {@code inner × width} matrix. */
   void multiply(float[] rows, int count, int inner, float[] matrix, int width, float[] out);

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * not depend on the machine that built it. Calls allocate nothing, and any number of threads may
  * make them on separate arguments.
  */
-public interface Kernels {
+public interface Kernels extends CodeKernels {
   int MAX_WIDTH = 8192;
 
   /** The fastest tier that works here, or the one that the user forced. */
@@ -118,7 +118,8 @@ public interface Kernels {
    * Offers every unmasked row of the lists in slots {@code from} to {@code to} to {@code best}, at
    * the cost {@code term + base − scale·(query·codewords)}, and leaves only the best.
    */
-  void scan(ScanTable table, Blocks.Term term, ChunkBatch lists, int from, int to, TopKCollector best);
+  void scan(
+      ScanTable table, Blocks.Term term, ChunkBatch lists, int from, int to, TopKCollector best);
 
   /**
    * Gives each key, which a scan of these lists made, the cost of its decoded row: half the squared

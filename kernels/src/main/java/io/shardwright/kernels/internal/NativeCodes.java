@@ -5,24 +5,19 @@ import static java.util.Objects.checkFromIndexSize;
 import static java.util.Objects.checkFromToIndex;
 import static java.util.Objects.checkIndex;
 
-/** The C in codes/. Every length and index is checked here, as C checks none. */
+/**
+ * The part of {@link NativeKernels} whose C is in codes/. Every length and index is checked here,
+ * as C checks none.
+ */
 @SuppressWarnings("ReachabilityFenceUsage") // C throws only before it has read anything.
-final class NativeCodes implements CodeKernels {
-  static final CodeKernels CHOSEN = of(Kernels.get());
-
+abstract class NativeCodes implements CodeKernels {
   /** The collector waits while C holds an array, so a call multiplies about this often at most. */
   private static final int WORK_A_CALL = 1 << 26;
 
-  private final long set;
+  final long set;
 
-  private NativeCodes(long set) {
+  NativeCodes(long set) {
     this.set = set;
-  }
-
-  static CodeKernels of(Kernels tier) {
-    return tier instanceof NativeKernels kernels
-        ? new NativeCodes(CodeJni.instructionSet(kernels.set))
-        : new ScalarCodes();
   }
 
   @Override
@@ -31,7 +26,7 @@ final class NativeCodes implements CodeKernels {
     checkRoom((long) count * inner, rows.length);
     checkRoom((long) inner * Int8Rows.checkWidth(width), matrix.length);
     checkRoom((long) count * width, out.length);
-    CodeJni.multiply(set, rows, count, inner, matrix, width, out);
+    Jni.multiply(set, rows, count, inner, matrix, width, out);
   }
 
   @Override
@@ -50,7 +45,7 @@ final class NativeCodes implements CodeKernels {
     checkFromIndexSize(wordsAt, (long) wordCount * dims, words.length);
     int most = Math.max(TILE, (WORK_A_CALL / (wordCount * dims)) & -TILE);
     for (int from = 0; from < count; from += most) {
-      CodeJni.nearestWords(
+      Jni.nearestWords(
           set, tiles, from, Math.min(most, count - from), dims, words, wordsAt, wordCount, nearest);
     }
   }
@@ -61,7 +56,7 @@ final class NativeCodes implements CodeKernels {
     checkRoom(book.starts[book.codes], query.length);
     require(!book.perCluster || (cluster >= 0 && cluster < book.books));
     table.step =
-        CodeJni.fillTable(
+        Jni.fillPackedTable(
             set,
             query,
             book.byDimension,
@@ -84,7 +79,7 @@ final class NativeCodes implements CodeKernels {
     require(lists.blockBytes == Blocks.blockBytes(table.book.nibbles()));
     checkRun(lists, from, to, keys);
     int count =
-        CodeJni.scanPacked(
+        Jni.scanPacked(
             set,
             table.products,
             table.planes,
@@ -109,7 +104,7 @@ final class NativeCodes implements CodeKernels {
     require(lists.blockBytes == (query.length + 1L) * Integer.BYTES * Blocks.ROWS);
     checkRun(lists, from, to, keys);
     int count =
-        CodeJni.scanBits(
+        Jni.scanBits(
             set,
             query,
             query.length,
@@ -138,7 +133,7 @@ final class NativeCodes implements CodeKernels {
     require(!book.perCluster || book.books == centroids.rows);
     require(lists.deltaBytes == Deltas.rowBytes(centroids.width, bits));
     checkKeys(lists, keys, count, centroids.rows);
-    CodeJni.scoreDeltas(
+    Jni.scoreDeltas(
         set,
         query,
         innerProduct,
@@ -175,7 +170,7 @@ final class NativeCodes implements CodeKernels {
     checkKeys(lists, keys, count, centroids.rows);
     boolean isSound =
         ScalarCodes.chainsFit(lists, every, keys, count)
-            && CodeJni.scoreChains(
+            && Jni.scoreChains(
                 set,
                 query,
                 innerProduct,
@@ -199,7 +194,7 @@ final class NativeCodes implements CodeKernels {
     require(lists.deltaBytes == (long) query.length * Float.BYTES);
     checkRoom(2L * count, sums.length);
     checkKeys(lists, keys, count, Integer.MAX_VALUE);
-    CodeJni.compareRows(
+    Jni.compareRows(
         set,
         query,
         query.length,
@@ -222,7 +217,7 @@ final class NativeCodes implements CodeKernels {
     checkRoom(rows, keys.length);
   }
 
-  private static void checkKeys(ChunkBatch lists, long[] keys, int count, int clusters) {
+  static void checkKeys(ChunkBatch lists, long[] keys, int count, int clusters) {
     for (int i = 0; i < count; i++) {
       int slot = checkIndex(Keys.slot(keys[i]), lists.size());
       checkIndex(Keys.row(keys[i]), lists.rows(slot));
@@ -234,7 +229,7 @@ final class NativeCodes implements CodeKernels {
     checkFromIndexSize(0, needed, length);
   }
 
-  private static void require(boolean shapesAgree) {
+  static void require(boolean shapesAgree) {
     if (!shapesAgree) {
       throw new IllegalArgumentException("the arguments of a kernel disagree in shape");
     }

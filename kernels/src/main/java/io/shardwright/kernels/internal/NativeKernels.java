@@ -9,11 +9,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The C tier. Every length and index is checked here, as C checks none. */
 @SuppressWarnings("ReachabilityFenceUsage") // C throws only before it has read anything.
-final class NativeKernels implements Kernels {
-  final long set;
-
+final class NativeKernels extends NativeCodes implements Kernels {
   NativeKernels(long set) {
-    this.set = set;
+    super(set);
   }
 
   @Override
@@ -258,11 +256,7 @@ final class NativeKernels implements Kernels {
     }
     require(lists.deltaBytes == Deltas.rowBytes(centroids.width, bits));
     checkRows(query, 1, centroids.width);
-    for (int i = 0; i < count; i++) {
-      int slot = checkIndex(Keys.slot(keys[i]), lists.size());
-      checkIndex(Keys.row(keys[i]), lists.rows(slot));
-      checkIndex(lists.cluster(slot), centroids.rows);
-    }
+    checkKeys(lists, keys, count, centroids.rows);
     Jni.refine(
         set,
         query,
@@ -302,12 +296,6 @@ final class NativeKernels implements Kernels {
     require(stride >= size);
     if (count > 0) {
       checkFromIndexSize(at, (long) (count - 1) * stride + size, length);
-    }
-  }
-
-  private static void require(boolean shapesAgree) {
-    if (!shapesAgree) {
-      throw new IllegalArgumentException("the arguments of a kernel disagree in shape");
     }
   }
 }

@@ -3,8 +3,8 @@ package io.shardwright.kernels.internal;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 
-/** The reference for the C in codes/, and what serves without it. */
-final class ScalarCodes implements CodeKernels {
+/** The part of {@link ScalarKernels} that is the reference for the C in codes/. */
+abstract class ScalarCodes implements CodeKernels {
   @Override
   public void multiply(float[] rows, int count, int inner, float[] matrix, int width, float[] out) {
     float[] sums = Scratch.row(0);

@@ -4,7 +4,7 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** The tier that runs anywhere, and the reference that the others are tested against. */
-class ScalarKernels implements Kernels {
+class ScalarKernels extends ScalarCodes implements Kernels {
   @Override
   public String name() {
     return "scalar";

@@ -23,7 +23,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 @ParameterizedClass(name = "{0} at width {2}")
 @MethodSource("tiersAndWidths")
 class CodeKernelsTest {
-  private static final CodeKernels REFERENCE = CodeKernels.of(SCALAR);
+  private static final CodeKernels REFERENCE = SCALAR;
   private static final int[] LIST_ROWS = {1, 37, 16, 5};
 
   private final CodeKernels tier;
@@ -42,9 +42,7 @@ class CodeKernelsTest {
     return Kernels.available().stream()
         .filter(tier -> !tier.name().startsWith("vector"))
         .flatMap(
-            tier ->
-                Stream.of(32, 96, 800)
-                    .map(width -> Arguments.of(tier.name(), CodeKernels.of(tier), width)));
+            tier -> Stream.of(32, 96, 800).map(width -> Arguments.of(tier.name(), tier, width)));
   }
 
   @Test

@@ -1,8 +1,8 @@
 package io.shardwright.format.internal.codec;
 
 import io.shardwright.format.internal.cluster.Centroids;
-import io.shardwright.kernels.internal.CodeKernels;
 import io.shardwright.kernels.internal.ChunkBatch;
+import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.TopKCollector;
 import java.util.Arrays;
 
@@ -73,7 +73,7 @@ public final class BitRows extends WordRecords {
   }
 
   private final class BitScanner extends ScanRuns implements Scanner {
-    private final CodeKernels kernels = CodeKernels.get();
+    private final Kernels kernels = Kernels.get();
     private final int[] bits = new int[centroids.width() / Integer.SIZE];
 
     @Override

@@ -2,9 +2,9 @@ package io.shardwright.format.internal.codec;
 
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.kernels.internal.Blocks;
-import io.shardwright.kernels.internal.CodeKernels;
-import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.ChunkBatch;
+import io.shardwright.kernels.internal.Kernels;
+import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.PackedBook;
 import io.shardwright.kernels.internal.TopKCollector;
 import java.util.Objects;
@@ -33,7 +33,7 @@ public final class FlatRows extends WordRecords {
 
   @Override
   public void score(Query query, int deltaBits, ChunkBatch lists, long[] keys, int count) {
-    CodeKernels.get()
+    Kernels.get()
         .scoreDeltas(
             query.working(),
             query.isInnerProduct(),

@@ -3,8 +3,8 @@ package io.shardwright.format.internal.codec;
 import io.shardwright.format.CorruptIndexException;
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.format.internal.model.Transform;
-import io.shardwright.kernels.internal.CodeKernels;
 import io.shardwright.kernels.internal.ChunkBatch;
+import io.shardwright.kernels.internal.Kernels;
 
 /** Quantized deltas from the centroid, which a list stores as {@link Keyframes}. */
 public final class KeyframeDeltas extends QuantizedDeltas {
@@ -29,7 +29,7 @@ public final class KeyframeDeltas extends QuantizedDeltas {
 
   @Override
   public void score(Query query, ChunkBatch lists, long[] keys, int count) {
-    if (!CodeKernels.get()
+    if (!Kernels.get()
         .scoreChains(
             query.working(),
             query.isInnerProduct(),

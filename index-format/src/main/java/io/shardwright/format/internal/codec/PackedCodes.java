@@ -3,9 +3,9 @@ package io.shardwright.format.internal.codec;
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.format.internal.rows.ByteSink;
 import io.shardwright.kernels.internal.Bytes;
-import io.shardwright.kernels.internal.CodeKernels;
-import io.shardwright.kernels.internal.Lanes;
 import io.shardwright.kernels.internal.ChunkBatch;
+import io.shardwright.kernels.internal.Kernels;
+import io.shardwright.kernels.internal.Lanes;
 import io.shardwright.kernels.internal.PackedBook;
 import java.util.Arrays;
 
@@ -60,7 +60,7 @@ public final class PackedCodes extends BlockRecords {
 
   @Override
   public void score(Query query, int deltaBits, ChunkBatch lists, long[] keys, int count) {
-    CodeKernels.get()
+    Kernels.get()
         .scoreDeltas(
             query.working(), innerProduct, centroids.rows(), book, deltaBits, lists, keys, count);
   }

@@ -2,15 +2,15 @@ package io.shardwright.format.internal.codec;
 
 import io.shardwright.format.TablePrecision;
 import io.shardwright.kernels.internal.Blocks;
-import io.shardwright.kernels.internal.CodeKernels;
 import io.shardwright.kernels.internal.ChunkBatch;
+import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.PackedBook;
 import io.shardwright.kernels.internal.PackedTable;
 import io.shardwright.kernels.internal.TopKCollector;
 
 /** One thread's table for codes of any size, at any precision. */
 final class PackedLookups extends ScanRuns implements TableScanner.Table {
-  private final CodeKernels kernels = CodeKernels.get();
+  private final Kernels kernels = Kernels.get();
   private final PackedTable table;
   private Blocks.Term term = Blocks.Term.OFFSET;
 

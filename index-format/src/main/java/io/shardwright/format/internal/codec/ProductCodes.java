@@ -4,10 +4,9 @@ import io.shardwright.format.TablePrecision;
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.format.internal.rows.ByteSink;
 import io.shardwright.kernels.internal.Blocks;
-import io.shardwright.kernels.internal.CodeKernels;
+import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Codebook;
 import io.shardwright.kernels.internal.Kernels;
-import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.PackedBook;
 import io.shardwright.kernels.internal.ScanTable;
 import io.shardwright.kernels.internal.TopKCollector;
@@ -76,7 +75,7 @@ public final class ProductCodes extends BlockRecords {
               keys,
               count);
     } else {
-      CodeKernels.get()
+      Kernels.get()
           .scoreDeltas(
               query.working(),
               innerProduct,

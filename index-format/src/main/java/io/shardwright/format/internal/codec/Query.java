@@ -4,11 +4,10 @@ import io.shardwright.format.Metric;
 import io.shardwright.format.TablePrecision;
 import io.shardwright.format.internal.model.Transform;
 import io.shardwright.kernels.internal.Centering;
-import io.shardwright.kernels.internal.CodeKernels;
+import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.Lanes;
-import io.shardwright.kernels.internal.ChunkBatch;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 
@@ -264,7 +263,7 @@ public final class Query {
     if (sums.length < 2 * count) {
       sums = new double[2 * count];
     }
-    CodeKernels.get().compareRows(raw, metric == Metric.L2, lists, keys, count, sums);
+    Kernels.get().compareRows(raw, metric == Metric.L2, lists, keys, count, sums);
     for (int i = 0; i < count; i++) {
       keys[i] = Keys.of(exactCost(sums[2 * i], sums[2 * i + 1]), Keys.payload(keys[i]));
     }

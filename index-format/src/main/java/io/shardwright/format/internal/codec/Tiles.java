@@ -1,8 +1,8 @@
 package io.shardwright.format.internal.codec;
 
-import static io.shardwright.kernels.internal.CodeKernels.TILE;
+import static io.shardwright.kernels.internal.Kernels.TILE;
 
-import io.shardwright.kernels.internal.CodeKernels;
+import io.shardwright.kernels.internal.Kernels;
 
 /** Points of a few dimensions, laid out to find their nearest codewords. Not thread-safe. */
 public final class Tiles {
@@ -27,7 +27,7 @@ public final class Tiles {
 
   /** The nearest word of each point. The array serves until the next call. */
   public int[] nearest(float[] words, int wordsAt, int wordCount) {
-    CodeKernels.get().nearestWords(values, size, dims, words, wordsAt, wordCount, nearest);
+    Kernels.get().nearestWords(values, size, dims, words, wordsAt, wordCount, nearest);
     return nearest;
   }
 

@@ -3,7 +3,6 @@ package io.shardwright.format.internal.model;
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.format.internal.file.ByteSource;
 import io.shardwright.format.internal.rows.ByteSink;
-import io.shardwright.kernels.internal.CodeKernels;
 import io.shardwright.kernels.internal.Int8Rows;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Rotation;
@@ -43,7 +42,7 @@ record Axes(Int8Rows rows) {
       for (int i = 0; i < count; i++) {
         narrow.rows().get(from + i, some, i * narrow.width());
       }
-      CodeKernels.get().multiply(some, count, narrow.width(), matrix, rows.width(), wide);
+      Kernels.get().multiply(some, count, narrow.width(), matrix, rows.width(), wide);
       Kernels.get().quantize(wide, count, Int8Rows.FULL_RANGE, whole, from);
     }
     return new Centroids(whole);

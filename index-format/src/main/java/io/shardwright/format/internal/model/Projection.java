@@ -2,7 +2,7 @@ package io.shardwright.format.internal.model;
 
 import io.shardwright.format.internal.codec.Subspaces;
 import io.shardwright.format.internal.rows.ByteSink;
-import io.shardwright.kernels.internal.CodeKernels;
+import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Lanes;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -56,7 +56,7 @@ final class Projection {
   }
 
   void apply(float[] centred, int count, float[] working) {
-    CodeKernels.get().multiply(centred, count, inputWidth, matrix, width, working);
+    Kernels.get().multiply(centred, count, inputWidth, matrix, width, working);
   }
 
   /** The centred row, less what the projection dropped. */
@@ -89,7 +89,7 @@ final class Projection {
           columns[i * size + row] = rows[row * width + i];
         }
       }
-      CodeKernels.get().multiply(columns, dim, size, rows, width, part);
+      Kernels.get().multiply(columns, dim, size, rows, width, part);
       for (int i = 0; i < dim; i++) {
         for (int j = 0; j < dim; j++) {
           sums[i][j] += part[i * width + j];

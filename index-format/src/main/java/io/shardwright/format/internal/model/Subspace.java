@@ -1,6 +1,6 @@
 package io.shardwright.format.internal.model;
 
-import io.shardwright.kernels.internal.CodeKernels;
+import io.shardwright.kernels.internal.Kernels;
 import java.util.Arrays;
 import java.util.Random;
 
@@ -32,7 +32,7 @@ final class Subspace {
     }
     float[] product = new float[columns.length];
     for (int iteration = 0; iteration < ITERATIONS; iteration++) {
-      CodeKernels.get().multiply(scatter, width, width, columns, size, product);
+      Kernels.get().multiply(scatter, width, width, columns, size, product);
       orthonormalize(product, columns);
     }
     // Once more, to take out the rounding of a step that began far from orthogonal.
@@ -56,7 +56,7 @@ final class Subspace {
   /** Each row's product with every column. */
   float[] coordinates(float[] rows, int count) {
     float[] coordinates = new float[count * size];
-    CodeKernels.get().multiply(rows, count, width, basis, size, coordinates);
+    Kernels.get().multiply(rows, count, width, basis, size, coordinates);
     return coordinates;
   }
 
