@@ -23,6 +23,7 @@
     <module>loader</module>
     <module>gpu</module>
     <module>datasets</module>
+    <module>jobs</module>
     <module>console</module>
     <module>spark-job</module>
     <module>cli</module>

@@ -9,12 +9,12 @@
   </parent>
 
   <artifactId>shardwright-console</artifactId>
-  <description>What both command lines share: errors, exit codes and units.</description>
+  <description>What both command lines share: flags, errors and exit codes.</description>
 
   <dependencies>
     <dependency>
       <groupId>io.shardwright</groupId>
-      <artifactId>shardwright-index-format</artifactId>
+      <artifactId>shardwright-jobs</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>

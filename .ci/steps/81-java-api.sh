@@ -5,7 +5,7 @@ set -euo pipefail
 # shellcheck source=.ci/tools.sh
 . .ci/tools.sh
 
-modules=(kernels index-format loader gpu datasets console spark-job)
+modules=(kernels index-format loader gpu datasets jobs console spark-job)
 work=$PWD/target/java-api
 spark_jars=$(printf '%s:' spark-job/target/spark/*.jar)
 baseline=$(cat api/baseline)
@@ -15,7 +15,8 @@ mkdir -p "$work"
 pack() {
   local module folders=()
   for module in "${modules[@]}"; do
-    folders+=(-C "$1/$module/target/classes" io)
+    # An older checkout lacks the modules that came after it.
+    [ ! -d "$1/$module" ] || folders+=(-C "$1/$module/target/classes" io)
   done
   jar --create --no-compress --file "$2.partial" "${folders[@]}"
   mv "$2.partial" "$2"

@@ -2,9 +2,9 @@ import static org.apache.spark.ml.functions.array_to_vector;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.sum;
 
+import io.shardwright.spark.internal.kmeans.ClusterAssigner;
 import io.shardwright.spark.internal.kmeans.ExactNearest;
 import io.shardwright.spark.internal.kmeans.Features;
-import io.shardwright.spark.internal.kmeans.Predictor;
 import io.shardwright.spark.ml.FastKMeans;
 import io.shardwright.spark.ml.FastKMeansModel;
 import java.util.Arrays;
@@ -68,8 +68,9 @@ public final class KMeansBenchmark {
   private static double cost(KMeansModel model, Dataset<Row> rows) {
     double[][] centroids =
         Arrays.stream(model.clusterCenters()).map(Vector::toArray).toArray(double[][]::new);
-    Predictor predictor =
-        new Predictor(new ExactNearest(centroids), Features.of(rows.schema(), "features", false));
+    ClusterAssigner predictor =
+        new ClusterAssigner(
+            new ExactNearest(centroids), Features.of(rows.schema(), "features", false));
     return rows.select(sum(predictor.costs(rows))).first().getDouble(0);
   }
 

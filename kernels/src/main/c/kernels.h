@@ -53,7 +53,7 @@ typedef struct {
   int term;
 } scan_table;
 
-// Survivors.java.
+// TopKCollector.java.
 typedef struct {
   int64_t *keys;
   int count;

@@ -1,7 +1,5 @@
 package io.shardwright.bench;
 
-import io.shardwright.console.internal.settings.IndexSettings;
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.datasets.internal.VectorFile;
 import io.shardwright.format.IdType;
 import io.shardwright.format.internal.encode.LocalBuild;
@@ -10,6 +8,8 @@ import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.storage.LocalStorage;
+import io.shardwright.jobs.internal.settings.IndexSettings;
+import io.shardwright.jobs.internal.settings.Settings;
 import java.nio.file.Path;
 import java.util.List;
 

@@ -4,7 +4,7 @@ import io.shardwright.format.IdType;
 import io.shardwright.format.internal.rows.AttributeCursor;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
-import io.shardwright.format.internal.shard.Column;
+import io.shardwright.format.internal.shard.ShardColumn;
 import io.shardwright.loader.internal.search.Found;
 import io.shardwright.loader.internal.search.ListTable;
 import io.shardwright.loader.internal.search.OpenIndex;
@@ -227,8 +227,8 @@ public final class Hits {
 
   private static Map<String, @Nullable Object> attributesOf(OpenIndex index, int list, int row) {
     AttributeSchema schema = index.manifest().attributes();
-    Column column =
-        index.lists().reader(list).attributes(index.lists().inShard(list), new Column());
+    ShardColumn column =
+        index.lists().reader(list).attributes(index.lists().inShard(list), new ShardColumn());
     AttributeCursor cursor = column.attributes(row, new AttributeCursor(schema));
     Map<String, @Nullable Object> byName = new LinkedHashMap<>();
     for (int i = 0; i < schema.size(); i++) {

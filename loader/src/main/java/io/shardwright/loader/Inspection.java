@@ -4,9 +4,9 @@ import io.shardwright.format.internal.codec.ScanCodec;
 import io.shardwright.format.internal.encode.RowDecoder;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.Ids;
-import io.shardwright.format.internal.shard.Column;
 import io.shardwright.format.internal.shard.Deletes;
 import io.shardwright.format.internal.shard.Part;
+import io.shardwright.format.internal.shard.ShardColumn;
 import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.format.internal.storage.Span;
 import io.shardwright.kernels.internal.PackedBook;
@@ -66,7 +66,7 @@ public final class Inspection implements AutoCloseable {
 
   /** The ids of a list's rows, as {@link Hits#stringId} gives them. */
   public List<String> ids(int list) {
-    Column ids = new Column();
+    ShardColumn ids = new ShardColumn();
     return rows(
         list,
         (shard, part, row) ->

@@ -12,9 +12,9 @@ import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.loader.internal.Backstage;
 import io.shardwright.loader.internal.search.OpenIndex;
+import io.shardwright.loader.internal.source.IndexSource;
 import io.shardwright.loader.internal.source.LiveVersion;
 import io.shardwright.loader.internal.source.Packer;
-import io.shardwright.loader.internal.source.Source;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -77,7 +77,8 @@ public final class VectorIndex implements AutoCloseable {
    * until the index has closed; any other is copied off the heap. Such an index never reloads.
    */
   public static VectorIndex open(ByteBuffer packed, OpenOptions options) {
-    return new VectorIndex(LiveVersion.open(Source.of(packed), options.opener()), new Counts(), 0);
+    return new VectorIndex(
+        LiveVersion.open(IndexSource.of(packed), options.opener()), new Counts(), 0);
   }
 
   /**
@@ -85,7 +86,8 @@ public final class VectorIndex implements AutoCloseable {
    * index never reloads.
    */
   public static VectorIndex open(InputStream packed, OpenOptions options) {
-    return new VectorIndex(LiveVersion.open(Source.of(packed), options.opener()), new Counts(), 0);
+    return new VectorIndex(
+        LiveVersion.open(IndexSource.of(packed), options.opener()), new Counts(), 0);
   }
 
   /**

@@ -1,11 +1,11 @@
 package io.shardwright.spark;
 
-import io.shardwright.console.internal.settings.IndexSettings;
-import io.shardwright.console.internal.settings.Setting;
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.Metric;
 import io.shardwright.format.ShardwrightException;
+import io.shardwright.jobs.internal.settings.IndexSettings;
+import io.shardwright.jobs.internal.settings.Setting;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.build.Build;
 import io.shardwright.spark.internal.build.BuildSettings;
 import io.shardwright.spark.internal.input.Embeddings;

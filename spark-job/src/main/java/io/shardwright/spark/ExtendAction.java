@@ -1,7 +1,7 @@
 package io.shardwright.spark;
 
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.update.UpdateResult;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.job.ProgressDisplay;

@@ -1,8 +1,8 @@
 package io.shardwright.spark;
 
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.IndexNotFoundException;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.join.JoinRelation;
 import io.shardwright.spark.internal.join.JoinSettings;

@@ -1,8 +1,8 @@
 package io.shardwright.spark;
 
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.internal.update.StoredFolder;
 import io.shardwright.format.update.IndexFolder;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.update.SparkHost;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;

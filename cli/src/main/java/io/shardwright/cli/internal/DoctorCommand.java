@@ -1,13 +1,13 @@
 package io.shardwright.cli.internal;
 
-import io.shardwright.console.internal.Release;
 import io.shardwright.console.internal.Subcommand;
-import io.shardwright.console.internal.Units;
 import io.shardwright.format.ShardwrightException;
 import io.shardwright.gpu.internal.Gpus;
 import io.shardwright.gpu.internal.driver.Cuda;
 import io.shardwright.gpu.internal.driver.Gpu;
 import io.shardwright.gpu.internal.driver.GpuException;
+import io.shardwright.jobs.internal.Release;
+import io.shardwright.jobs.internal.Units;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Tiers;
 import org.jspecify.annotations.Nullable;

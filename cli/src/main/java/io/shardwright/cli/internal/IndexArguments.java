@@ -5,7 +5,7 @@ import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.loader.OpenOptions;
-import io.shardwright.loader.internal.source.Source;
+import io.shardwright.loader.internal.source.IndexSource;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -25,8 +25,8 @@ final class IndexArguments {
       description = "The index's version. Default: the latest.")
   @Nullable Long version;
 
-  Source open() {
-    return Source.of(path);
+  IndexSource open() {
+    return IndexSource.of(path);
   }
 
   OpenOptions openOptions() {

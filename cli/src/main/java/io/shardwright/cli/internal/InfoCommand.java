@@ -4,15 +4,15 @@ import io.shardwright.cli.internal.output.InfoJson;
 import io.shardwright.cli.internal.output.Json;
 import io.shardwright.console.internal.Subcommand;
 import io.shardwright.console.internal.Table;
-import io.shardwright.console.internal.Units;
-import io.shardwright.console.internal.report.Facts;
-import io.shardwright.console.internal.report.Figures;
-import io.shardwright.console.internal.report.ReportPage;
-import io.shardwright.console.internal.report.Warning;
 import io.shardwright.format.internal.file.PinnedFiles;
 import io.shardwright.format.internal.manifest.Manifest;
+import io.shardwright.jobs.internal.Units;
+import io.shardwright.jobs.internal.report.Facts;
+import io.shardwright.jobs.internal.report.Figures;
+import io.shardwright.jobs.internal.report.ReportPage;
+import io.shardwright.jobs.internal.report.Warning;
 import io.shardwright.loader.VectorIndex;
-import io.shardwright.loader.internal.source.Source;
+import io.shardwright.loader.internal.source.IndexSource;
 import java.nio.file.Files;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -42,7 +42,7 @@ final class InfoCommand extends Subcommand {
       throw badUsage("Pass --json or --html, not both.");
     }
     Figures figures;
-    try (Source source = folder.open()) {
+    try (IndexSource source = folder.open()) {
       figures = Figures.read(source.storage(), folder.manifestIn(source.storage()));
     }
     if (json) {

@@ -1,8 +1,8 @@
 package io.shardwright.cli.internal;
 
 import io.shardwright.console.internal.Subcommand;
-import io.shardwright.console.internal.Units;
 import io.shardwright.format.internal.manifest.Manifest;
+import io.shardwright.jobs.internal.Units;
 import io.shardwright.loader.internal.source.Packer;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -1,24 +1,24 @@
 package io.shardwright.cli.internal;
 
-import static io.shardwright.console.internal.settings.SettingGroup.spell;
+import static io.shardwright.jobs.internal.settings.SettingGroup.spell;
 
 import io.shardwright.cli.internal.output.InfoJson;
 import io.shardwright.cli.internal.output.Json;
+import io.shardwright.console.internal.SettingsCommand;
 import io.shardwright.console.internal.Table;
-import io.shardwright.console.internal.Units;
-import io.shardwright.console.internal.report.Facts;
-import io.shardwright.console.internal.settings.CodecChoice;
-import io.shardwright.console.internal.settings.IndexSettings;
-import io.shardwright.console.internal.settings.Setting;
-import io.shardwright.console.internal.settings.SettingGroup;
-import io.shardwright.console.internal.settings.Settings;
-import io.shardwright.console.internal.settings.SettingsCommand;
-import io.shardwright.console.internal.settings.SizeLimit;
 import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.model.ScanDims;
 import io.shardwright.format.internal.plan.Plan;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
+import io.shardwright.jobs.internal.Units;
+import io.shardwright.jobs.internal.report.Facts;
+import io.shardwright.jobs.internal.settings.CodecChoice;
+import io.shardwright.jobs.internal.settings.IndexSettings;
+import io.shardwright.jobs.internal.settings.Setting;
+import io.shardwright.jobs.internal.settings.SettingGroup;
+import io.shardwright.jobs.internal.settings.Settings;
+import io.shardwright.jobs.internal.settings.SizeLimit;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Locale;

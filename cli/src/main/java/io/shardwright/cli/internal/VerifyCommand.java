@@ -1,13 +1,13 @@
 package io.shardwright.cli.internal;
 
 import io.shardwright.console.internal.Subcommand;
-import io.shardwright.console.internal.Units;
 import io.shardwright.format.internal.encode.CodeChecks;
 import io.shardwright.format.internal.manifest.IndexVerifier;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.storage.Storage;
-import io.shardwright.loader.internal.source.Source;
+import io.shardwright.jobs.internal.Units;
+import io.shardwright.loader.internal.source.IndexSource;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -22,7 +22,7 @@ final class VerifyCommand extends Subcommand {
   @Override
   protected void run() {
     IndexVerifier.Summary checked;
-    try (Source source = folder.open()) {
+    try (IndexSource source = folder.open()) {
       Storage storage = source.storage();
       Manifest manifest = folder.manifestIn(storage);
       checked =

@@ -2,6 +2,7 @@ package io.shardwright.console.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.shardwright.jobs.internal.Release;
 import java.io.BufferedWriter;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;

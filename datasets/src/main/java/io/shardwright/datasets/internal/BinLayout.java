@@ -8,19 +8,19 @@ import java.nio.ByteOrder;
 record BinLayout(long rows, int dim) {
   static final int HEADER_BYTES = 8;
 
-  static BinLayout read(ByteSource source) throws IOException {
+  static BinLayout read(SeekableSource source) throws IOException {
     ByteBuffer header = Matrix.header(source, HEADER_BYTES);
     long rows = Integer.toUnsignedLong(header.getInt());
     return new BinLayout(rows, Matrix.checkedDim(source, Integer.toUnsignedLong(header.getInt())));
   }
 
-  static Matrix matrix(ByteSource source, ElementType type) throws IOException {
+  static Matrix matrix(SeekableSource source, ElementType type) throws IOException {
     BinLayout layout = read(source);
     Matrix.checkSize(source, HEADER_BYTES, layout.rows, layout.dim, type);
     return layout.matrixAt(source, HEADER_BYTES, type);
   }
 
-  Matrix matrixAt(ByteSource source, long offset, ElementType type) {
+  Matrix matrixAt(SeekableSource source, long offset, ElementType type) {
     return Matrix.packed(source, offset, rows, dim, type, ByteOrder.LITTLE_ENDIAN);
   }
 

@@ -75,7 +75,7 @@ public record DataSet(
   }
 
   private static DataSet ofHdf5(Path file) {
-    try (ByteSource source = ByteSource.of(file)) {
+    try (SeekableSource source = SeekableSource.of(file)) {
       Hdf5Layout hdf5 = new Hdf5Layout(source);
       Path base = hdf5.members().contains(VectorFile.BASE) ? file : null;
       return new DataSet(

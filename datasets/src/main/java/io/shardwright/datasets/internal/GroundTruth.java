@@ -52,7 +52,7 @@ public final class GroundTruth {
   /** Reads a matrix of ids in any vector format, an ann-benchmarks file or a big-ann file. */
   public static GroundTruth read(Path file) {
     Optional<VectorFormat> format = VectorFormat.find(file.toString());
-    try (ByteSource source = ByteSource.of(file)) {
+    try (SeekableSource source = SeekableSource.of(file)) {
       if (format.filter(VectorFormat::isHdf5).isPresent()) {
         return readHdf5(source);
       }
@@ -135,7 +135,7 @@ public final class GroundTruth {
     }
   }
 
-  private static GroundTruth readHdf5(ByteSource source) {
+  private static GroundTruth readHdf5(SeekableSource source) {
     Hdf5Layout hdf5 = new Hdf5Layout(source);
     boolean hasDistances = hdf5.members().contains("distances");
     return of(
@@ -145,7 +145,7 @@ public final class GroundTruth {
   }
 
   /** The header of a {@code *bin} file, all the ids, then all the distances. */
-  private static @Nullable GroundTruth readBigAnn(ByteSource source, boolean isOnlyChoice)
+  private static @Nullable GroundTruth readBigAnn(SeekableSource source, boolean isOnlyChoice)
       throws IOException {
     BinLayout layout = BinLayout.read(source);
     long half = layout.rows() * layout.dim() * Integer.BYTES;
@@ -164,7 +164,7 @@ public final class GroundTruth {
     return null;
   }
 
-  private static VectorFile view(ByteSource source, Matrix matrix) {
+  private static VectorFile view(SeekableSource source, Matrix matrix) {
     return new VectorFile(source, matrix, matrix.rows());
   }
 

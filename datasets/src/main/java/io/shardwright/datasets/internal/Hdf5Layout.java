@@ -19,10 +19,10 @@ import java.util.function.Supplier;
 
 /** An HDF5 file. Those of ann-benchmarks hold train, test, neighbors and distances. */
 final class Hdf5Layout {
-  private final ByteSource source;
+  private final SeekableSource source;
   private final HdfFile file;
 
-  Hdf5Layout(ByteSource source) {
+  Hdf5Layout(SeekableSource source) {
     this.source = source;
     this.file = guarded(() -> new HdfFile(new SourceChannel(source), URI.create("file:/vectors")));
     long end = file.getHdfBackingStorage().getSuperblock().getEndOfFileAddress();

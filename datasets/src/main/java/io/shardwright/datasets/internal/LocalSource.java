@@ -10,7 +10,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 
 /** A file of this machine. */
-record LocalSource(String name, long size, FileChannel channel) implements ByteSource {
+record LocalSource(String name, long size, FileChannel channel) implements SeekableSource {
   static LocalSource open(Path file) {
     if (Files.isDirectory(file)) {
       throw new BadInputException(file + " is a folder. Name a file.");

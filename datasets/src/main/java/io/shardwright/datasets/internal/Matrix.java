@@ -18,7 +18,7 @@ record Matrix(long rows, int dim, ElementType type, ByteOrder order, RowReader r
 
   /** A matrix whose rows follow each other from {@code offset} on. */
   static Matrix packed(
-      ByteSource source, long offset, long rows, int dim, ElementType type, ByteOrder order) {
+      SeekableSource source, long offset, long rows, int dim, ElementType type, ByteOrder order) {
     int rowBytes = dim * type.bytes();
     return new Matrix(
         rows,
@@ -31,7 +31,7 @@ record Matrix(long rows, int dim, ElementType type, ByteOrder order, RowReader r
         });
   }
 
-  static ByteBuffer header(ByteSource source, int length) throws IOException {
+  static ByteBuffer header(SeekableSource source, int length) throws IOException {
     if (source.size() < length) {
       throw new BadInputException(
           source.name() + " is cut short: its " + source.size() + " bytes hold no whole header.");
@@ -41,7 +41,7 @@ record Matrix(long rows, int dim, ElementType type, ByteOrder order, RowReader r
     return ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
   }
 
-  static int checkedDim(ByteSource source, long dim) {
+  static int checkedDim(SeekableSource source, long dim) {
     if (dim < 1 || dim > MAX_DIM) {
       throw new BadInputException(
           "%s gives its rows %s values each. Check that its extension matches its content."
@@ -51,7 +51,7 @@ record Matrix(long rows, int dim, ElementType type, ByteOrder order, RowReader r
   }
 
   /** Refuses a file that does not end exactly where its rows do. */
-  static void checkSize(ByteSource source, long offset, long rows, int dim, ElementType type) {
+  static void checkSize(SeekableSource source, long offset, long rows, int dim, ElementType type) {
     long rowBytes = (long) dim * type.bytes();
     long payload = source.size() - offset;
     if (payload / rowBytes != rows || payload % rowBytes != 0) {

@@ -34,7 +34,7 @@ final class NpyLayout {
   private NpyLayout() {}
 
   /** A one-dimensional array is a single row. */
-  static Matrix matrix(ByteSource source) throws IOException {
+  static Matrix matrix(SeekableSource source) throws IOException {
     String header = header(source);
     Matcher descr = TYPE.matcher(header);
     ElementType type = descr.find() ? TYPES.get(descr.group(2)) : null;
@@ -57,7 +57,7 @@ final class NpyLayout {
   }
 
   /** Everything before the array, a character for each byte. */
-  private static String header(ByteSource source) throws IOException {
+  private static String header(SeekableSource source) throws IOException {
     ByteBuffer preamble = Matrix.header(source, PREAMBLE_BYTES);
     boolean isVersionOne = preamble.get(MAGIC.length()) == 1;
     long length =
@@ -72,7 +72,7 @@ final class NpyLayout {
 
   /** For Fortran order, which the arrays of pandas often have. */
   private static Matrix.RowReader transposing(
-      ByteSource source, long offset, long rows, int dim, ElementType type) {
+      SeekableSource source, long offset, long rows, int dim, ElementType type) {
     int width = type.bytes();
     return (firstRow, count, scratch) -> {
       byte[] values = new byte[count * width];

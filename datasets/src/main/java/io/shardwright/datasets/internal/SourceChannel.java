@@ -5,12 +5,12 @@ import java.nio.ByteBuffer;
 import java.nio.channels.NonWritableChannelException;
 import java.nio.channels.SeekableByteChannel;
 
-/** A {@link ByteSource} as the channel that jHDF reads. The source's owner closes the file. */
+/** A {@link SeekableSource} as the channel that jHDF reads. The source's owner closes the file. */
 final class SourceChannel implements SeekableByteChannel {
-  private final ByteSource source;
+  private final SeekableSource source;
   private long position;
 
-  SourceChannel(ByteSource source) {
+  SourceChannel(SeekableSource source) {
     this.source = source;
   }
 

@@ -9,7 +9,7 @@ import java.nio.ByteOrder;
 final class VecsLayout {
   private VecsLayout() {}
 
-  static Matrix matrix(ByteSource source, ElementType type) throws IOException {
+  static Matrix matrix(SeekableSource source, ElementType type) throws IOException {
     int dim = Matrix.checkedDim(source, Matrix.header(source, Integer.BYTES).getInt());
     int rowBytes = dim * type.bytes();
     int stride = Integer.BYTES + rowBytes;

@@ -20,12 +20,12 @@ public final class VectorFile implements AutoCloseable {
 
   private static final int READ_BYTES = 4 << 20;
 
-  private final ByteSource source;
+  private final SeekableSource source;
   private final Matrix matrix;
   private final long rows;
   private byte[] scratch = new byte[0];
 
-  VectorFile(ByteSource source, Matrix matrix, long rows) {
+  VectorFile(SeekableSource source, Matrix matrix, long rows) {
     this.source = source;
     this.matrix = matrix;
     this.rows = rows;
@@ -38,11 +38,11 @@ public final class VectorFile implements AutoCloseable {
 
   /** Opens a local file; of an HDF5 file, the matrix called {@code member}. */
   public static VectorFile open(Path file, String member) {
-    return open(ByteSource.of(file), member);
+    return open(SeekableSource.of(file), member);
   }
 
   /** Opens {@code source}, which the result owns; of an HDF5 file, the matrix {@code member}. */
-  public static VectorFile open(ByteSource source, String member) {
+  public static VectorFile open(SeekableSource source, String member) {
     try {
       VectorFormat format = VectorFormat.of(source.name());
       Matrix matrix =

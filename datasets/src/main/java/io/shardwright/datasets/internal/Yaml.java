@@ -20,7 +20,7 @@ final class Yaml {
   private Yaml() {}
 
   static @Nullable Object read(Path file) {
-    try (ByteSource source = ByteSource.of(file)) {
+    try (SeekableSource source = SeekableSource.of(file)) {
       if (source.size() > MAX_BYTES) {
         throw new BadInputException(file + " is too large to be a YAML file.");
       }

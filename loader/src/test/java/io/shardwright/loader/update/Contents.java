@@ -19,7 +19,7 @@ import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
-import io.shardwright.format.internal.shard.Column;
+import io.shardwright.format.internal.shard.ShardColumn;
 import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.format.internal.storage.LocalStorage;
 import io.shardwright.format.internal.storage.Storage;
@@ -168,7 +168,8 @@ final class Contents {
             ShardReader shard = snapshot.shard(Snapshot.shardOf(address));
             int row = Snapshot.rowOf(address);
             int list = shard.listOf(row);
-            byte[] stored = shard.attributes(list, new Column()).get(row - shard.firstRow(list));
+            byte[] stored =
+                shard.attributes(list, new ShardColumn()).get(row - shard.firstRow(list));
             assertThat(SCHEMA.decode(stored)[0]).isEqualTo(tag(vector));
           });
     }

@@ -2,7 +2,7 @@ package io.shardwright.spark.ml;
 
 import static org.apache.spark.sql.functions.lit;
 
-import io.shardwright.console.internal.settings.Settings;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.job.ProgressDisplay;
 import io.shardwright.spark.internal.kmeans.Clustering;

@@ -3,9 +3,9 @@ package io.shardwright.spark.ml;
 import static org.apache.spark.sql.functions.lit;
 import static org.apache.spark.sql.functions.sum;
 
+import io.shardwright.spark.internal.kmeans.ClusterAssigner;
 import io.shardwright.spark.internal.kmeans.ExactNearest;
 import io.shardwright.spark.internal.kmeans.Features;
-import io.shardwright.spark.internal.kmeans.Predictor;
 import java.util.Arrays;
 import org.apache.spark.ml.Model;
 import org.apache.spark.ml.linalg.SQLDataTypes;
@@ -123,7 +123,7 @@ public final class FastKMeansModel extends Model<FastKMeansModel> implements MLW
   @Override
   public Dataset<Row> transform(Dataset<?> rows) {
     transformSchema(rows.schema());
-    Predictor predictor = predictor(features(rows.schema()));
+    ClusterAssigner predictor = predictor(features(rows.schema()));
     Dataset<Row> predicted =
         rows.withColumn(getOrDefault(predictionCol), predictor.predictions(rows));
     return isSet(distancesCol)
@@ -243,8 +243,8 @@ public final class FastKMeansModel extends Model<FastKMeansModel> implements MLW
     return Features.of(schema, getOrDefault(featuresCol), isCosine());
   }
 
-  private Predictor predictor(Features features) {
-    return new Predictor(centroids(), features);
+  private ClusterAssigner predictor(Features features) {
+    return new ClusterAssigner(centroids(), features);
   }
 
   private StructType add(StructType schema, Param<String> column, DataType type) {

@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 import io.shardwright.cli.internal.eval.Evaluation.Result;
 import io.shardwright.cli.internal.output.Json;
 import io.shardwright.console.internal.Table;
-import io.shardwright.console.internal.Units;
+import io.shardwright.jobs.internal.Units;
 import java.io.PrintWriter;
 import java.math.BigDecimal;
 import java.util.List;

@@ -1,7 +1,7 @@
 package io.shardwright.cli.internal.output;
 
 import io.shardwright.console.internal.Table;
-import io.shardwright.console.internal.Units;
+import io.shardwright.jobs.internal.Units;
 import io.shardwright.loader.Hits;
 import io.shardwright.loader.VectorIndex;
 import java.io.PrintWriter;

@@ -1,11 +1,7 @@
 package io.shardwright.cli.internal.output;
 
-import static io.shardwright.console.internal.settings.SettingGroup.spell;
+import static io.shardwright.jobs.internal.settings.SettingGroup.spell;
 
-import io.shardwright.console.internal.report.Figures;
-import io.shardwright.console.internal.report.Occupancy;
-import io.shardwright.console.internal.report.Warning;
-import io.shardwright.console.internal.settings.CodecChoice;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.plan.BuildProperties;
@@ -13,6 +9,10 @@ import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.format.internal.update.Drift;
+import io.shardwright.jobs.internal.report.Figures;
+import io.shardwright.jobs.internal.report.Occupancy;
+import io.shardwright.jobs.internal.report.Warning;
+import io.shardwright.jobs.internal.settings.CodecChoice;
 import io.shardwright.kernels.internal.Kernels;
 import java.util.Locale;
 import java.util.Map;

@@ -1,6 +1,6 @@
 package io.shardwright.cli.internal.server;
 
-import io.shardwright.console.internal.Units;
+import io.shardwright.jobs.internal.Units;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;

@@ -2,11 +2,11 @@ package io.shardwright.cli.internal.server;
 
 import io.shardwright.cli.internal.output.InfoJson;
 import io.shardwright.cli.internal.output.Json;
-import io.shardwright.console.internal.report.Figures;
 import io.shardwright.format.internal.manifest.Manifest;
+import io.shardwright.jobs.internal.report.Figures;
 import io.shardwright.loader.VectorIndex;
 import io.shardwright.loader.internal.Backstage;
-import io.shardwright.loader.internal.source.Source;
+import io.shardwright.loader.internal.source.IndexSource;
 import java.nio.file.Path;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -38,7 +38,7 @@ public final class ServedIndex {
 
   /** Opens the path anew each time, as another packed file may have taken its name. */
   private static Figures read(Path path, Manifest manifest) {
-    try (Source source = Source.of(path)) {
+    try (IndexSource source = IndexSource.of(path)) {
       return Figures.read(source.storage(), manifest);
     }
   }

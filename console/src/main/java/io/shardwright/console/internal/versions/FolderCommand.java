@@ -1,8 +1,8 @@
 package io.shardwright.console.internal.versions;
 
-import io.shardwright.console.internal.settings.SettingGroup;
-import io.shardwright.console.internal.settings.SettingsCommand;
+import io.shardwright.console.internal.SettingsCommand;
 import io.shardwright.format.internal.storage.Storage;
+import io.shardwright.jobs.internal.settings.SettingGroup;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;

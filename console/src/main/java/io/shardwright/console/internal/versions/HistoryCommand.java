@@ -3,10 +3,10 @@ package io.shardwright.console.internal.versions;
 import static java.util.stream.Collectors.joining;
 
 import io.shardwright.console.internal.Table;
-import io.shardwright.console.internal.Units;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.update.Changes;
 import io.shardwright.format.internal.update.History;
+import io.shardwright.jobs.internal.Units;
 import java.time.temporal.ChronoUnit;
 import java.util.LinkedHashMap;
 import java.util.List;

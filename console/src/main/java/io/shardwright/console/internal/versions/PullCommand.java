@@ -1,7 +1,7 @@
 package io.shardwright.console.internal.versions;
 
-import io.shardwright.console.internal.Units;
 import io.shardwright.format.internal.update.Pull;
+import io.shardwright.jobs.internal.Units;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;

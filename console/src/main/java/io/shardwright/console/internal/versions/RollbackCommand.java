@@ -1,13 +1,13 @@
 package io.shardwright.console.internal.versions;
 
-import io.shardwright.console.internal.report.Report;
-import io.shardwright.console.internal.settings.CommitSettings;
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.format.internal.update.LocalWorkspace;
 import io.shardwright.format.internal.update.Rollback;
 import io.shardwright.format.internal.update.Update;
 import io.shardwright.format.internal.update.Workspace;
+import io.shardwright.jobs.internal.report.Report;
+import io.shardwright.jobs.internal.settings.CommitSettings;
+import io.shardwright.jobs.internal.settings.Settings;
 import java.util.Map;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;

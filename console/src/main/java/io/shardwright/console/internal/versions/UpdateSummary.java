@@ -1,12 +1,12 @@
 package io.shardwright.console.internal.versions;
 
 import io.shardwright.console.internal.Table;
-import io.shardwright.console.internal.Units;
 import io.shardwright.format.internal.file.PinnedFiles;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.update.Changes;
 import io.shardwright.format.internal.update.Drift;
 import io.shardwright.format.internal.update.Outcome;
+import io.shardwright.jobs.internal.Units;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.Map;

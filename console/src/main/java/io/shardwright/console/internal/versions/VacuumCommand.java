@@ -1,10 +1,10 @@
 package io.shardwright.console.internal.versions;
 
-import io.shardwright.console.internal.Units;
-import io.shardwright.console.internal.settings.Setting;
-import io.shardwright.console.internal.settings.SettingGroup;
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.internal.update.Vacuum;
+import io.shardwright.jobs.internal.Units;
+import io.shardwright.jobs.internal.settings.Setting;
+import io.shardwright.jobs.internal.settings.SettingGroup;
+import io.shardwright.jobs.internal.settings.Settings;
 import java.time.Duration;
 import picocli.CommandLine.Command;
 

@@ -3,7 +3,7 @@ package io.shardwright.format.internal.lookup;
 import io.shardwright.format.IdType;
 import io.shardwright.format.internal.file.FileRef;
 import io.shardwright.format.internal.rows.Ids;
-import io.shardwright.format.internal.shard.Column;
+import io.shardwright.format.internal.shard.ShardColumn;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.format.internal.storage.Storage;
@@ -51,7 +51,7 @@ public record LocalLookups(List<FileRef> files, List<BitSet> repeats) {
   private static long[] sortedEntries(
       List<ShardReader> readers, LookupLayout layout, int partition) {
     LongStream.Builder entries = LongStream.builder();
-    Column ids = new Column();
+    ShardColumn ids = new ShardColumn();
     for (int shard = 0; shard < readers.size(); shard++) {
       ShardReader reader = readers.get(shard);
       for (int list = 0; list < reader.lists(); list++) {

@@ -6,8 +6,8 @@ import io.shardwright.format.internal.file.PinnedFiles;
 import io.shardwright.format.internal.lookup.LookupFile;
 import io.shardwright.format.internal.rows.AttributeCursor;
 import io.shardwright.format.internal.rows.Ids;
-import io.shardwright.format.internal.shard.Column;
 import io.shardwright.format.internal.shard.Part;
+import io.shardwright.format.internal.shard.ShardColumn;
 import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.format.internal.storage.Span;
 import io.shardwright.format.internal.storage.Storage;
@@ -31,8 +31,8 @@ public final class IndexVerifier {
   private final Manifest manifest;
   private final CodecChecks codec;
   private final Span span = new Span();
-  private final Column ids = new Column();
-  private final Column attributes = new Column();
+  private final ShardColumn ids = new ShardColumn();
+  private final ShardColumn attributes = new ShardColumn();
   private final AttributeCursor cursor;
 
   private IndexVerifier(Snapshot snapshot, CodecChecks codec) {

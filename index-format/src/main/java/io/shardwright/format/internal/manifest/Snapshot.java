@@ -4,9 +4,9 @@ import io.shardwright.format.internal.file.FileRef;
 import io.shardwright.format.internal.lookup.LookupFile;
 import io.shardwright.format.internal.lookup.LookupLayout;
 import io.shardwright.format.internal.rows.Ids;
-import io.shardwright.format.internal.shard.Column;
 import io.shardwright.format.internal.shard.Deletes;
 import io.shardwright.format.internal.shard.LinkLayout;
+import io.shardwright.format.internal.shard.ShardColumn;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.shard.ShardLinks;
 import io.shardwright.format.internal.shard.ShardReader;
@@ -217,7 +217,7 @@ public final class Snapshot implements AutoCloseable {
   /** The address of the live row with this id in the open shards, or {@link #ABSENT}. */
   public long find(byte[] id) {
     long hash = Ids.hash(id);
-    Column ids = new Column();
+    ShardColumn ids = new ShardColumn();
     for (OpenSegment segment : segments) {
       LookupFile lookup = segment.lookups.get(segment.layout.partition(hash));
       for (int at = lookup.firstCandidate(hash); lookup.isCandidate(at, hash); at++) {

@@ -24,7 +24,7 @@ final class Subspace {
   Subspace(float[] rows, int count, int width, int size, long seed) {
     this.width = width;
     this.size = size;
-    float[] scatter = withRidge(Projection.scatter(rows, count, width));
+    float[] scatter = withRidge(PcaMatrix.scatter(rows, count, width));
     float[] columns = new float[width * size];
     Random random = new Random(seed);
     for (int i = 0; i < columns.length; i++) {

@@ -35,7 +35,7 @@ public final class Transform implements Serializable {
   private final transient float[] mean;
   private final transient double scale;
   private final transient Centering centering;
-  private final transient @Nullable Projection projection;
+  private final transient @Nullable PcaMatrix projection;
   private final transient @Nullable Rotation rotation;
   private final transient @Nullable Axes axes;
 
@@ -43,7 +43,7 @@ public final class Transform implements Serializable {
       CodecSettings settings,
       float[] mean,
       double scale,
-      @Nullable Projection projection,
+      @Nullable PcaMatrix projection,
       @Nullable Rotation rotation,
       @Nullable Axes axes) {
     this.axes = axes;
@@ -82,7 +82,7 @@ public final class Transform implements Serializable {
         settings,
         spread.mean(),
         spread.scale(),
-        Projection.fit(settings, centred, rows),
+        PcaMatrix.fit(settings, centred, rows),
         rotation,
         null);
   }
@@ -303,8 +303,7 @@ public final class Transform implements Serializable {
     Rotation rotation =
         settings.rotation() == RotationKind.RANDOM ? readRotation(in, settings) : null;
     int values = settings.projectionValues();
-    Projection projection =
-        values == 0 ? null : new Projection(settings, in.getFiniteFloats(values));
+    PcaMatrix projection = values == 0 ? null : new PcaMatrix(settings, in.getFiniteFloats(values));
     Axes axes = settings.scanDim() == 0 ? null : Axes.read(in, settings);
     return new Transform(settings, mean, scale, projection, rotation, axes);
   }

@@ -10,7 +10,7 @@ import java.io.Serializable;
  * @param otherBytes the mean size of a row's id and attributes
  * @param groups the top-level clusters, each of which trains its share of the lists
  * @param trainingRows the sample that the executors train the centroids on
- * @param pilotRows the part of that sample that the driver holds, for the rest of the model
+ * @param driverRows the part of that sample that the driver holds, for the rest of the model
  */
 public record Plan(
     long rows,
@@ -20,7 +20,7 @@ public record Plan(
     int shards,
     int groups,
     long trainingRows,
-    int pilotRows)
+    int driverRows)
     implements Serializable {
 
   private static final int LOOKUP_BYTES_PER_ROW = 8;
@@ -31,7 +31,7 @@ public record Plan(
   /** The scan tier comes in blocks of rows, and a list's last block is half empty on average. */
   private static final int PADDING_ROWS_PER_LIST = 8;
 
-  /** How far the mean size of ids and attributes may be from that in the pilot. */
+  /** How far the mean size of ids and attributes may be from that in the driver sample. */
   private static final double SAMPLING_ERROR = 0.05;
 
   private static final int REPORT_BYTES = 10_000;
@@ -102,14 +102,14 @@ public record Plan(
         + trainingRows * (codec.width() + 12);
   }
 
-  /** The driver's heap: the pilot and the centroids, each in a few forms at once. */
+  /** The driver's heap: the driver sample and the centroids, each in a few forms at once. */
   public long driverBytes() {
     long axes =
         codec.projectionValues() + codec.scanDim() > 0
             ? 3L * Double.BYTES * codec.dim() * codec.dim()
             : 0;
     long values =
-        (long) Math.max(codec.dim(), codec.width()) * pilotRows
+        (long) Math.max(codec.dim(), codec.width()) * driverRows
             + (long) codec.width() * lists
             + 2 * codec.codebookValues(lists);
     return SPARK_HEAP + 4L * Float.BYTES * values + axes;

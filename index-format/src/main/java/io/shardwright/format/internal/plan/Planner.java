@@ -34,9 +34,9 @@ public record Planner(
   /** A sample of so many values trains in about the time that Spark takes to start. */
   private static final long CHEAP_SAMPLE_VALUES = 64 << 20;
 
-  private static final int PILOT_ROWS = 10_000;
-  private static final int PILOT_ROWS_PER_GROUP = 16;
-  private static final long PILOT_BYTES = 64L << 20;
+  private static final int DRIVER_ROWS = 10_000;
+  private static final int DRIVER_ROWS_PER_GROUP = 16;
+  private static final long DRIVER_BYTES = 64L << 20;
 
   /** A shard of this size is sorted in memory by a task with a modest heap. */
   private static final long SHARD_BYTES = 128L << 20;
@@ -67,10 +67,11 @@ public record Planner(
           "--lists is at most " + maxLists() + " for this dimension and codebook. Choose fewer.");
     }
     int groups = (int) Math.ceil(Math.sqrt(chosenLists));
-    long pilotRows =
+    long driverRows =
         Math.max(
-            Math.min(PILOT_ROWS, PILOT_BYTES / Float.BYTES / Math.max(codec.dim(), codec.width())),
-            (long) groups * PILOT_ROWS_PER_GROUP);
+            Math.min(
+                DRIVER_ROWS, DRIVER_BYTES / Float.BYTES / Math.max(codec.dim(), codec.width())),
+            (long) groups * DRIVER_ROWS_PER_GROUP);
     long trainingRows =
         trainingShare != null
             ? Math.max((long) Math.ceil(trainingShare * rows), 2L * chosenLists + 100)
@@ -86,8 +87,8 @@ public record Planner(
         chosenLists,
         shardsFor(rows, otherBytes),
         groups,
-        Math.min(rows, Math.max(trainingRows, pilotRows)),
-        (int) Math.min(rows, pilotRows));
+        Math.min(rows, Math.max(trainingRows, driverRows)),
+        (int) Math.min(rows, driverRows));
   }
 
   /** The number of shards for a segment of so many rows. */

@@ -48,7 +48,7 @@ final class Directory {
           || firstRows[list + 1] < 0
           || clusters[list] < (list == 0 ? 0 : clusters[list - 1])
           || !(radii[list] >= 0)
-          || !Column.fits(lengths[list * Part.COUNT + Part.IDS.index], count, idBytes)) {
+          || !ShardColumn.fits(lengths[list * Part.COUNT + Part.IDS.index], count, idBytes)) {
         throw in.corrupt("list " + list + " has an impossible directory entry");
       }
       for (int part = 0, at = list * Part.COUNT; part < Part.COUNT; part++, at++) {

@@ -113,25 +113,25 @@ public final class ShardReader implements AutoCloseable {
   }
 
   /** Sets {@code column} to a list's ids, and returns it. */
-  public Column ids(int list, Column column) {
+  public ShardColumn ids(int list, ShardColumn column) {
     part(list, Part.IDS, column.span);
     return column.load(location(), rows(list), directory.idBytes);
   }
 
   /** Sets {@code column} to a list's attributes, and returns it. */
-  public Column attributes(int list, Column column) {
+  public ShardColumn attributes(int list, ShardColumn column) {
     part(list, Part.ATTRIBUTES, column.span);
     return column.load(location(), rows(list), 0);
   }
 
   /** As {@link #ids}, but tests the checksum. */
-  public Column checkedIds(int list, Column column) {
+  public ShardColumn checkedIds(int list, ShardColumn column) {
     checkedPart(list, Part.IDS, column.span);
     return column.load(location(), rows(list), directory.idBytes);
   }
 
   /** As {@link #attributes}, but tests the checksum. */
-  public Column checkedAttributes(int list, Column column) {
+  public ShardColumn checkedAttributes(int list, ShardColumn column) {
     checkedPart(list, Part.ATTRIBUTES, column.span);
     return column.load(location(), rows(list), 0);
   }
@@ -139,7 +139,7 @@ public final class ShardReader implements AutoCloseable {
   /** The id of a row of the shard. */
   public byte[] id(int row) {
     int list = listOf(row);
-    return ids(list, new Column()).get(row - firstRow(list));
+    return ids(list, new ShardColumn()).get(row - firstRow(list));
   }
 
   /** Checks every byte of the file against its sections' checksums. */

@@ -67,8 +67,8 @@ public final class ShardWriter implements AutoCloseable {
     addPart(scan);
     frame.align();
     addPart(delta);
-    addPart(Column.encode(ids, idBytes));
-    addPart(Column.encode(attributes, 0));
+    addPart(ShardColumn.encode(ids, idBytes));
+    addPart(ShardColumn.encode(attributes, 0));
   }
 
   /** The rows added so far, which is also the number of the next row. */

@@ -60,7 +60,8 @@ public final class Compaction {
   private static Segment rewrite(Workspace work, Manifest base, Model model, int shards) {
     work.begin("copy");
     ShardSet old = ShardSet.of(work.folder(), base);
-    List<Slice> slices = Slice.even(Census.clusterRows(work, old, model.clusters()), shards);
+    List<Slice> slices =
+        Slice.even(ListStatistics.clusterRows(work, old, model.clusters()), shards);
     Workspace.Handle<ShardSet> from = work.share(old);
     Workspace.Handle<Model> codes = work.share(model);
     Storage draft = work.draft();

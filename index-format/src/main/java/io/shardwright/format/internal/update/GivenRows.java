@@ -50,7 +50,7 @@ public final class GivenRows {
     return ids.stream().map(id -> id(type, id)).toList();
   }
 
-  static RowBatch batch(Fit fit, CodecSettings codec, Collection<VectorRow> rows) {
+  static RowBatch batch(CompatibilityCheck fit, CodecSettings codec, Collection<VectorRow> rows) {
     RowBatch batch = new RowBatch(codec.dim(), rows.size());
     Set<ByteBuffer> seen = new HashSet<>();
     for (VectorRow row : rows) {

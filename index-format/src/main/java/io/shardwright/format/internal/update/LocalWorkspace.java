@@ -60,9 +60,9 @@ public final class LocalWorkspace extends ForwardingStorage implements Workspace
   }
 
   @Override
-  public IdSet liveIds(ShardSet shards) {
+  public IdSource liveIds(ShardSet shards) {
     return others ->
-        IdSet.of(
+        IdSource.of(
                 shards.numbers().stream().flatMap(shard -> shards.liveIds(shard).stream()).toList())
             .rowsIn(others);
   }

@@ -109,13 +109,13 @@ public final class Merge {
           "%s has another model than %s, so their codes can't be compared.\nBuild one of them with --model-from the other."
               .formatted(source.folder.location(), target.folder.location()));
     }
-    Fit fit =
-        new Fit(
+    CompatibilityCheck fit =
+        new CompatibilityCheck(
             "Merging " + source.folder.location() + " with " + target.folder.location(),
             target.version);
     fit.idType(source.version.idType());
     fit.attributes(source.version.attributes());
-    fit.label(Fit.label(source.version));
+    fit.label(CompatibilityCheck.label(source.version));
   }
 
   private void copyRows() {
@@ -154,8 +154,8 @@ public final class Merge {
     long nextRowId = start.nextRowId();
     for (Source source : sources) {
       nextRowId = Math.max(nextRowId, source.version.nextRowId());
-      if (Fit.label(source.version) != null) {
-        next.property(BuildProperties.EMBEDDING_MODEL, Fit.label(source.version));
+      if (CompatibilityCheck.label(source.version) != null) {
+        next.property(BuildProperties.EMBEDDING_MODEL, CompatibilityCheck.label(source.version));
       }
     }
     next.nextRowId(nextRowId);

@@ -27,9 +27,9 @@ public final class RowChange implements Update.Change {
   private final Workspace work;
   private final Manifest base;
   private final @Nullable Addition addition;
-  private final IdSet deletes;
+  private final IdSource deletes;
 
-  private RowChange(Update update, Manifest base, @Nullable Addition addition, IdSet deletes) {
+  private RowChange(Update update, Manifest base, @Nullable Addition addition, IdSource deletes) {
     this.update = update;
     this.work = update.work();
     this.base = base;
@@ -39,7 +39,7 @@ public final class RowChange implements Update.Change {
 
   /** An id that is both added and deleted ends up in the index, with its new row. */
   public static Outcome commit(
-      Update update, Manifest base, @Nullable Addition addition, IdSet deletes) {
+      Update update, Manifest base, @Nullable Addition addition, IdSource deletes) {
     return update.commit(base, new RowChange(update, base, addition, deletes));
   }
 
@@ -82,7 +82,8 @@ public final class RowChange implements Update.Change {
     }
     ShardSet all = ShardSet.of(work.folder(), head, segments);
     next.properties(
-        Drift.after(head, addition, Census.clusterRows(work, all, addition.model().clusters())));
+        Drift.after(
+            head, addition, ListStatistics.clusterRows(work, all, addition.model().clusters())));
     return Optional.of(
         new Changes(addition.segment().liveRows(), replaced, deleted, addition.setAside()));
   }

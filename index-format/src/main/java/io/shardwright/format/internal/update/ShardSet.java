@@ -9,8 +9,8 @@ import io.shardwright.format.internal.lookup.LookupLayout;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.rows.Ids;
-import io.shardwright.format.internal.shard.Column;
 import io.shardwright.format.internal.shard.Deletes;
+import io.shardwright.format.internal.shard.ShardColumn;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.format.internal.storage.Storage;
@@ -97,7 +97,7 @@ public final class ShardSet implements Serializable {
 
   public List<byte[]> liveIds(int shard) {
     List<byte[]> live = new ArrayList<>();
-    Column ids = new Column();
+    ShardColumn ids = new ShardColumn();
     try (ShardReader reader = open(shard);
         Deletes deletes = openDeletes(shard)) {
       for (int list = 0; list < reader.lists(); list++) {
@@ -155,7 +155,7 @@ public final class ShardSet implements Serializable {
   /** The candidates that are live and do have their id. Reads each of their lists once. */
   public BitSet confirm(int shard, List<Candidate> candidates) {
     BitSet rows = new BitSet();
-    Column ids = new Column();
+    ShardColumn ids = new ShardColumn();
     try (ShardReader reader = open(shard);
         Deletes deletes = openDeletes(shard)) {
       int list = -1;

@@ -139,13 +139,13 @@ public record StoredFolder(
 
   private Outcome change(
       Update update, Manifest base, Collection<VectorRow> rows, Collection<?> ids) {
-    IdSet deletes = IdSet.of(GivenRows.ids(base.idType(), ids));
+    IdSource deletes = IdSource.of(GivenRows.ids(base.idType(), ids));
     return RowChange.commit(
         update, base, rows.isEmpty() ? null : write(update.work(), base, rows), deletes);
   }
 
   private Addition write(Workspace work, Manifest base, Collection<VectorRow> rows) {
-    Fit fit = new Fit(location, base);
+    CompatibilityCheck fit = new CompatibilityCheck(location, base);
     fit.label(label);
     Model model = ModelFile.read(work.folder(), base);
     RowBatch batch = GivenRows.batch(fit, model.settings(), rows);

@@ -98,7 +98,7 @@ public final class Update {
         if (head.fingerprint() != base.fingerprint()
             || head.idType() != base.idType()
             || !head.attributes().equals(base.attributes())
-            || !Objects.equals(Fit.label(head), Fit.label(base))) {
+            || !Objects.equals(CompatibilityCheck.label(head), CompatibilityCheck.label(base))) {
           throw conflict(head, "another job changed the index's model while this one ran");
         }
       }

@@ -35,7 +35,7 @@ public interface Workspace extends AutoCloseable {
   /** The task's result for each item, in order. */
   <T, R> List<R> map(List<T> items, Task<T, R> task);
 
-  IdSet liveIds(ShardSet shards);
+  IdSource liveIds(ShardSet shards);
 
   /** Writes the id lookup of new shards in which no id is repeated. */
   Segment segmentOf(Manifest base, List<ShardFile> shards);

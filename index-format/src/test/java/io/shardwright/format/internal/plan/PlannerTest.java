@@ -21,9 +21,9 @@ class PlannerTest {
       @ForAll @IntRange(min = 1, max = 8192) int dim) {
     Plan plan = Planner.of(CodecSettings.of(Metric.L2, dim)).plan(rows);
     assertThat(plan.lists()).isBetween(plan.groups(), Planner.MAX_LISTS);
-    assertThat(plan.pilotRows()).isGreaterThanOrEqualTo(plan.groups());
+    assertThat(plan.driverRows()).isGreaterThanOrEqualTo(plan.groups());
     assertThat(plan.trainingRows())
-        .isBetween((long) Math.max(plan.lists(), plan.pilotRows()), rows);
+        .isBetween((long) Math.max(plan.lists(), plan.driverRows()), rows);
     assertThat(rows / plan.shards()).isBetween(1L, (long) Integer.MAX_VALUE);
   }
 

@@ -138,8 +138,8 @@ class ShardTest {
   }
 
   private static void assertRoundTrip(List<byte[]> values) {
-    ByteBuffer part = Column.encode(strings(values), 0).order(ByteOrder.LITTLE_ENDIAN);
-    Column column = new Column();
+    ByteBuffer part = ShardColumn.encode(strings(values), 0).order(ByteOrder.LITTLE_ENDIAN);
+    ShardColumn column = new ShardColumn();
     column.span.point(part, 0, part.limit());
     column.load("part", values.size(), 0);
     for (int row = 0; row < values.size(); row++) {

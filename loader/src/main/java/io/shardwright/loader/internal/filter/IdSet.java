@@ -38,7 +38,7 @@ public final class IdSet {
         parse(ids.texts().stream(), type));
   }
 
-  boolean contains(RowCursor row) {
+  boolean contains(StoredRow row) {
     return hasIntegerIds
         ? integers.contains(row.longId())
         : others.contains(ByteBuffer.wrap(row.id()));

@@ -3,12 +3,12 @@ package io.shardwright.loader.internal.filter;
 /** A condition, bound to the columns and id type of an index. Thread-safe. */
 @FunctionalInterface
 public interface RowTest {
-  boolean passes(RowCursor row);
+  boolean passes(StoredRow row);
 
   /**
    * Tests row {@code first + i} of the cursor's list for each set bit i, and keeps its bit if so.
    */
-  default long sift(RowCursor list, int first, long rows) {
+  default long sift(StoredRow list, int first, long rows) {
     long passing = 0;
     for (long rest = rows; rest != 0; rest &= rest - 1) {
       int bit = Long.numberOfTrailingZeros(rest);

@@ -3,20 +3,20 @@ package io.shardwright.loader.internal.search;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.shard.Deletes;
 import io.shardwright.kernels.internal.Keys;
-import io.shardwright.loader.internal.filter.RowCursor;
 import io.shardwright.loader.internal.filter.RowTest;
+import io.shardwright.loader.internal.filter.StoredRow;
 
 /** Puts the live rows of a version to a test. Not thread-safe. */
 final class FilterEvaluator {
   private final OpenIndex index;
   private final ListTable lists;
-  private final RowCursor cursor;
+  private final StoredRow cursor;
   private final long[] words = new long[wordsFor(1 << Keys.ROW_BITS)];
 
   FilterEvaluator(OpenIndex index) {
     this.index = index;
     lists = index.lists();
-    cursor = new RowCursor(index.manifest().attributes());
+    cursor = new StoredRow(index.manifest().attributes());
   }
 
   static int wordsFor(int rows) {

@@ -5,10 +5,10 @@ import io.shardwright.format.internal.codec.DeltaCodec;
 import io.shardwright.format.internal.codec.Query;
 import io.shardwright.format.internal.codec.ScanCodec;
 import io.shardwright.format.internal.model.Model;
-import io.shardwright.format.internal.shard.Column;
+import io.shardwright.format.internal.shard.ShardColumn;
+import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
-import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.TopKCollector;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +32,7 @@ final class MaskedScan implements Found {
   private final FilterEvaluator sieve;
   private final LocalShare localShare = new LocalShare();
   private final TopKCollector untested = new TopKCollector();
-  private final Column ids = new Column();
+  private final ShardColumn ids = new ShardColumn();
   private final long[] visited;
 
   /** Lists of the index. */

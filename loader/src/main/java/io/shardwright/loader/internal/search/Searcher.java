@@ -5,10 +5,10 @@ import io.shardwright.format.internal.codec.DeltaCodec;
 import io.shardwright.format.internal.codec.Query;
 import io.shardwright.format.internal.codec.ScanCodec;
 import io.shardwright.format.internal.model.Model;
-import io.shardwright.format.internal.shard.Column;
+import io.shardwright.format.internal.shard.ShardColumn;
+import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
-import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.TopKCollector;
 import java.util.Arrays;
 
@@ -30,7 +30,7 @@ public final class Searcher implements Found {
   private final DeltaCodec deltas;
   private final ChunkBatch batch;
   private final TopKCollector best = new TopKCollector();
-  private final Column ids = new Column();
+  private final ShardColumn ids = new ShardColumn();
   private int[] listOfSlot = new int[64];
   private int wanted;
   private int probed;

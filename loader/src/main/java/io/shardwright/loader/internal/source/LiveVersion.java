@@ -23,14 +23,14 @@ public final class LiveVersion {
 
   /** Opens a folder or a packed file, where {@link #reload} will look again. */
   public static LiveVersion open(Path path, Opener opener) {
-    try (Source source = Source.of(path)) {
+    try (IndexSource source = IndexSource.of(path)) {
       return new LiveVersion(
           opener.first(source.storage()), opener.follows() ? new Followed(path, opener) : null);
     }
   }
 
   /** Opens what will never change, and closes the source. */
-  public static LiveVersion open(Source source, Opener opener) {
+  public static LiveVersion open(IndexSource source, Opener opener) {
     try (source) {
       return new LiveVersion(opener.first(source.storage()), null);
     }
@@ -80,7 +80,7 @@ public final class LiveVersion {
     if (followed == null) {
       return null;
     }
-    try (Source source = Source.of(followed.path)) {
+    try (IndexSource source = IndexSource.of(followed.path)) {
       return followed.opener.after(source.storage(), old);
     }
   }

@@ -22,7 +22,7 @@ public final class Packer {
 
   /** Packs the latest version, and returns it. Replaces an earlier pack, but no other file. */
   public static Manifest pack(Path index, Path file) {
-    try (Source source = Source.of(index)) {
+    try (IndexSource source = IndexSource.of(index)) {
       Manifest manifest = new Repository(source.storage()).head();
       checkTarget(index, file);
       Path pending = file.resolveSibling("." + UUID.randomUUID() + ".pending");

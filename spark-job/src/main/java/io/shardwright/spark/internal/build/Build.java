@@ -1,9 +1,5 @@
 package io.shardwright.spark.internal.build;
 
-import io.shardwright.console.internal.settings.CommitSettings;
-import io.shardwright.console.internal.settings.IndexSettings;
-import io.shardwright.console.internal.settings.Settings;
-import io.shardwright.console.internal.settings.SizeLimit;
 import io.shardwright.format.CommitConflictException;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.manifest.Manifest;
@@ -13,14 +9,18 @@ import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.plan.BuildProperties;
 import io.shardwright.format.internal.plan.Plan;
 import io.shardwright.format.internal.rows.Ids;
+import io.shardwright.jobs.internal.settings.CommitSettings;
+import io.shardwright.jobs.internal.settings.IndexSettings;
+import io.shardwright.jobs.internal.settings.Settings;
+import io.shardwright.jobs.internal.settings.SizeLimit;
 import io.shardwright.spark.internal.device.Device;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.segment.Draft;
 import io.shardwright.spark.internal.segment.NewRows;
 import io.shardwright.spark.internal.segment.RowObserver;
 import io.shardwright.spark.internal.segment.SegmentWriter;
 import io.shardwright.spark.internal.segment.SharedFolderCheck;
+import io.shardwright.spark.internal.segment.StagedFiles;
 import io.shardwright.spark.internal.segment.WriteSettings;
 import io.shardwright.spark.internal.shuffle.ShardRanges;
 import io.shardwright.spark.internal.storage.HadoopStorage;
@@ -39,7 +39,7 @@ public final class Build {
   private final HadoopStorage folder;
   private final Repository repository;
   private final @Nullable String jobId;
-  private final @Nullable Donor donor;
+  private final @Nullable PretrainedModel pretrained;
 
   /**
    * The version that a build made.
@@ -59,7 +59,7 @@ public final class Build {
             settings.get(CommitSettings.SINGLE_WRITER));
     repository = new Repository(folder);
     jobId = settings.find(CommitSettings.JOB_ID).orElse(null);
-    donor = settings.isGiven(BuildSettings.MODEL_FROM) ? Donor.read(job) : null;
+    pretrained = settings.isGiven(BuildSettings.MODEL_FROM) ? PretrainedModel.read(job) : null;
   }
 
   /** Builds from what {@code source} opens for a metric, once the output is known to be free. */
@@ -74,7 +74,7 @@ public final class Build {
     Embeddings input = open(source);
     Tuning tuning = new Tuning(job, metric(), input.dim());
     SharedFolderCheck.run(job, folder);
-    try (Draft draft = new Draft(job, folder)) {
+    try (StagedFiles draft = new StagedFiles(job, folder)) {
       job.progress().begin("sample");
       Sample sample = Sample.draw(job, input, rows -> plan(input, rows, Long.BYTES));
       NewRows.refuseRepeats(job, input.idType(), sample.repeatedIds());
@@ -104,7 +104,7 @@ public final class Build {
         next.properties(tuning.finish(folder, next.build(), model, added.repeats() > 0));
         rows = added.rows();
       }
-      next.properties(Statistics.of(job, donor == null ? sample.rows() : 0));
+      next.properties(Statistics.of(job, pretrained == null ? sample.rows() : 0));
       return new Outcome(folder.location(), draft.commit(next.build(), rows), model, false);
     } catch (CommitConflictException lost) {
       return earlierRun().orElseThrow(() -> lost);
@@ -115,25 +115,25 @@ public final class Build {
     job.progress().begin("open");
     Embeddings input = source.apply(metric());
     input.notes().forEach(job.progress()::note);
-    if (donor != null) {
-      donor.checkDimension(input.dim());
+    if (pretrained != null) {
+      pretrained.checkDimension(input.dim());
     }
     return input;
   }
 
   private Metric metric() {
-    return donor != null ? donor.metric() : settings.get(IndexSettings.METRIC);
+    return pretrained != null ? pretrained.metric() : settings.get(IndexSettings.METRIC);
   }
 
   private Plan plan(Embeddings input, long rows, double otherBytes) {
-    return donor != null
-        ? donor.plan(settings, rows, otherBytes)
+    return pretrained != null
+        ? pretrained.plan(settings, rows, otherBytes)
         : IndexSettings.plan(settings, rows, input.dim(), otherBytes);
   }
 
   private Trained train(Device device, Sample sample, Plan plan) {
-    if (donor != null) {
-      return new Trained(donor.model(), null);
+    if (pretrained != null) {
+      return new Trained(pretrained.model(), null);
     }
     job.progress().begin("train");
     return new Trainer(job, device, sample, plan).train();
@@ -142,7 +142,7 @@ public final class Build {
   private @Nullable String label() {
     return settings
         .find(WriteSettings.EMBEDDING_MODEL)
-        .orElse(donor != null ? donor.label() : null);
+        .orElse(pretrained != null ? pretrained.label() : null);
   }
 
   /** The version that this job's id committed, or the latest if that has been vacuumed. */

@@ -1,11 +1,11 @@
 package io.shardwright.spark.internal.build;
 
-import io.shardwright.console.internal.settings.CommitSettings;
-import io.shardwright.console.internal.settings.IndexSettings;
-import io.shardwright.console.internal.settings.Setting;
-import io.shardwright.console.internal.settings.SettingGroup;
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.BadInputException;
+import io.shardwright.jobs.internal.settings.CommitSettings;
+import io.shardwright.jobs.internal.settings.IndexSettings;
+import io.shardwright.jobs.internal.settings.Setting;
+import io.shardwright.jobs.internal.settings.SettingGroup;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.device.DeviceSettings;
 import io.shardwright.spark.internal.input.InputSettings;
 import io.shardwright.spark.internal.segment.WriteSettings;

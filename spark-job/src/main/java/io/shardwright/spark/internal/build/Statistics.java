@@ -2,9 +2,9 @@ package io.shardwright.spark.internal.build;
 
 import static java.util.stream.Collectors.joining;
 
-import io.shardwright.console.internal.Release;
-import io.shardwright.console.internal.Units;
 import io.shardwright.format.internal.plan.BuildProperties;
+import io.shardwright.jobs.internal.Release;
+import io.shardwright.jobs.internal.Units;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.segment.NewRows;
 import io.shardwright.spark.internal.segment.SegmentWriter.Written;

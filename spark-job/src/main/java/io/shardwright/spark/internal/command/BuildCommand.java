@@ -1,13 +1,13 @@
 package io.shardwright.spark.internal.command;
 
-import io.shardwright.console.internal.Units;
-import io.shardwright.console.internal.report.Facts;
-import io.shardwright.console.internal.settings.SettingGroup;
 import io.shardwright.format.internal.file.PinnedFiles;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.plan.BuildProperties;
 import io.shardwright.format.internal.tune.RecallCurve;
+import io.shardwright.jobs.internal.Units;
+import io.shardwright.jobs.internal.report.Facts;
+import io.shardwright.jobs.internal.settings.SettingGroup;
 import io.shardwright.spark.internal.build.Build;
 import io.shardwright.spark.internal.build.BuildSettings;
 import io.shardwright.spark.internal.input.Embeddings;

@@ -1,9 +1,9 @@
 package io.shardwright.spark.internal.command;
 
-import io.shardwright.console.internal.settings.IndexSettings;
 import io.shardwright.console.internal.versions.UpdateSummary;
 import io.shardwright.format.internal.update.Compaction;
 import io.shardwright.format.internal.update.Outcome;
+import io.shardwright.jobs.internal.settings.IndexSettings;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.update.SparkWorkspace;
 import io.shardwright.spark.internal.update.UpdateSettings;

@@ -1,6 +1,6 @@
 package io.shardwright.spark.internal.command;
 
-import io.shardwright.console.internal.settings.Settings;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.files.Conversion;
 import io.shardwright.spark.internal.job.JobContext;
 import java.util.List;

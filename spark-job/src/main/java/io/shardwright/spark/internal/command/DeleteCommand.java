@@ -1,9 +1,9 @@
 package io.shardwright.spark.internal.command;
 
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.console.internal.versions.UpdateSummary;
 import io.shardwright.format.internal.update.GivenRows;
 import io.shardwright.format.internal.update.Outcome;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.InputIds;
 import io.shardwright.spark.internal.input.InputSettings;
 import io.shardwright.spark.internal.job.JobContext;

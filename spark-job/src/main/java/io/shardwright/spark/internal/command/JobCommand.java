@@ -1,9 +1,9 @@
 package io.shardwright.spark.internal.command;
 
-import io.shardwright.console.internal.settings.Setting;
-import io.shardwright.console.internal.settings.SettingGroup;
-import io.shardwright.console.internal.settings.Settings;
-import io.shardwright.console.internal.settings.SettingsCommand;
+import io.shardwright.console.internal.SettingsCommand;
+import io.shardwright.jobs.internal.settings.Setting;
+import io.shardwright.jobs.internal.settings.SettingGroup;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.job.ProgressDisplay;
 import java.util.List;

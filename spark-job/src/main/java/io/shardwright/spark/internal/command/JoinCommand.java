@@ -1,10 +1,10 @@
 package io.shardwright.spark.internal.command;
 
-import io.shardwright.console.internal.Units;
-import io.shardwright.console.internal.settings.Setting;
-import io.shardwright.console.internal.settings.SettingGroup;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.internal.manifest.Repository;
+import io.shardwright.jobs.internal.Units;
+import io.shardwright.jobs.internal.settings.Setting;
+import io.shardwright.jobs.internal.settings.SettingGroup;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.join.JoinRelation;

@@ -1,11 +1,11 @@
 package io.shardwright.spark.internal.command;
 
 import io.shardwright.console.internal.Table;
-import io.shardwright.console.internal.Units;
 import io.shardwright.console.internal.versions.UpdateSummary;
 import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.format.internal.tune.RecallCurve.Point;
 import io.shardwright.format.internal.update.Outcome;
+import io.shardwright.jobs.internal.Units;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.tune.Retune;
 import io.shardwright.spark.internal.tune.Verdict;

@@ -1,13 +1,13 @@
 package io.shardwright.spark.internal.datasource;
 
-import io.shardwright.console.internal.settings.SettingGroup;
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.BadInputException;
+import io.shardwright.jobs.internal.settings.SettingGroup;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.join.JoinRelation;
 import io.shardwright.spark.internal.join.JoinSettings;
 import io.shardwright.spark.internal.read.IndexRelation;
-import io.shardwright.spark.internal.read.IndexVersion;
+import io.shardwright.spark.internal.read.PinnedVersion;
 import io.shardwright.spark.internal.read.ReadSettings;
 import java.util.List;
 import java.util.Map;
@@ -43,7 +43,7 @@ public final class ShardwrightSource
     String view = options.remove("queries");
     if (view == null) {
       return new IndexRelation(
-          context, new IndexVersion(spark, with(index, List.of(ReadSettings.GROUP), options)));
+          context, new PinnedVersion(spark, with(index, List.of(ReadSettings.GROUP), options)));
     }
     Settings settings = with(index, JoinSettings.GROUPS, options);
     return new JoinRelation(
@@ -65,7 +65,7 @@ public final class ShardwrightSource
     }
     Saving.run(rows, mode, path, options);
     Settings written = Settings.NONE.with(ReadSettings.INDEX, path);
-    return new IndexRelation(context, new IndexVersion(context.sparkSession(), written));
+    return new IndexRelation(context, new PinnedVersion(context.sparkSession(), written));
   }
 
   static Settings with(Settings settings, List<SettingGroup> groups, Map<String, String> options) {

@@ -1,7 +1,7 @@
 package io.shardwright.spark.internal.device;
 
-import io.shardwright.console.internal.settings.Setting;
-import io.shardwright.console.internal.settings.SettingGroup;
+import io.shardwright.jobs.internal.settings.Setting;
+import io.shardwright.jobs.internal.settings.SettingGroup;
 
 /** For the jobs that encode rows. */
 public final class DeviceSettings {

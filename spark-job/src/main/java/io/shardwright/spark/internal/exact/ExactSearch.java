@@ -3,8 +3,8 @@ package io.shardwright.spark.internal.exact;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.model.Transform;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.job.Shared;
 import io.shardwright.spark.internal.segment.RowObserver;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
@@ -74,7 +74,7 @@ public final class ExactSearch {
     return neighbours;
   }
 
-  private static RowObserver observer(Shared<ExactQueries> queries, NeighbourSum sum) {
+  private static RowObserver observer(BroadcastValue<ExactQueries> queries, NeighbourSum sum) {
     return () -> {
       ExactScan scan = new ExactScan(queries.value());
       return new RowObserver.Task() {

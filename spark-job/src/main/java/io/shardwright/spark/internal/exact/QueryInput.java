@@ -1,12 +1,12 @@
 package io.shardwright.spark.internal.exact;
 
-import io.shardwright.console.internal.settings.Setting;
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.datasets.internal.VectorFile;
 import io.shardwright.datasets.internal.VectorFormat;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.rows.Ids;
+import io.shardwright.jobs.internal.settings.Setting;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.input.InputSettings;
 import io.shardwright.spark.internal.job.JobContext;

@@ -1,14 +1,14 @@
 package io.shardwright.spark.internal.files;
 
-import io.shardwright.console.internal.Units;
-import io.shardwright.console.internal.settings.Setting;
-import io.shardwright.console.internal.settings.SettingGroup;
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.datasets.internal.BinWriter;
 import io.shardwright.datasets.internal.ElementType;
 import io.shardwright.datasets.internal.VectorFile;
 import io.shardwright.datasets.internal.VectorFormat;
 import io.shardwright.format.BadInputException;
+import io.shardwright.jobs.internal.Units;
+import io.shardwright.jobs.internal.settings.Setting;
+import io.shardwright.jobs.internal.settings.SettingGroup;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.files.FileListing;
 import io.shardwright.spark.internal.input.files.FileOpener;
 import io.shardwright.spark.internal.input.files.InputFile;

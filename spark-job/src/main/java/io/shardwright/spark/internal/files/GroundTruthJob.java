@@ -2,11 +2,6 @@ package io.shardwright.spark.internal.files;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.shardwright.console.internal.Units;
-import io.shardwright.console.internal.settings.IndexSettings;
-import io.shardwright.console.internal.settings.Setting;
-import io.shardwright.console.internal.settings.SettingGroup;
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.datasets.internal.BinWriter;
 import io.shardwright.datasets.internal.DataSet;
 import io.shardwright.datasets.internal.GroundTruth;
@@ -15,6 +10,11 @@ import io.shardwright.format.BadInputException;
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.rows.Ids;
+import io.shardwright.jobs.internal.Units;
+import io.shardwright.jobs.internal.settings.IndexSettings;
+import io.shardwright.jobs.internal.settings.Setting;
+import io.shardwright.jobs.internal.settings.SettingGroup;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.exact.ExactSearch;
 import io.shardwright.spark.internal.exact.ExactSearch.Rigour;
 import io.shardwright.spark.internal.exact.Neighbours;

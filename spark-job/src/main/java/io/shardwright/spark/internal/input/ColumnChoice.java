@@ -1,9 +1,9 @@
 package io.shardwright.spark.internal.input;
 
-import io.shardwright.console.internal.settings.Setting;
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.datasets.internal.ElementType;
 import io.shardwright.format.BadInputException;
+import io.shardwright.jobs.internal.settings.Setting;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.files.VectorFileSource;
 import io.shardwright.spark.internal.input.source.Column;
 import io.shardwright.spark.internal.input.source.ColumnKind;

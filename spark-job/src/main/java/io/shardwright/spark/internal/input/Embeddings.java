@@ -1,6 +1,5 @@
 package io.shardwright.spark.internal.input;
 
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.AttributeType;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.IdType;
@@ -10,6 +9,7 @@ import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.storage.Storage;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.CheckedBatches.Ledger;
 import io.shardwright.spark.internal.input.source.Column;
 import io.shardwright.spark.internal.input.source.ColumnKind;

@@ -1,8 +1,8 @@
 package io.shardwright.spark.internal.input;
 
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.IdType;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.source.Column;
 import io.shardwright.spark.internal.input.source.Fault;
 import io.shardwright.spark.internal.input.source.Projection;

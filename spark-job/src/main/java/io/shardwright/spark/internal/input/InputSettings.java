@@ -1,8 +1,8 @@
 package io.shardwright.spark.internal.input;
 
-import io.shardwright.console.internal.settings.Setting;
-import io.shardwright.console.internal.settings.SettingGroup;
 import io.shardwright.datasets.internal.ElementType;
+import io.shardwright.jobs.internal.settings.Setting;
+import io.shardwright.jobs.internal.settings.SettingGroup;
 
 /** Where the rows are, and how to read them. */
 public final class InputSettings {

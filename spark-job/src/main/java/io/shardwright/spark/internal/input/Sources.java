@@ -1,8 +1,8 @@
 package io.shardwright.spark.internal.input;
 
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.datasets.internal.VectorFormat;
 import io.shardwright.format.BadInputException;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.dataset.DatasetSource;
 import io.shardwright.spark.internal.input.dataset.SparkFailures;
 import io.shardwright.spark.internal.input.files.FileListing;

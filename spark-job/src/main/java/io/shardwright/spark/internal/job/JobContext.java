@@ -1,7 +1,7 @@
 package io.shardwright.spark.internal.job;
 
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.ShardwrightException;
+import io.shardwright.jobs.internal.settings.Settings;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -69,21 +69,22 @@ public final class JobContext {
     return progress;
   }
 
-  public <T> Shared<T> broadcast(T value) {
-    Shared<T> shared = new Shared<>(context.broadcast(new Parcel<>(value)));
+  public <T> BroadcastValue<T> broadcast(T value) {
+    BroadcastValue<T> shared = new BroadcastValue<>(context.broadcast(new JavaSerialized<>(value)));
     releases.push(shared::release);
     return shared;
   }
 
   /** As {@code rdd.collect()}, for any serializable type under any of Spark's serializers. */
   public <T> List<T> collect(JavaRDD<T> rdd) {
-    return rdd.map(Parcel<T>::new).collect().stream().map(Parcel::content).toList();
+    return rdd.map(JavaSerialized<T>::new).collect().stream().map(JavaSerialized::content).toList();
   }
 
   /** An RDD with one task for each item. */
   public <T> JavaRDD<T> eachOf(List<T> items) {
-    List<Parcel<T>> parcels = new ArrayList<>(items.stream().map(Parcel::new).toList());
-    return context.parallelize(parcels, Math.max(1, items.size())).map(Parcel::content);
+    List<JavaSerialized<T>> parcels =
+        new ArrayList<>(items.stream().map(JavaSerialized::new).toList());
+    return context.parallelize(parcels, Math.max(1, items.size())).map(JavaSerialized::content);
   }
 
   /** Keeps an RDD in memory, and what does not fit on disk. */

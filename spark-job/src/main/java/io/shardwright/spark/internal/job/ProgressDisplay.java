@@ -1,6 +1,6 @@
 package io.shardwright.spark.internal.job;
 
-import io.shardwright.console.internal.Units;
+import io.shardwright.jobs.internal.Units;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.function.Consumer;

@@ -3,8 +3,8 @@ package io.shardwright.spark.internal.join;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.loader.internal.search.ProbePlanner;
-import io.shardwright.spark.internal.job.Parcel;
-import io.shardwright.spark.internal.read.IndexVersion;
+import io.shardwright.spark.internal.job.JavaSerialized;
+import io.shardwright.spark.internal.read.PinnedVersion;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -26,15 +26,15 @@ final class ClusterMap implements Serializable {
   private final int[][] partsOfCluster;
 
   /** Has a task read the directories of each part. */
-  ClusterMap(JavaSparkContext context, IndexVersion index, List<BitSet> parts) {
+  ClusterMap(JavaSparkContext context, PinnedVersion index, List<BitSet> parts) {
     int clusters = index.model().clusters();
     liveRows = new long[clusters];
     radii = new float[clusters];
     partsOfCluster = new int[clusters][0];
-    List<Parcel<List<LiveList>>> found =
+    List<JavaSerialized<List<LiveList>>> found =
         context
             .parallelize(parts.stream().map(BitSet::toLongArray).toList(), parts.size())
-            .map(shards -> new Parcel<>(listsOf(index, BitSet.valueOf(shards))))
+            .map(shards -> new JavaSerialized<>(listsOf(index, BitSet.valueOf(shards))))
             .collect();
     for (int part = 0; part < parts.size(); part++) {
       for (LiveList list : found.get(part).content()) {
@@ -43,7 +43,7 @@ final class ClusterMap implements Serializable {
     }
   }
 
-  ProbePlanner planner(IndexVersion index) {
+  ProbePlanner planner(PinnedVersion index) {
     return new ProbePlanner(index.model(), index.manifest(), liveRows, radii);
   }
 
@@ -69,7 +69,7 @@ final class ClusterMap implements Serializable {
     }
   }
 
-  private static List<LiveList> listsOf(IndexVersion index, BitSet shards) {
+  private static List<LiveList> listsOf(PinnedVersion index, BitSet shards) {
     List<LiveList> lists = new ArrayList<>();
     try (Snapshot snapshot = Snapshot.openShards(index.storage(), index.manifest(), shards)) {
       for (int number : shards.stream().toArray()) {

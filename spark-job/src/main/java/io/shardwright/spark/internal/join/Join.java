@@ -2,19 +2,19 @@ package io.shardwright.spark.internal.join;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.IdType;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.loader.internal.search.DefaultParameters;
-import io.shardwright.loader.internal.search.SearchParameters;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.ProbePlanner;
+import io.shardwright.loader.internal.search.SearchParameters;
 import io.shardwright.loader.internal.search.Searcher;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.job.Iterators;
-import io.shardwright.spark.internal.job.Parcel;
-import io.shardwright.spark.internal.read.IndexVersion;
+import io.shardwright.spark.internal.job.JavaSerialized;
+import io.shardwright.spark.internal.read.PinnedVersion;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -37,7 +37,7 @@ import scala.Tuple2;
 final class Join implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  private final IndexVersion index;
+  private final PinnedVersion index;
   private final Settings settings;
   private final IdType queryIdType;
   private final List<BitSet> parts;
@@ -46,7 +46,7 @@ final class Join implements Serializable {
   private final boolean skipsSelf;
 
   private Join(
-      IndexVersion index, Settings settings, IdType queryIdType, List<BitSet> parts, int tasks) {
+      PinnedVersion index, Settings settings, IdType queryIdType, List<BitSet> parts, int tasks) {
     this.index = index;
     this.settings = settings;
     this.queryIdType = queryIdType;
@@ -57,7 +57,7 @@ final class Join implements Serializable {
   }
 
   static JavaRDD<Answer> answers(
-      JavaSparkContext context, IndexVersion index, Embeddings queries, Settings settings) {
+      JavaSparkContext context, PinnedVersion index, Embeddings queries, Settings settings) {
     List<BitSet> parts = Parts.of(index.manifest().shards(), settings.get(JoinSettings.PART_SIZE));
     if (parts.isEmpty()) {
       return context.emptyRDD();
@@ -68,8 +68,8 @@ final class Join implements Serializable {
           .values()
           .map(Packets::answer);
     }
-    Broadcast<Parcel<ClusterMap>> map =
-        context.broadcast(new Parcel<>(new ClusterMap(context, index, parts)));
+    Broadcast<JavaSerialized<ClusterMap>> map =
+        context.broadcast(new JavaSerialized<>(new ClusterMap(context, index, parts)));
     // A task answers a query once, so there is nothing to combine before the shuffle.
     HashPartitioner byQuery =
         new HashPartitioner(Math.max(context.defaultParallelism(), queries.partitions()));
@@ -197,7 +197,8 @@ final class Join implements Serializable {
   private SearchParameters effort(DefaultParameters defaults) {
     SearchParameters effort =
         settings.isGiven(JoinSettings.PROBES)
-            ? new SearchParameters(settings.get(JoinSettings.PROBES), defaults.ampleRefine(wanted()))
+            ? new SearchParameters(
+                settings.get(JoinSettings.PROBES), defaults.ampleRefine(wanted()))
             : defaults.forRecall(
                 wanted(), settings.find(JoinSettings.RECALL).orElse(DefaultParameters.TARGET));
     return settings.find(JoinSettings.REFINE).map(effort::withRefine).orElse(effort);

@@ -1,13 +1,13 @@
 package io.shardwright.spark.internal.join;
 
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.rows.AttributeSchema;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.input.NoVectorsException;
-import io.shardwright.spark.internal.read.IndexVersion;
+import io.shardwright.spark.internal.read.PinnedVersion;
 import io.shardwright.spark.internal.read.SparkValues;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
 public final class JoinRelation extends BaseRelation implements TableScan {
   private final SparkSession spark;
   private final Settings settings;
-  private final IndexVersion index;
+  private final PinnedVersion index;
   private final Optional<Embeddings> queries;
   private final IdType queryIdType;
   private final AttributeSchema attributes;
@@ -47,7 +47,7 @@ public final class JoinRelation extends BaseRelation implements TableScan {
     }
     this.spark = spark;
     this.settings = settings;
-    index = new IndexVersion(spark, settings);
+    index = new PinnedVersion(spark, settings);
     queries = open(index, source);
     queryIdType = queries.map(Embeddings::idType).orElse(index.manifest().idType());
     attributes = queries.map(Embeddings::attributes).orElse(AttributeSchema.EMPTY);
@@ -109,7 +109,7 @@ public final class JoinRelation extends BaseRelation implements TableScan {
   }
 
   private static Optional<Embeddings> open(
-      IndexVersion index, Function<Metric, Embeddings> source) {
+      PinnedVersion index, Function<Metric, Embeddings> source) {
     Embeddings queries;
     try {
       queries = source.apply(index.model().settings().metric());

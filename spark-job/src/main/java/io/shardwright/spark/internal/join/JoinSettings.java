@@ -1,7 +1,7 @@
 package io.shardwright.spark.internal.join;
 
-import io.shardwright.console.internal.settings.Setting;
-import io.shardwright.console.internal.settings.SettingGroup;
+import io.shardwright.jobs.internal.settings.Setting;
+import io.shardwright.jobs.internal.settings.SettingGroup;
 import io.shardwright.spark.internal.input.InputSettings;
 import io.shardwright.spark.internal.read.ReadSettings;
 import java.util.List;

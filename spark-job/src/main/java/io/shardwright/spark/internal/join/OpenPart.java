@@ -9,7 +9,7 @@ import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.format.internal.storage.StorageException;
 import io.shardwright.format.internal.storage.StoredFile;
 import io.shardwright.loader.internal.search.OpenIndex;
-import io.shardwright.spark.internal.read.IndexVersion;
+import io.shardwright.spark.internal.read.PinnedVersion;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -27,7 +27,7 @@ final class OpenPart {
 
   private OpenPart() {}
 
-  static OpenIndex open(IndexVersion index, BitSet shards) {
+  static OpenIndex open(PinnedVersion index, BitSet shards) {
     Storage storage = index.storage().isLocal() ? index.storage() : copy(index, shards);
     OpenIndex part =
         new OpenIndex(index.model(), Snapshot.openShards(storage, index.manifest(), shards));
@@ -35,7 +35,7 @@ final class OpenPart {
     return part;
   }
 
-  private static Storage copy(IndexVersion index, BitSet shards) {
+  private static Storage copy(PinnedVersion index, BitSet shards) {
     Path folder = Path.of(SparkFiles.getRootDirectory(), "shardwright-" + UUID.randomUUID());
     TaskContext.get()
         .addTaskCompletionListener(

@@ -6,8 +6,8 @@ import io.shardwright.format.internal.cluster.KMeans;
 import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.model.Transform;
 import io.shardwright.spark.internal.device.Device;
+import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.job.Shared;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
@@ -20,8 +20,8 @@ import org.apache.spark.api.java.JavaRDD;
  * up the rows themselves, so that each centroid is the true mean of its members.
  */
 public final class Clustering {
-  private static final int PILOT_ROWS = 10_000;
-  private static final int PILOT_ROWS_PER_CENTROID = 16;
+  private static final int DRIVER_ROWS = 10_000;
+  private static final int DRIVER_ROWS_PER_CENTROID = 16;
   private static final int TOP_LEVEL_ITERATIONS = 10;
   private static final long PARTITION_BYTES = 256L << 20;
 
@@ -56,8 +56,8 @@ public final class Clustering {
   private final long count;
   private final int dim;
   private final int width;
-  private final Shared<Transform> transform;
-  private final PointBlock pilot;
+  private final BroadcastValue<Transform> transform;
+  private final PointBlock driverSample;
   private final JavaRDD<PointBlock> points;
 
   /** Reads the rows once, and keeps them in memory or on disk. */
@@ -87,13 +87,13 @@ public final class Clustering {
     long partitions = count * width / PARTITION_BYTES + job.sparkContext().defaultParallelism();
     rows = cached.coalesce((int) Math.min(partitions, cached.getNumPartitions()));
 
-    double share = Math.max(PILOT_ROWS, (double) options.k * PILOT_ROWS_PER_CENTROID) / count;
+    double share = Math.max(DRIVER_ROWS, (double) options.k * DRIVER_ROWS_PER_CENTROID) / count;
     WeightedRows raw =
         WeightedRows.concatenate(job.collect(cached.map(block -> block.sample(share))), dim);
-    Shared<Transform> shared =
+    BroadcastValue<Transform> shared =
         job.broadcast(Transform.fit(space, raw.vectors(), raw.size(), options.seed));
     transform = shared;
-    pilot = raw.toPoints(shared.value(), width);
+    driverSample = raw.toPoints(shared.value(), width);
     points =
         job.cache(
             rows.map(block -> block.toPoints(shared.value(), space.width()))
@@ -107,7 +107,7 @@ public final class Clustering {
       Lloyd.Result other = runOnce(lloyd, options.seed + run * 0x9e3779b97f4a7c15L);
       best = other.cost() < best.cost() ? other : best;
     }
-    Shared<Transform> shared = transform;
+    BroadcastValue<Transform> shared = transform;
     int size = width;
     JavaRDD<Lloyd.Summands> exact =
         rows.map(
@@ -118,13 +118,14 @@ public final class Clustering {
   }
 
   private Lloyd.Result runOnce(Lloyd lloyd, long seed) {
-    int k = Math.min(options.k, pilot.size());
+    int k = Math.min(options.k, driverSample.size());
     if (options.start != Start.TWO_LEVELS) {
       return iterate(lloyd, points, start(k, seed));
     }
     int top = (int) Math.ceil(Math.sqrt(k));
-    float[] topLevel = KMeans.train(pilot.points(), top, TOP_LEVEL_ITERATIONS, seed);
-    Groups groups = new Groups(job, Device.CPU, points, count, pilot.points(), topLevel, width);
+    float[] topLevel = KMeans.train(driverSample.points(), top, TOP_LEVEL_ITERATIONS, seed);
+    GroupedPoints groups =
+        new GroupedPoints(job, Device.CPU, points, count, driverSample.points(), topLevel, width);
     Lloyd.Result result = iterate(lloyd, groups.points(), groups.train(k, seed));
     groups.release();
     return result;
@@ -143,8 +144,8 @@ public final class Clustering {
   private float[] start(int k, long seed) {
     return switch (options.start) {
       case GIVEN -> working(Arrays.stream(options.given).map(features::checked).toList());
-      case RANDOM -> Seeding.random(pilot, k, width, seed);
-      case PLUS_PLUS, TWO_LEVELS -> Seeding.plusPlus(pilot, k, width, seed);
+      case RANDOM -> Seeding.random(driverSample, k, width, seed);
+      case PLUS_PLUS, TWO_LEVELS -> Seeding.plusPlus(driverSample, k, width, seed);
     };
   }
 

@@ -8,8 +8,8 @@ import io.shardwright.format.internal.cluster.Points;
 import io.shardwright.format.internal.cluster.Reseeding;
 import io.shardwright.format.internal.cluster.Router;
 import io.shardwright.spark.internal.device.Device;
+import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.job.Shared;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -115,7 +115,7 @@ public record Lloyd(JobContext job, Device device, int width, boolean isBalanced
   List<Cluster> assign(JavaRDD<Summands> points, float[] floats) {
     int count = floats.length / width;
     Centroids centroids = Centroids.of(floats, count, width);
-    Shared<Router> router =
+    BroadcastValue<Router> router =
         job.broadcast(isBalanced ? Router.of(centroids, seed) : Router.flat(centroids));
     Device on = device;
     int dim = width;

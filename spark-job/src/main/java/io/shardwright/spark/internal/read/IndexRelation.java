@@ -27,9 +27,9 @@ public final class IndexRelation extends BaseRelation implements PrunedScan {
   private static final long TASK_BYTES = 64L << 20;
 
   private final SQLContext context;
-  private final IndexVersion index;
+  private final PinnedVersion index;
 
-  public IndexRelation(SQLContext context, IndexVersion index) {
+  public IndexRelation(SQLContext context, PinnedVersion index) {
     this.context = context;
     this.index = index;
   }
@@ -77,7 +77,7 @@ public final class IndexRelation extends BaseRelation implements PrunedScan {
             });
       }
     }
-    IndexVersion version = index;
+    PinnedVersion version = index;
     JavaRDD<InternalRow> rows =
         JavaSparkContext.fromSparkContext(context.sparkContext())
             .parallelize(tasks, Math.max(1, tasks.size()))
@@ -91,7 +91,7 @@ public final class IndexRelation extends BaseRelation implements PrunedScan {
   }
 
   private static Iterator<InternalRow> read(
-      IndexVersion index, int[] fields, int shard, int firstList, int endList) {
+      PinnedVersion index, int[] fields, int shard, int firstList, int endList) {
     ShardRows rows = new ShardRows(index, shard, fields);
     TaskContext.get().addTaskCompletionListener((TaskCompletionListener) task -> rows.close());
     return Iterators.flatMap(IntStream.range(firstList, endList).iterator(), rows::ofList);

@@ -1,7 +1,7 @@
 package io.shardwright.spark.internal.read;
 
-import io.shardwright.console.internal.settings.Setting;
-import io.shardwright.console.internal.settings.SettingGroup;
+import io.shardwright.jobs.internal.settings.Setting;
+import io.shardwright.jobs.internal.settings.SettingGroup;
 
 /** Which index to read. */
 public final class ReadSettings {

@@ -5,8 +5,8 @@ import io.shardwright.format.internal.encode.RowDecoder;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.rows.AttributeCursor;
-import io.shardwright.format.internal.shard.Column;
 import io.shardwright.format.internal.shard.Deletes;
+import io.shardwright.format.internal.shard.ShardColumn;
 import io.shardwright.format.internal.shard.ShardReader;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -25,16 +25,16 @@ final class ShardRows implements AutoCloseable {
   private static final int LIST = 1;
   private static final int FIRST_ATTRIBUTE = 2;
 
-  private final IndexVersion index;
+  private final PinnedVersion index;
   private final Manifest manifest;
   private final int[] fields;
   private final Snapshot snapshot;
   private final ShardReader shard;
   private final Deletes deletes;
-  private final Column ids = new Column();
-  private final Column attributes = new Column();
+  private final ShardColumn ids = new ShardColumn();
+  private final ShardColumn attributes = new ShardColumn();
 
-  ShardRows(IndexVersion index, int number, int[] fields) {
+  ShardRows(PinnedVersion index, int number, int[] fields) {
     BitSet only = new BitSet();
     only.set(number);
     this.index = index;

@@ -6,12 +6,12 @@ import io.shardwright.format.internal.lookup.LookupLayout;
 import io.shardwright.format.internal.lookup.LookupWriter;
 import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.rows.Ids;
-import io.shardwright.format.internal.shard.Column;
 import io.shardwright.format.internal.shard.Deletes;
+import io.shardwright.format.internal.shard.ShardColumn;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.shard.ShardReader;
+import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.job.Shared;
 import java.io.Serializable;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -47,7 +47,11 @@ public final class IdLookups {
       implements Serializable {}
 
   public static IdLookups write(
-      JobContext job, Draft storage, long fingerprint, IdType idType, List<ShardFile> shards) {
+      JobContext job,
+      StagedFiles storage,
+      long fingerprint,
+      IdType idType,
+      List<ShardFile> shards) {
     return new IdLookups(
         job,
         new Source(
@@ -110,17 +114,17 @@ public final class IdLookups {
 
   /** What the tasks need to know of the segment, and what they do. */
   private record Source(
-      Draft storage,
+      StagedFiles storage,
       long fingerprint,
       IdType idType,
-      Shared<List<ShardFile>> shards,
+      BroadcastValue<List<ShardFile>> shards,
       LookupLayout layout)
       implements Serializable {
 
     Iterator<Tuple2<Integer, long[]>> entriesOf(int shard, LongAccumulator done) {
       LongStream.Builder[] byPartition = new LongStream.Builder[layout.partitions()];
       Arrays.setAll(byPartition, partition -> LongStream.builder());
-      Column ids = new Column();
+      ShardColumn ids = new ShardColumn();
       try (ShardReader reader = open(shard)) {
         for (int list = 0; list < reader.lists(); list++) {
           reader.checkedIds(list, ids);
@@ -164,7 +168,7 @@ public final class IdLookups {
               .toArray();
       List<Repeat> repeats = new ArrayList<>();
       Set<ByteBuffer> seen = new HashSet<>();
-      Column ids = new Column();
+      ShardColumn ids = new ShardColumn();
       for (int at = 0; at < suspects.length; ) {
         int shard = (int) (suspects[at] >>> 32);
         try (ShardReader reader = open(shard)) {

@@ -41,7 +41,7 @@ public record NewRows(
   /** Reads, encodes and writes every row of the input, and deals with repeated ids. */
   public static NewRows index(
       JobContext job,
-      Draft draft,
+      StagedFiles draft,
       SegmentWriter writer,
       Embeddings input,
       ShardRanges ranges,
@@ -92,7 +92,7 @@ public record NewRows(
     return setAside.values().stream().mapToLong(Long::longValue).sum();
   }
 
-  private static Iterator<FileRef> list(Draft draft, IdType idType, Iterator<byte[]> ids) {
+  private static Iterator<FileRef> list(StagedFiles draft, IdType idType, Iterator<byte[]> ids) {
     try (SetAsideWriter writer = new SetAsideWriter(draft, idType)) {
       ids.forEachRemaining(id -> writer.add(id, Reason.REPEATED_ID));
       return writer.finish().stream().iterator();

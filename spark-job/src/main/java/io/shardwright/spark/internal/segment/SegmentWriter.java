@@ -8,9 +8,9 @@ import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.shard.ShardWriter;
 import io.shardwright.spark.internal.device.Device;
+import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.job.PartitionResults;
-import io.shardwright.spark.internal.job.Shared;
 import io.shardwright.spark.internal.shuffle.EncodedRow;
 import io.shardwright.spark.internal.shuffle.ShardRanges;
 import io.shardwright.spark.internal.shuffle.ShardShuffle;
@@ -60,11 +60,12 @@ public final class SegmentWriter {
     }
   }
 
-  public SegmentWriter(JobContext job, Draft storage, Model model, IdType idType) {
+  public SegmentWriter(JobContext job, StagedFiles storage, Model model, IdType idType) {
     this(job, storage, model, idType, Device.choose(job));
   }
 
-  public SegmentWriter(JobContext job, Draft storage, Model model, IdType idType, Device device) {
+  public SegmentWriter(
+      JobContext job, StagedFiles storage, Model model, IdType idType, Device device) {
     this.job = job;
     this.device = device;
     this.tasks = new Tasks(storage, job.broadcast(model), idType);
@@ -90,7 +91,7 @@ public final class SegmentWriter {
       JavaRDD<RowBatch> rows, long count, ShardRanges ranges, RowObserver observer) {
     LongAccumulator done = job.progress().begin("encode", count);
     PartitionResults<EncodingTask.Totals> totals = new PartitionResults<>(job);
-    Shared<Model> model = tasks.model;
+    BroadcastValue<Model> model = tasks.model;
     Device on = device;
     JavaRDD<EncodedRow> encoded =
         rows.mapPartitions(
@@ -125,7 +126,8 @@ public final class SegmentWriter {
   /** A shard, with its rows in each cluster from its first to its last. */
   private record Shard(ShardFile file, int[] clusterRows) implements Serializable {}
 
-  private record Tasks(Draft storage, Shared<Model> model, IdType idType) implements Serializable {
+  private record Tasks(StagedFiles storage, BroadcastValue<Model> model, IdType idType)
+      implements Serializable {
     Iterator<int[]> clustersOf(Iterator<RowBatch> sample) {
       BatchEncoder encoder = Device.CPU.encoder(model.value()).batches();
       List<int[]> found = new ArrayList<>();

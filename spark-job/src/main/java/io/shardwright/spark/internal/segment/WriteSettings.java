@@ -1,7 +1,7 @@
 package io.shardwright.spark.internal.segment;
 
-import io.shardwright.console.internal.settings.Setting;
-import io.shardwright.console.internal.settings.SettingGroup;
+import io.shardwright.jobs.internal.settings.Setting;
+import io.shardwright.jobs.internal.settings.SettingGroup;
 
 /** What the jobs that add rows have in common. */
 public final class WriteSettings {

@@ -1,9 +1,9 @@
 package io.shardwright.spark.internal.train;
 
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.datasets.internal.VectorFile;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.internal.plan.Planner;
+import io.shardwright.jobs.internal.settings.Settings;
 import java.nio.file.Path;
 
 /** The user's own centroids, in the space of the input. */

@@ -23,18 +23,18 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.util.KnownSizeEstimation;
 
 /**
- * A uniform sample that stays on the executors, and its pilot: a small part that the driver holds.
- * Rows are chosen by their ids' hashes, so files and partitions make no difference.
+ * A uniform sample that stays on the executors, and its driver sample: a small part that the driver
+ * holds. Rows are chosen by their ids' hashes, so files and partitions make no difference.
  */
 public final class Sample {
   /** A sample that falls below this share of the size wanted is drawn again. */
   private static final double ENOUGH = 0.75;
 
-  /** So many of the pilot's rows serve as the queries that recall is measured with. */
+  /** So many of the driver sample's rows serve as the queries that recall is measured with. */
   public static final int HELD_OUT_ROWS = 1200;
 
   private final JavaRDD<Block> blocks;
-  private final RowBatch pilot;
+  private final RowBatch driverSample;
   private final List<byte[]> repeatedIds;
   private final long rows;
   private final long inputRows;
@@ -60,10 +60,10 @@ public final class Sample {
       return ids.length;
     }
 
-    PilotRow row(int row, double rank) {
+    DriverRow row(int row, double rank) {
       int dim = vectors.length / size();
       float[] vector = Arrays.copyOfRange(vectors, row * dim, (row + 1) * dim);
-      return new PilotRow(rank, ids[row], vector, attributes[row]);
+      return new DriverRow(rank, ids[row], vector, attributes[row]);
     }
 
     @Override
@@ -85,11 +85,14 @@ public final class Sample {
     }
   }
 
-  private record PilotRow(double rank, byte[] id, float[] vector, byte[] attributes)
+  private record DriverRow(double rank, byte[] id, float[] vector, byte[] attributes)
       implements Serializable {}
 
-  /** One task's count of sampled rows, its rows of the pilot, and their ids that it saw twice. */
-  private record Part(long rows, List<PilotRow> pilot, List<byte[]> repeatedIds)
+  /**
+   * One task's count of sampled rows, its rows of the driver sample, and their ids that it saw
+   * twice.
+   */
+  private record Part(long rows, List<DriverRow> driverSample, List<byte[]> repeatedIds)
       implements Serializable {}
 
   /**
@@ -100,60 +103,63 @@ public final class Sample {
   public static Sample draw(JobContext job, Embeddings input, LongFunction<Plan> planFor) {
     for (long expected = input.rowsIn(); expected > 0; ) {
       Plan plan = planFor.apply(expected);
-      double pilotShare = share(plan.pilotRows(), expected);
+      double driverShare = share(plan.driverRows(), expected);
       Sample sample =
-          new Sample(job, input, share(plan.trainingRows(), expected), pilotShare, expected);
-      int found = sample.pilot.size();
-      if (found > 0 && (pilotShare == 1 || found >= ENOUGH * plan.pilotRows())) {
+          new Sample(job, input, share(plan.trainingRows(), expected), driverShare, expected);
+      int found = sample.driverSample.size();
+      if (found > 0 && (driverShare == 1 || found >= ENOUGH * plan.driverRows())) {
         return sample;
       }
       sample.release();
-      expected = pilotShare == 1 ? 0 : (long) ((found + 3) / pilotShare);
+      expected = driverShare == 1 ? 0 : (long) ((found + 3) / driverShare);
     }
     throw input.noUsableRows();
   }
 
-  private Sample(JobContext job, Embeddings input, double share, double pilotShare, long expected) {
+  private Sample(
+      JobContext job, Embeddings input, double share, double driverShare, long expected) {
     long seed = job.settings().get(TrainingSettings.SEED);
     blocks = job.cache(input.sample(share, seed).map(Block::of));
     List<Part> parts =
-        job.collect(blocks.mapPartitions(some -> List.of(part(some, pilotShare, seed)).iterator()));
+        job.collect(
+            blocks.mapPartitions(some -> List.of(part(some, driverShare, seed)).iterator()));
     rows = parts.stream().mapToLong(Part::rows).sum();
 
     Distinct distinct = new Distinct();
     for (Part part : parts) {
-      part.pilot.forEach(distinct::add);
+      part.driverSample.forEach(distinct::add);
       part.repeatedIds.forEach(id -> distinct.repeated.add(ByteBuffer.wrap(id)));
     }
     repeatedIds = distinct.repeatedIds();
-    pilot = new RowBatch(input.dim(), distinct.rows.size());
+    driverSample = new RowBatch(input.dim(), distinct.rows.size());
     distinct.rows.values().stream()
-        .sorted(Comparator.comparingDouble(PilotRow::rank))
-        .forEach(row -> pilot.add(row.id, row.vector, row.attributes));
+        .sorted(Comparator.comparingDouble(DriverRow::rank))
+        .forEach(row -> driverSample.add(row.id, row.vector, row.attributes));
 
-    double likely = expected * pilotShare;
-    boolean asExpected = pilotShare < 1 && Math.abs(pilot.size() - likely) < 4 * Math.sqrt(likely);
-    inputRows = asExpected ? expected : Math.round(pilot.size() / pilotShare);
+    double likely = expected * driverShare;
+    boolean asExpected =
+        driverShare < 1 && Math.abs(driverSample.size() - likely) < 4 * Math.sqrt(likely);
+    inputRows = asExpected ? expected : Math.round(driverSample.size() / driverShare);
   }
 
   /** Rows with distinct ids, in a random order. */
-  public RowBatch pilot() {
-    return pilot;
+  public RowBatch driverSample() {
+    return driverSample;
   }
 
-  /** The last rows of the pilot, which stand in for queries. */
+  /** The last rows of the driver sample, which stand in for queries. */
   public RowBatch heldOut() {
-    int dim = pilot.dim();
-    RowBatch rows = new RowBatch(dim, Math.min(HELD_OUT_ROWS, pilot.size()));
-    int first = Math.max(0, pilot.size() - HELD_OUT_ROWS);
-    System.arraycopy(pilot.vectors(), first * dim, rows.vectors(), 0, rows.vectors().length);
-    for (int row = first; row < pilot.size(); row++) {
-      rows.accept(pilot.ids().get(row), pilot.attributes().get(row));
+    int dim = driverSample.dim();
+    RowBatch rows = new RowBatch(dim, Math.min(HELD_OUT_ROWS, driverSample.size()));
+    int first = Math.max(0, driverSample.size() - HELD_OUT_ROWS);
+    System.arraycopy(driverSample.vectors(), first * dim, rows.vectors(), 0, rows.vectors().length);
+    for (int row = first; row < driverSample.size(); row++) {
+      rows.accept(driverSample.ids().get(row), driverSample.attributes().get(row));
     }
     return rows;
   }
 
-  /** The ids that the pilot shows to be repeated. There may be others. */
+  /** The ids that the driver sample shows to be repeated. There may be others. */
   public List<byte[]> repeatedIds() {
     return repeatedIds;
   }
@@ -162,20 +168,23 @@ public final class Sample {
     return rows;
   }
 
-  /** The input's usable rows: exact where the pilot holds them all, else within a few percent. */
+  /**
+   * The input's usable rows: exact where the driver sample holds them all, else within a few
+   * percent.
+   */
   public long inputRows() {
     return inputRows;
   }
 
   /** The mean size of a row's id and attributes in a shard, where each has its length too. */
   public double otherBytes(boolean idsVary) {
-    int size = pilot.size();
-    double attributes = (double) pilot.attributes().start(size) / size;
-    return Plan.otherBytes((double) pilot.ids().start(size) / size, idsVary, attributes);
+    int size = driverSample.size();
+    double attributes = (double) driverSample.attributes().start(size) / size;
+    return Plan.otherBytes((double) driverSample.ids().start(size) / size, idsVary, attributes);
   }
 
   public JavaRDD<RowBatch> batches() {
-    int dim = pilot.dim();
+    int dim = driverSample.dim();
     return blocks.map(block -> block.toBatch(dim));
   }
 
@@ -210,7 +219,7 @@ public final class Sample {
     return Math.min(1, Math.ceil(share / step) * step);
   }
 
-  private static Part part(Iterator<Block> blocks, double pilotShare, long seed) {
+  private static Part part(Iterator<Block> blocks, double driverShare, long seed) {
     long rows = 0;
     Distinct distinct = new Distinct();
     while (blocks.hasNext()) {
@@ -218,7 +227,7 @@ public final class Sample {
       rows += block.size();
       for (int row = 0; row < block.size(); row++) {
         double rank = Embeddings.sampleRank(block.idHashes[row], seed);
-        if (rank < pilotShare) {
+        if (rank < driverShare) {
           distinct.add(block.row(row, rank));
         }
       }
@@ -228,10 +237,10 @@ public final class Sample {
 
   /** One row for each id, or an input of a single id would all come to the driver. */
   private static final class Distinct {
-    final Map<ByteBuffer, PilotRow> rows = new LinkedHashMap<>();
+    final Map<ByteBuffer, DriverRow> rows = new LinkedHashMap<>();
     final Set<ByteBuffer> repeated = new LinkedHashSet<>();
 
-    void add(PilotRow row) {
+    void add(DriverRow row) {
       if (rows.putIfAbsent(ByteBuffer.wrap(row.id), row) != null) {
         repeated.add(ByteBuffer.wrap(row.id));
       }

@@ -6,8 +6,6 @@ import static io.shardwright.spark.internal.train.TrainingSettings.KMEANS_ITERAT
 import static io.shardwright.spark.internal.train.TrainingSettings.KMEANS_LEVELS;
 import static io.shardwright.spark.internal.train.TrainingSettings.SEED;
 
-import io.shardwright.console.internal.settings.CodecChoice;
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.format.internal.cluster.KMeans;
 import io.shardwright.format.internal.cluster.Points;
@@ -16,10 +14,12 @@ import io.shardwright.format.internal.model.ScanDims;
 import io.shardwright.format.internal.model.Transform;
 import io.shardwright.format.internal.plan.Plan;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.jobs.internal.settings.CodecChoice;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.device.Device;
+import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.job.Shared;
-import io.shardwright.spark.internal.kmeans.Groups;
+import io.shardwright.spark.internal.kmeans.GroupedPoints;
 import io.shardwright.spark.internal.kmeans.Lloyd;
 import io.shardwright.spark.internal.kmeans.PointBlock;
 import io.shardwright.spark.internal.train.TopLevel.Problem;
@@ -30,8 +30,9 @@ import org.apache.spark.api.java.JavaRDD;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Trains a model. The driver fits the transform and the codebooks to the pilot. A trainer finds the
- * top-level centroids, the executors divide each one's cluster, and iterations over all follow.
+ * Trains a model. The driver fits the transform and the codebooks to the driver sample. A trainer
+ * finds the top-level centroids, the executors divide each one's cluster, and iterations over all
+ * follow.
  */
 public final class Trainer {
   private static final int MIN_GLOBAL_ITERATIONS = 2;
@@ -52,8 +53,8 @@ public final class Trainer {
   private final long seed;
   private final int width;
   private final Transform transform;
-  private final float[] pilot;
-  private final int pilotRows;
+  private final float[] driverSample;
+  private final int driverRows;
 
   /** A model, and where training measured them, the relative sizes of its clusters. */
   public record Trained(Model model, double @Nullable [] clusterSizes) {}
@@ -65,40 +66,40 @@ public final class Trainer {
     this.sample = sample;
     this.plan = plan;
     seed = settings.get(SEED);
-    RowBatch raw = sample.pilot();
-    pilotRows = raw.size();
+    RowBatch raw = sample.driverSample();
+    driverRows = raw.size();
     ScanDims choices =
         settings.isGiven(CENTROIDS)
             ? ScanDims.NONE
             : CodecChoice.scanDims(settings, plan.codec(), plan.rows());
     transform =
-        Transform.fit(plan.codec(), raw.vectors(), pilotRows, seed)
-            .narrowest(raw.vectors(), pilotRows, choices, seed);
+        Transform.fit(plan.codec(), raw.vectors(), driverRows, seed)
+            .narrowest(raw.vectors(), driverRows, choices, seed);
     width = transform.width();
-    pilot = working(transform, raw.vectors(), pilotRows, width);
+    driverSample = working(transform, raw.vectors(), driverRows, width);
   }
 
   public Trained train() {
     int lists = (int) Math.min(plan.lists(), sample.rows());
     if (settings.isGiven(CENTROIDS)) {
-      float[] given = CentroidFile.read(settings, sample.pilot().dim());
-      int count = given.length / sample.pilot().dim();
+      float[] given = CentroidFile.read(settings, sample.driverSample().dim());
+      int count = given.length / sample.driverSample().dim();
       return new Trained(model(working(transform, given, count, width)), null);
     }
     if (settings.get(KMEANS_LEVELS) == 1 && lists > 1) {
       return new Trained(model(oneLevel(lists)), null);
     }
-    if (lists == 1 || (sample.inputRows() == pilotRows && !settings.isGiven(KMEANS))) {
+    if (lists == 1 || (sample.inputRows() == driverRows && !settings.isGiven(KMEANS))) {
       // The driver holds all the rows that matter, and is done before Spark would have begun.
-      return new Trained(model(trainHere(Math.min(lists, pilotRows))), null);
+      return new Trained(model(trainHere(Math.min(lists, driverRows))), null);
     }
-    Groups groups =
-        new Groups(
+    GroupedPoints groups =
+        new GroupedPoints(
             job,
             device,
             points(),
             sample.rows(),
-            Points.of(pilot, pilotRows, width),
+            Points.of(driverSample, driverRows, width),
             topLevel(),
             width);
     sample.release();
@@ -115,8 +116,8 @@ public final class Trainer {
   }
 
   private float[] topLevel() {
-    int rows = Math.min(pilotRows, plan.groups() * TOP_LEVEL_ROWS_PER_GROUP);
-    float[] start = Arrays.copyOf(pilot, Math.min(plan.groups(), rows) * width);
+    int rows = Math.min(driverRows, plan.groups() * TOP_LEVEL_ROWS_PER_GROUP);
+    float[] start = Arrays.copyOf(driverSample, Math.min(plan.groups(), rows) * width);
     if (start.length == width) {
       return start;
     }
@@ -124,11 +125,11 @@ public final class Trainer {
         .get(KMEANS)
         .trainOnFew(
             new Problem(job, device, start, width, TOP_LEVEL_ITERATIONS),
-            Arrays.copyOf(pilot, rows * width));
+            Arrays.copyOf(driverSample, rows * width));
   }
 
   private float[] oneLevel(int lists) {
-    Shared<Transform> shared = job.broadcast(transform);
+    BroadcastValue<Transform> shared = job.broadcast(transform);
     int dim = width;
     JavaRDD<float[]> blocks =
         sample.blocks().map(block -> working(shared.value(), block.vectors(), block.size(), dim));
@@ -143,12 +144,12 @@ public final class Trainer {
   }
 
   private float[] trainHere(int k) {
-    Points points = Points.of(pilot, pilotRows, width);
+    Points points = Points.of(driverSample, driverRows, width);
     return KMeans.train(points, k, iterations(ONE_LEVEL_ITERATIONS), seed);
   }
 
   private JavaRDD<PointBlock> points() {
-    Shared<Transform> shared = job.broadcast(transform);
+    BroadcastValue<Transform> shared = job.broadcast(transform);
     int dim = width;
     long[] heldOut = sample.keysNotToTrainOn(plan.lists());
     return sample
@@ -163,7 +164,7 @@ public final class Trainer {
 
   private Model model(float[] centroids) {
     Centroids quantized = Centroids.of(centroids, centroids.length / width, width);
-    return Model.train(transform.settings(), transform, quantized, pilot, pilotRows, seed);
+    return Model.train(transform.settings(), transform, quantized, driverSample, driverRows, seed);
   }
 
   private int iterations(int fallback) {

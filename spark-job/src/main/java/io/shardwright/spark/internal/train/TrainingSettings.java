@@ -1,7 +1,7 @@
 package io.shardwright.spark.internal.train;
 
-import io.shardwright.console.internal.settings.Setting;
-import io.shardwright.console.internal.settings.SettingGroup;
+import io.shardwright.jobs.internal.settings.Setting;
+import io.shardwright.jobs.internal.settings.SettingGroup;
 
 /** How the centroids are found. */
 public final class TrainingSettings {

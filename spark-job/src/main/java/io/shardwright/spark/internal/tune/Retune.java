@@ -1,9 +1,5 @@
 package io.shardwright.spark.internal.tune;
 
-import io.shardwright.console.internal.Units;
-import io.shardwright.console.internal.settings.CommitSettings;
-import io.shardwright.console.internal.settings.SettingGroup;
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.model.Model;
@@ -11,6 +7,10 @@ import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.format.internal.update.Update;
+import io.shardwright.jobs.internal.Units;
+import io.shardwright.jobs.internal.settings.CommitSettings;
+import io.shardwright.jobs.internal.settings.SettingGroup;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.input.InputSettings;
 import io.shardwright.spark.internal.job.JobContext;

@@ -3,14 +3,14 @@ package io.shardwright.spark.internal.tune;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.shard.ShardReader;
-import io.shardwright.loader.internal.search.SearchParameters;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.ProbePlanner;
+import io.shardwright.loader.internal.search.SearchParameters;
 import io.shardwright.loader.internal.search.Searcher;
 import io.shardwright.spark.internal.exact.NeighbourSum;
 import io.shardwright.spark.internal.exact.Neighbours;
+import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.job.Shared;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -76,7 +76,7 @@ final class SpreadTrials {
 
     Neighbours bands = new Neighbours(probes.length * plans.length, questions.hitsWanted());
     NeighbourSum sum = NeighbourSum.into(bands, job);
-    Shared<Round> round = job.broadcast(new Round(questions, plans, probes));
+    BroadcastValue<Round> round = job.broadcast(new Round(questions, plans, probes));
     StoredIndex stored = index;
     index.eachShard(job).foreach(shard -> sum.add(search(stored, shard, round.value())));
 
@@ -110,7 +110,8 @@ final class SpreadTrials {
               .map(probe -> liveRows[ProbePlanner.cluster(probe)])
               .sum();
     }
-    SearchParameters effort = new SearchParameters(probes, 2 * BAND_REFINE + (int) Math.sqrt(trial.meanRows()));
+    SearchParameters effort =
+        new SearchParameters(probes, 2 * BAND_REFINE + (int) Math.sqrt(trial.meanRows()));
     return new Trial(effort, trial.recalls(), trial.probes(), trial.rows());
   }
 

@@ -7,11 +7,11 @@ import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
-import io.shardwright.format.internal.shard.Column;
+import io.shardwright.format.internal.shard.ShardColumn;
 import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.spark.internal.input.Embeddings;
+import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.job.Shared;
 import io.shardwright.spark.internal.storage.HadoopStorage;
 import java.io.Serializable;
 import java.util.BitSet;
@@ -22,7 +22,8 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.util.TaskCompletionListener;
 
 /** A version, committed or not, that tasks can open a shard of. */
-record StoredIndex(HadoopStorage folder, Shared<Manifest> version, Shared<Model> sharedModel)
+record StoredIndex(
+    HadoopStorage folder, BroadcastValue<Manifest> version, BroadcastValue<Model> sharedModel)
     implements Serializable {
 
   static StoredIndex of(JobContext job, HadoopStorage folder, Manifest manifest, Model model) {
@@ -62,7 +63,7 @@ record StoredIndex(HadoopStorage folder, Shared<Manifest> version, Shared<Model>
     return IntStream.range(0, shard.lists())
         .mapToObj(
             list -> {
-              Column ids = shard.checkedIds(list, new Column());
+              ShardColumn ids = shard.checkedIds(list, new ShardColumn());
               int[] rows =
                   IntStream.range(0, shard.rows(list))
                       .filter(

@@ -1,7 +1,7 @@
 package io.shardwright.spark.internal.tune;
 
-import io.shardwright.console.internal.settings.Setting;
-import io.shardwright.console.internal.settings.SettingGroup;
+import io.shardwright.jobs.internal.settings.Setting;
+import io.shardwright.jobs.internal.settings.SettingGroup;
 
 /** The recall that an index is tuned to. */
 public final class TuneSettings {

@@ -1,6 +1,5 @@
 package io.shardwright.spark.internal.tune;
 
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.Metric;
 import io.shardwright.format.ShardwrightException;
@@ -11,6 +10,7 @@ import io.shardwright.format.internal.model.Transform;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.format.internal.tune.RecallCurve.Point;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.spark.internal.exact.ExactSearch;
 import io.shardwright.spark.internal.exact.ExactSearch.Rigour;

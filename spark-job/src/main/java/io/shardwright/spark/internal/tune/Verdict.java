@@ -1,11 +1,11 @@
 package io.shardwright.spark.internal.tune;
 
-import io.shardwright.console.internal.Units;
-import io.shardwright.console.internal.settings.SettingGroup;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.format.internal.tune.RecallCurve.Point;
+import io.shardwright.jobs.internal.Units;
+import io.shardwright.jobs.internal.settings.SettingGroup;
 
 /** What a measured curve means, in words. */
 public final class Verdict {

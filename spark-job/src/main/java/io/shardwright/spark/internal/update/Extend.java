@@ -1,7 +1,5 @@
 package io.shardwright.spark.internal.update;
 
-import io.shardwright.console.internal.settings.IndexSettings;
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
 import io.shardwright.format.ShardwrightException;
@@ -9,20 +7,22 @@ import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.update.Addition;
-import io.shardwright.format.internal.update.Fit;
-import io.shardwright.format.internal.update.IdSet;
+import io.shardwright.format.internal.update.CompatibilityCheck;
+import io.shardwright.format.internal.update.IdSource;
 import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.format.internal.update.RowChange;
 import io.shardwright.format.internal.update.Update;
+import io.shardwright.jobs.internal.settings.IndexSettings;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.input.InputIds;
 import io.shardwright.spark.internal.input.InputSettings;
 import io.shardwright.spark.internal.input.NoVectorsException;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.segment.Draft;
 import io.shardwright.spark.internal.segment.NewRows;
 import io.shardwright.spark.internal.segment.RowObserver;
 import io.shardwright.spark.internal.segment.SegmentWriter;
+import io.shardwright.spark.internal.segment.StagedFiles;
 import io.shardwright.spark.internal.segment.WriteSettings;
 import io.shardwright.spark.internal.shuffle.ShardRanges;
 import java.util.List;
@@ -58,10 +58,10 @@ public final class Extend {
       return update.run(
           base -> {
             job.progress().begin("open");
-            Fit fit = new Fit(work.folder().location(), base);
+            CompatibilityCheck fit = new CompatibilityCheck(work.folder().location(), base);
             fit.label(label());
             Model model = ModelFile.read(work.folder(), base);
-            IdSet gone = work.ids(idsToDelete(base.idType()));
+            IdSource gone = work.ids(idsToDelete(base.idType()));
             Embeddings input = open(source, fit, model);
             Addition rows = input == null ? null : write(work.draft(), base, model, input);
             return RowChange.commit(update, base, rows, gone);
@@ -83,7 +83,7 @@ public final class Extend {
 
   /** The input, or null if it is empty: a night with nothing new is no failure. */
   private @Nullable Embeddings open(
-      BiFunction<Settings, Metric, Embeddings> source, Fit fit, Model model) {
+      BiFunction<Settings, Metric, Embeddings> source, CompatibilityCheck fit, Model model) {
     Manifest base = fit.index();
     Settings reading = settings;
     if (!settings.isGiven(InputSettings.ATTRIBUTES)) {
@@ -108,7 +108,7 @@ public final class Extend {
     return input;
   }
 
-  private Addition write(Draft draft, Manifest base, Model model, Embeddings input) {
+  private Addition write(StagedFiles draft, Manifest base, Model model, Embeddings input) {
     Integer wanted = settings.find(IndexSettings.SHARDS).orElse(null);
     int shards = RowChange.shardsFor(base, model, input.rowsIn(), wanted);
     double share = (double) shards * SegmentWriter.SAMPLE_ROWS_PER_SHARD / input.rowsIn();

@@ -4,10 +4,10 @@ import io.shardwright.format.internal.lookup.LookupLayout;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.update.ShardSet;
 import io.shardwright.format.internal.update.ShardSet.Candidate;
+import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.Iterators;
+import io.shardwright.spark.internal.job.JavaSerialized;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.job.Parcel;
-import io.shardwright.spark.internal.job.Shared;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Iterator;
@@ -33,7 +33,7 @@ final class IdSearch {
     if (shards.numbers().isEmpty() || ids.getNumPartitions() == 0) {
       return Map.of();
     }
-    Shared<ShardSet> shared = job.broadcast(shards);
+    BroadcastValue<ShardSet> shared = job.broadcast(shards);
     int tasks = Math.min(shards.numbers().size(), 4 * job.sparkContext().defaultParallelism());
     Map<Integer, BitSet> rows = new TreeMap<>();
     job.collect(
@@ -73,15 +73,15 @@ final class IdSearch {
         .iterator();
   }
 
-  private static Iterator<Tuple2<Integer, Parcel<List<Candidate>>>> candidates(
+  private static Iterator<Tuple2<Integer, JavaSerialized<List<Candidate>>>> candidates(
       ShardSet shards, List<byte[]> ids) {
     return shards.candidates(ids).entrySet().stream()
-        .map(shard -> new Tuple2<>(shard.getKey(), new Parcel<>(shard.getValue())))
+        .map(shard -> new Tuple2<>(shard.getKey(), new JavaSerialized<>(shard.getValue())))
         .iterator();
   }
 
   private static BitSet confirm(
-      ShardSet shards, int shard, Iterable<Parcel<List<Candidate>>> parts) {
+      ShardSet shards, int shard, Iterable<JavaSerialized<List<Candidate>>> parts) {
     List<Candidate> all = new ArrayList<>();
     parts.forEach(part -> all.addAll(part.content()));
     return shards.confirm(shard, all);

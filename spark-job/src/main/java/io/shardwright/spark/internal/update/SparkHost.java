@@ -1,10 +1,10 @@
 package io.shardwright.spark.internal.update;
 
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.format.internal.update.StoredFolder;
 import io.shardwright.format.internal.update.Workspace;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.job.ProgressDisplay;
 import io.shardwright.spark.internal.job.Session;

@@ -1,19 +1,19 @@
 package io.shardwright.spark.internal.update;
 
-import io.shardwright.console.internal.settings.CommitSettings;
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.storage.Storage;
-import io.shardwright.format.internal.update.IdSet;
+import io.shardwright.format.internal.update.IdSource;
 import io.shardwright.format.internal.update.ShardSet;
 import io.shardwright.format.internal.update.Update;
 import io.shardwright.format.internal.update.Workspace;
+import io.shardwright.jobs.internal.settings.CommitSettings;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.segment.Draft;
 import io.shardwright.spark.internal.segment.IdLookups;
 import io.shardwright.spark.internal.segment.SharedFolderCheck;
+import io.shardwright.spark.internal.segment.StagedFiles;
 import io.shardwright.spark.internal.storage.HadoopStorage;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
@@ -22,13 +22,13 @@ import org.apache.spark.api.java.JavaRDD;
 public final class SparkWorkspace implements Workspace {
   private final JobContext job;
   private final HadoopStorage folder;
-  private final Draft draft;
+  private final StagedFiles draft;
   private boolean isChecked;
 
   SparkWorkspace(JobContext job, HadoopStorage folder) {
     this.job = job;
     this.folder = folder;
-    this.draft = new Draft(job, folder);
+    this.draft = new StagedFiles(job, folder);
   }
 
   /** The workspace in the folder that {@code --index} names. */
@@ -53,7 +53,7 @@ public final class SparkWorkspace implements Workspace {
   }
 
   @Override
-  public Draft draft() {
+  public StagedFiles draft() {
     checkShared();
     return draft;
   }
@@ -74,13 +74,13 @@ public final class SparkWorkspace implements Workspace {
   }
 
   @Override
-  public IdSet liveIds(ShardSet shards) {
+  public IdSource liveIds(ShardSet shards) {
     Handle<ShardSet> shared = share(shards);
     return ids(job.eachOf(shards.numbers()).flatMap(n -> shared.get().liveIds(n).iterator()));
   }
 
   /** The ids of an RDD, which is read when their rows are asked for. */
-  public IdSet ids(JavaRDD<byte[]> ids) {
+  public IdSource ids(JavaRDD<byte[]> ids) {
     return shards -> {
       checkShared();
       return IdSearch.rowsIn(job, ids, shards);

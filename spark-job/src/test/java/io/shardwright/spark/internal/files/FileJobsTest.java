@@ -5,13 +5,13 @@ import static io.shardwright.spark.TestVectors.distance;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.shardwright.console.internal.settings.SettingGroup;
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.datasets.internal.DataSet;
 import io.shardwright.datasets.internal.GroundTruth;
 import io.shardwright.datasets.internal.VectorFile;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.Metric;
+import io.shardwright.jobs.internal.settings.SettingGroup;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.TestSpark;
 import io.shardwright.spark.TestVectors;
 import io.shardwright.spark.internal.job.JobContext;

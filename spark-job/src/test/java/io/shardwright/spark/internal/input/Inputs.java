@@ -1,12 +1,12 @@
 package io.shardwright.spark.internal.input;
 
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.datasets.internal.VectorFile;
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.TestSpark;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.job.ProgressDisplay;

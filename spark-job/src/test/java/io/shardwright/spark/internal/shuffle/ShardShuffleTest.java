@@ -3,8 +3,8 @@ package io.shardwright.spark.internal.shuffle;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.internal.rows.Ids;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.TestSpark;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.job.ProgressDisplay;

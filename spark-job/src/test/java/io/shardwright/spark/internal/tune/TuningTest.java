@@ -7,7 +7,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
-import io.shardwright.console.internal.settings.Settings;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.IndexNotFoundException;
 import io.shardwright.format.Metric;
@@ -18,6 +17,7 @@ import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.storage.LocalStorage;
 import io.shardwright.format.internal.tune.RecallCurve;
+import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.loader.Hits;
 import io.shardwright.loader.SearchOptions;
 import io.shardwright.loader.VectorIndex;

@@ -1,7 +1,7 @@
 package io.shardwright.spark.internal.input.dataset;
 
 import io.shardwright.format.BadInputException;
-import io.shardwright.spark.internal.job.Parcel;
+import io.shardwright.spark.internal.job.JavaSerialized;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -45,10 +45,10 @@ final class RowNumbers implements Serializable {
         new ArrayList<>(
             rows
                 .mapPartitionsWithIndex(RowNumbers::runsOf, false)
-                .map(Parcel<Run>::new)
+                .map(JavaSerialized<Run>::new)
                 .collect()
                 .stream()
-                .map(Parcel::content)
+                .map(JavaSerialized::content)
                 .toList());
     runs = found.toArray(new Run[0]);
     found.sort(

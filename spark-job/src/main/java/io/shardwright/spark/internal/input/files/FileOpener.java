@@ -1,6 +1,6 @@
 package io.shardwright.spark.internal.input.files;
 
-import io.shardwright.datasets.internal.ByteSource;
+import io.shardwright.datasets.internal.SeekableSource;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.ShardwrightException;
 import java.io.FileNotFoundException;
@@ -27,7 +27,7 @@ public final class FileOpener implements Serializable {
     this.hadoop = hadoop;
   }
 
-  public ByteSource open(InputFile file) {
+  public SeekableSource open(InputFile file) {
     return hadoop == null || file.isLocal() ? openLocal(file) : openRemote(file, hadoop.value());
   }
 
@@ -36,7 +36,7 @@ public final class FileOpener implements Serializable {
     return new ShardwrightException(name + " can't be read: " + cause.getMessage(), cause);
   }
 
-  private static ByteSource openLocal(InputFile file) {
+  private static SeekableSource openLocal(InputFile file) {
     Path path = Path.of(file.name());
     if (Files.notExists(path)) {
       throw missing(file);
@@ -45,10 +45,10 @@ public final class FileOpener implements Serializable {
       throw new BadInputException(
           file.name() + " changed while the job ran. Run it again once the input is complete.");
     }
-    return ByteSource.of(path);
+    return SeekableSource.of(path);
   }
 
-  private static ByteSource openRemote(InputFile file, SerializableConfiguration conf) {
+  private static SeekableSource openRemote(InputFile file, SerializableConfiguration conf) {
     try {
       FSDataInputStream stream = file.path().getFileSystem(conf.value()).open(file.path());
       return new RemoteSource(file.name(), file.size(), stream);
@@ -68,7 +68,7 @@ public final class FileOpener implements Serializable {
 
   /** Seeks and reads, since an object store answers each positioned read with a new request. */
   private record RemoteSource(String name, long size, FSDataInputStream stream)
-      implements ByteSource {
+      implements SeekableSource {
     @Override
     public void readFully(long position, byte[] into, int at, int length) throws IOException {
       stream.seek(position);

@@ -6,7 +6,7 @@ import io.shardwright.spark.internal.input.source.Projection;
 import io.shardwright.spark.internal.input.source.RawRow;
 import io.shardwright.spark.internal.input.source.RowCursor;
 import io.shardwright.spark.internal.input.source.Source;
-import io.shardwright.spark.internal.job.Parcel;
+import io.shardwright.spark.internal.job.JavaSerialized;
 import io.shardwright.spark.internal.job.Session;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -70,10 +70,13 @@ public abstract class FileSource implements Source {
 
   @Override
   public JavaRDD<RowCursor> cursors(Projection projection) {
-    List<Parcel<List<Split>>> tasks =
-        plan.tasks(context.defaultParallelism()).stream().map(Parcel::new).toList();
+    List<JavaSerialized<List<Split>>> tasks =
+        plan.tasks(context.defaultParallelism()).stream().map(JavaSerialized::new).toList();
     return cursors(
-        context.parallelize(tasks, tasks.size()).map(Parcel::content), reader, opener, projection);
+        context.parallelize(tasks, tasks.size()).map(JavaSerialized::content),
+        reader,
+        opener,
+        projection);
   }
 
   private static JavaRDD<RowCursor> cursors(

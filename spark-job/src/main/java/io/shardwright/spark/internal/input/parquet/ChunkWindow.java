@@ -1,6 +1,6 @@
 package io.shardwright.spark.internal.input.parquet;
 
-import io.shardwright.datasets.internal.ByteSource;
+import io.shardwright.datasets.internal.SeekableSource;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -13,14 +13,14 @@ final class ChunkWindow extends InputStream {
   private static final int LEAST_READ = 1 << 20;
   private static final int ROOM_FOR_NEXT_HEADER = 4096;
 
-  private final ByteSource file;
+  private final SeekableSource file;
   private byte[] bytes = new byte[0];
   private int position;
   private int limit;
   private long unreadFrom;
   private long unreadTo;
 
-  ChunkWindow(ByteSource file) {
+  ChunkWindow(SeekableSource file) {
     this.file = file;
   }
 

@@ -2,7 +2,7 @@ package io.shardwright.spark.internal.input.parquet;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import io.shardwright.datasets.internal.ByteSource;
+import io.shardwright.datasets.internal.SeekableSource;
 import io.shardwright.format.BadInputException;
 import io.shardwright.spark.internal.input.files.FileOpener;
 import java.io.ByteArrayInputStream;
@@ -20,7 +20,7 @@ record Footer(Schema schema, List<RowGroup> groups) {
   private static final String ENCRYPTED = "PARE";
   private static final int TAIL_BYTES = Integer.BYTES + 4;
 
-  static Footer read(ByteSource file) {
+  static Footer read(SeekableSource file) {
     long size = file.size();
     if (size < TAIL_BYTES + MAGIC.length()) {
       throw notParquet(file);
@@ -90,7 +90,7 @@ record Footer(Schema schema, List<RowGroup> groups) {
     return new Footer(schema, groups);
   }
 
-  private static BadInputException notParquet(ByteSource file) {
+  private static BadInputException notParquet(SeekableSource file) {
     String start = new String(bytes(file, 0, (int) Math.min(file.size(), 32)), ISO_8859_1);
     String problem =
         start.isEmpty()
@@ -104,12 +104,12 @@ record Footer(Schema schema, List<RowGroup> groups) {
     return new BadInputException(file.name() + problem);
   }
 
-  private static BadInputException encrypted(ByteSource file) {
+  private static BadInputException encrypted(SeekableSource file) {
     return new BadInputException(
         file.name() + " is encrypted. Pass --format parquet, with Spark's settings for its keys.");
   }
 
-  private static byte[] bytes(ByteSource file, long position, int length) {
+  private static byte[] bytes(SeekableSource file, long position, int length) {
     byte[] bytes = new byte[length];
     try {
       file.readFully(position, bytes, 0, length);

@@ -1,6 +1,6 @@
 package io.shardwright.spark.internal.input.parquet;
 
-import io.shardwright.datasets.internal.ByteSource;
+import io.shardwright.datasets.internal.SeekableSource;
 import java.io.IOException;
 import org.apache.parquet.format.RowGroup;
 
@@ -20,7 +20,7 @@ final class LeafReader {
   private final Pages pages;
   private int leftInPage;
 
-  LeafReader(Leaf leaf, ByteSource file) {
+  LeafReader(Leaf leaf, SeekableSource file) {
     this.leaf = leaf;
     this.pages = new Pages(leaf, file);
   }

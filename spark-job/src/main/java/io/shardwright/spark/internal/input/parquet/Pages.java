@@ -1,6 +1,6 @@
 package io.shardwright.spark.internal.input.parquet;
 
-import io.shardwright.datasets.internal.ByteSource;
+import io.shardwright.datasets.internal.SeekableSource;
 import java.io.IOException;
 import java.util.zip.CRC32;
 import org.apache.parquet.format.ColumnMetaData;
@@ -31,7 +31,7 @@ final class Pages {
   private int storedAt;
   private byte[] expanded = new byte[0];
 
-  Pages(Leaf leaf, ByteSource file) {
+  Pages(Leaf leaf, SeekableSource file) {
     this.leaf = leaf;
     this.window = new ChunkWindow(file);
     this.values = new PageValues(leaf);

@@ -1,6 +1,6 @@
 package io.shardwright.spark.internal.input.parquet;
 
-import io.shardwright.datasets.internal.ByteSource;
+import io.shardwright.datasets.internal.SeekableSource;
 import io.shardwright.spark.internal.input.files.FileOpener;
 import io.shardwright.spark.internal.input.files.HivePartitions;
 import io.shardwright.spark.internal.input.files.InputFile;
@@ -26,7 +26,7 @@ final class ParquetCursor implements RowCursor {
   }
 
   private final InputFile file;
-  private final List<ByteSource> streams = new ArrayList<>();
+  private final List<SeekableSource> streams = new ArrayList<>();
   private final List<LeafReader> leaves = new ArrayList<>();
   private final List<Values> attributes = new ArrayList<>();
   private final Schema schema;
@@ -99,7 +99,7 @@ final class ParquetCursor implements RowCursor {
   @Override
   public void close() {
     try {
-      for (ByteSource stream : streams) {
+      for (SeekableSource stream : streams) {
         stream.close();
       }
     } catch (IOException e) {
@@ -127,7 +127,7 @@ final class ParquetCursor implements RowCursor {
     return new ValueReader(open(field, streams.get(0)).get(0))::read;
   }
 
-  private List<LeafReader> open(Schema.Field field, ByteSource stream) {
+  private List<LeafReader> open(Schema.Field field, SeekableSource stream) {
     List<LeafReader> readers =
         field.leaves().stream().map(leaf -> new LeafReader(leaf, stream)).toList();
     leaves.addAll(readers);

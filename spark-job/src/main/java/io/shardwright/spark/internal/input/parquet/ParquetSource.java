@@ -1,6 +1,6 @@
 package io.shardwright.spark.internal.input.parquet;
 
-import io.shardwright.datasets.internal.ByteSource;
+import io.shardwright.datasets.internal.SeekableSource;
 import io.shardwright.format.BadInputException;
 import io.shardwright.spark.internal.input.dataset.DatasetSource;
 import io.shardwright.spark.internal.input.files.FileListing;
@@ -138,7 +138,7 @@ public final class ParquetSource extends FileSource {
   }
 
   private Header header(InputFile file) {
-    try (ByteSource source = opener.open(file)) {
+    try (SeekableSource source = opener.open(file)) {
       Footer footer = Footer.read(source);
       return new Header(
           file,

@@ -3,8 +3,8 @@ package io.shardwright.spark.internal.input.parquet;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.shardwright.datasets.internal.ByteSource;
 import io.shardwright.datasets.internal.ElementType;
+import io.shardwright.datasets.internal.SeekableSource;
 import io.shardwright.format.BadInputException;
 import io.shardwright.spark.TestSpark;
 import io.shardwright.spark.internal.input.Inputs;
@@ -86,7 +86,7 @@ class ParquetCursorTest {
     FileListing listing = listing(file);
     Projection projection = projection(listing);
     int marked = 0;
-    try (ByteSource source = ByteSource.of(file)) {
+    try (SeekableSource source = SeekableSource.of(file)) {
       for (ColumnChunk chunk : Footer.read(source).groups().get(0).getColumns()) {
         marked += markAsNotCompressed(bytes, chunk.getMeta_data());
       }

@@ -1,0 +1,79 @@
+package io.shardwright.jobs.internal.report;
+
+import static io.shardwright.jobs.internal.settings.SettingGroup.spell;
+
+import io.shardwright.format.internal.codec.ScanKind;
+import io.shardwright.format.internal.manifest.Manifest;
+import io.shardwright.format.internal.model.CodecSettings;
+import io.shardwright.format.internal.rows.AttributeSchema;
+import io.shardwright.format.internal.tune.RecallCurve;
+import io.shardwright.jobs.internal.Units;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** A version's settings in words, for the terminal and for the page. */
+public final class Facts {
+  private Facts() {}
+
+  /** Labels and their values, in the order in which to show them. */
+  public static Map<String, String> of(Figures figures) {
+    Manifest manifest = figures.manifest();
+    Map<String, String> facts = new LinkedHashMap<>();
+    facts.put("vectors", vectors(figures.codec()));
+    facts.put("codes", codes(figures.codec()));
+    facts.put("ids", spell(manifest.idType()));
+    AttributeSchema schema = manifest.attributes();
+    if (!schema.isEmpty()) {
+      facts.put(
+          "attributes",
+          IntStream.range(0, schema.size())
+              .mapToObj(i -> schema.name(i) + " (" + spell(schema.type(i)) + ")")
+              .collect(Collectors.joining(", ")));
+    }
+    if (figures.embeddingModel() != null) {
+      facts.put("embedding model", figures.embeddingModel());
+    }
+    return facts;
+  }
+
+  /** A size, beside that of the same vectors as float32. */
+  public static String size(long bytes, long rawBytes) {
+    return Units.bytes(bytes)
+        + (rawBytes == 0 ? "" : ", " + Units.percent((double) bytes / rawBytes) + " of float32");
+  }
+
+  /** The recall of a search with no options. */
+  public static String recall(RecallCurve curve) {
+    RecallCurve.Point point = curve.chosenPoint();
+    return "%s at k = %s (95%% interval %s to %s; target %s)"
+        .formatted(
+            Units.decimal(point.recall(), 3),
+            RecallCurve.K,
+            Units.decimal(point.low(), 3),
+            Units.decimal(point.high(), 3),
+            curve.target());
+  }
+
+  public static String vectors(CodecSettings codec) {
+    return Units.count(codec.dim(), "dimension") + ", " + spell(codec.metric());
+  }
+
+  /** What a row's vector is stored as. */
+  public static String codes(CodecSettings codec) {
+    if (codec.scan().kind() == ScanKind.FLAT) {
+      return (codec.keyframeEvery() > 0 ? "up to " : "")
+          + (codec.scanBytes() + codec.deltaBytes())
+          + " B a row to scan, as "
+          + (codec.deltaBytes() == 0 ? "bits" : spell(codec.delta()))
+          + (codec.keyframeEvery() > 0 ? " with a keyframe every " + codec.keyframeEvery() : "");
+    }
+    return codec.scanBytes()
+        + " B a row to scan"
+        + (codec.scanDim() > 0 ? " (" + codec.scanDim() + " principal components)" : "")
+        + (codec.deltaBytes() == 0
+            ? ", no deltas"
+            : ", " + codec.deltaBytes() + " B of " + spell(codec.delta()) + " deltas");
+  }
+}

@@ -1,0 +1,164 @@
+package io.shardwright.jobs.internal.settings;
+
+import static io.shardwright.jobs.internal.settings.IndexSettings.CODEBOOK;
+import static io.shardwright.jobs.internal.settings.IndexSettings.DELTA;
+import static io.shardwright.jobs.internal.settings.IndexSettings.DELTA_FROM;
+import static io.shardwright.jobs.internal.settings.IndexSettings.KEYFRAME_EVERY;
+import static io.shardwright.jobs.internal.settings.IndexSettings.METRIC;
+import static io.shardwright.jobs.internal.settings.IndexSettings.PQ_BITS;
+import static io.shardwright.jobs.internal.settings.IndexSettings.PQ_DIM;
+import static io.shardwright.jobs.internal.settings.IndexSettings.REDUCE_DIM;
+import static io.shardwright.jobs.internal.settings.IndexSettings.ROTATION;
+import static io.shardwright.jobs.internal.settings.IndexSettings.SCAN;
+import static io.shardwright.jobs.internal.settings.IndexSettings.SCAN_DIM;
+
+import io.shardwright.format.BadInputException;
+import io.shardwright.format.Metric;
+import io.shardwright.format.internal.codec.DeltaKind;
+import io.shardwright.format.internal.codec.ScanKind;
+import io.shardwright.format.internal.model.CodecSettings;
+import io.shardwright.format.internal.model.ScanDims;
+import io.shardwright.format.internal.model.ScanSettings;
+import io.shardwright.format.internal.plan.Planner;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Turns the codec's flags into {@link CodecSettings}, and back. */
+public final class CodecChoice {
+  /** What a row's delta is taken from. */
+  public enum DeltaFrom {
+    CODES,
+    KEYFRAME
+  }
+
+  private CodecChoice() {}
+
+  /**
+   * The codec for so many rows.
+   *
+   * @throws BadInputException if a flag would have no effect beside the others
+   */
+  public static CodecSettings of(Settings settings, long rows, int dim) {
+    boolean hasKeyframes = settings.get(DELTA_FROM) == DeltaFrom.KEYFRAME;
+    if (settings.get(METRIC) == Metric.HAMMING) {
+      refuse(
+          settings,
+          "with --metric hamming, which stores every bit as it is",
+          SCAN,
+          SCAN_DIM,
+          PQ_DIM,
+          PQ_BITS,
+          CODEBOOK,
+          ROTATION,
+          REDUCE_DIM,
+          DELTA,
+          DELTA_FROM,
+          KEYFRAME_EVERY);
+    } else if (hasKeyframes) {
+      String why = "with --delta-from keyframe, which stores no product codes";
+      refuse(settings, why, PQ_DIM, PQ_BITS, CODEBOOK);
+      if (settings.get(SCAN) == ScanKind.PQ) {
+        refuse(settings, why, SCAN);
+      }
+    } else {
+      refuse(settings, "without --delta-from keyframe", KEYFRAME_EVERY);
+      if (settings.get(SCAN) == ScanKind.FLAT) {
+        refuse(
+            settings, "with --scan flat, which stores no product codes", PQ_DIM, PQ_BITS, CODEBOOK);
+      }
+    }
+    ScanSettings scan =
+        new ScanSettings(
+            hasKeyframes ? ScanKind.FLAT : settings.get(SCAN),
+            settings.find(PQ_DIM).orElse(0),
+            settings.get(PQ_BITS),
+            settings.get(CODEBOOK));
+    return new CodecSettings(
+        settings.get(METRIC),
+        dim,
+        delta(settings, rows, hasKeyframes),
+        scan,
+        settings.get(ROTATION),
+        settings.find(REDUCE_DIM).orElse(0),
+        hasKeyframes ? settings.get(KEYFRAME_EVERY) : 0,
+        settings.find(SCAN_DIM).filter(components -> components < dim).orElse(0));
+  }
+
+  /** The narrow scan tiers that the build may put in place of a codec's. */
+  public static ScanDims scanDims(Settings settings, CodecSettings codec, long rows) {
+    return settings.isGiven(SCAN_DIM) || settings.isGiven(PQ_DIM)
+        ? ScanDims.NONE
+        : ScanDims.of(codec, rows);
+  }
+
+  /** The name and value of each flag that makes this codec, the metric aside. */
+  public static Map<String, Object> flags(CodecSettings codec) {
+    Map<String, Object> flags = new LinkedHashMap<>();
+    if (codec.metric() == Metric.HAMMING) {
+      return flags;
+    }
+    flags.put(SCAN.name(), SettingGroup.spell(codec.scan().kind()));
+    if (codec.scanDim() > 0) {
+      flags.put(SCAN_DIM.name(), codec.scanDim());
+    }
+    if (codec.codes() > 0) {
+      flags.put(PQ_DIM.name(), codec.codes());
+      flags.put(PQ_BITS.name(), codec.scan().bits());
+      flags.put(CODEBOOK.name(), SettingGroup.spell(codec.scan().codebook()));
+    }
+    flags.put(ROTATION.name(), SettingGroup.spell(codec.rotation()));
+    if (codec.reducedDim() > 0) {
+      flags.put(REDUCE_DIM.name(), codec.reducedDim());
+    }
+    flags.put(DELTA.name(), SettingGroup.spell(codec.delta()));
+    if (codec.keyframeEvery() > 0) {
+      flags.put(DELTA_FROM.name(), SettingGroup.spell(DeltaFrom.KEYFRAME));
+      flags.put(KEYFRAME_EVERY.name(), codec.keyframeEvery());
+    }
+    return flags;
+  }
+
+  /** Ever smaller codecs than {@code usual}, which change nothing that the user chose. */
+  static List<CodecSettings> smaller(Settings settings, CodecSettings usual) {
+    List<CodecSettings> codecs = new ArrayList<>();
+    CodecSettings least = usual;
+    for (DeltaKind delta :
+        List.of(DeltaKind.INT8, DeltaKind.INT6, DeltaKind.INT4, DeltaKind.INT2, DeltaKind.NONE)) {
+      boolean isPossible = delta != DeltaKind.NONE || (usual.codes() > 0 && usual.scanDim() == 0);
+      if (!settings.isGiven(DELTA) && delta.bits() < usual.delta().bits() && isPossible) {
+        least = usual.withDelta(delta);
+        codecs.add(least);
+      }
+    }
+    if (!settings.isGiven(PQ_DIM) && least.delta() == DeltaKind.NONE) {
+      ScanSettings scan = least.scan();
+      for (int eighths : new int[] {6, 4, 3, 2, 1}) {
+        int codes = least.codes() * eighths / 8;
+        if (codes > 0) {
+          codecs.add(
+              least.withScan(new ScanSettings(scan.kind(), codes, scan.bits(), scan.codebook())));
+        }
+      }
+    }
+    return codecs;
+  }
+
+  private static DeltaKind delta(Settings settings, long rows, boolean hasKeyframes) {
+    if (settings.isGiven(DELTA)) {
+      return settings.get(DELTA);
+    }
+    return hasKeyframes
+        ? DeltaKind.INT6
+        : rows <= Planner.MAX_EXACT_ROWS ? DeltaKind.FLOAT32 : settings.get(DELTA);
+  }
+
+  private static void refuse(Settings settings, String why, Setting<?>... unused) {
+    for (Setting<?> setting : unused) {
+      if (settings.isGiven(setting)) {
+        throw new BadInputException(setting.flag() + " has no effect " + why + ".\nLeave it out.");
+      }
+    }
+  }
+}

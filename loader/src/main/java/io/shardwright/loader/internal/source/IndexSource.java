@@ -1,0 +1,32 @@
+package io.shardwright.loader.internal.source;
+
+import io.shardwright.format.internal.storage.LocalStorage;
+import io.shardwright.format.internal.storage.Storage;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** An index's files, wherever they are. Those that are open stay so when it is closed. */
+public record IndexSource(Storage storage) implements AutoCloseable {
+  /** A folder, or a packed file. */
+  public static IndexSource of(Path path) {
+    return new IndexSource(
+        Files.isRegularFile(path) ? PackedStorage.map(path) : new LocalStorage(path));
+  }
+
+  public static IndexSource of(ByteBuffer packed) {
+    return new IndexSource(PackedStorage.wrap(packed));
+  }
+
+  public static IndexSource of(InputStream packed) {
+    return new IndexSource(PackedStorage.read(packed));
+  }
+
+  @Override
+  public void close() {
+    if (storage instanceof PackedStorage packed) {
+      packed.close();
+    }
+  }
+}
