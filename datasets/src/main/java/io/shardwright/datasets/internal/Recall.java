@@ -1,19 +1,15 @@
 package io.shardwright.datasets.internal;
 
 import io.shardwright.format.Metric;
+import io.shardwright.format.internal.tune.ExactDistance;
+import io.shardwright.format.internal.tune.TieAwareRecall;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Recall@k that is fair to ties: a row that is as near as the k-th true neighbour is a hit,
- * whichever of the tied rows the ground truth happens to list.
- */
+/** Counts the hits of {@link TieAwareRecall} against a file of ground truth. */
 public final class Recall {
-  /** Distances that are this close, relative to their size, differ only by rounding. */
-  private static final double ROUNDING = 1e-6;
-
   private final GroundTruth truth;
   private final int k;
   private final Metric metric;
@@ -35,7 +31,7 @@ public final class Recall {
   public int hits(int query, float[] vector, List<String> found) {
     int listed = k;
     while (listed < truth.depth()
-        && ties(truth.distance(query, listed), truth.distance(query, k - 1))) {
+        && TieAwareRecall.ties(truth.distance(query, listed), truth.distance(query, k - 1))) {
       listed++;
     }
     Set<String> others = new HashSet<>(found);
@@ -47,15 +43,10 @@ public final class Recall {
     if (mayTieUnseen && !others.isEmpty()) {
       double last = exactDistance(vector, truth.id(query, k - 1));
       for (String id : others) {
-        hits += ties(exactDistance(vector, id), last) ? 1 : 0;
+        hits += TieAwareRecall.ties(exactDistance(vector, id), last) ? 1 : 0;
       }
     }
     return hits;
-  }
-
-  /** False if either is NaN, which stands for unknown. */
-  private static boolean ties(double distance, double last) {
-    return Math.abs(distance - last) <= ROUNDING * Math.abs(last);
   }
 
   private double exactDistance(float[] query, String id) {

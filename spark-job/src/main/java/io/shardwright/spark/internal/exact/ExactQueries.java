@@ -3,6 +3,7 @@ package io.shardwright.spark.internal.exact;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.model.Transform;
+import io.shardwright.jobs.internal.tune.Neighbours;
 import java.io.Serializable;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;

@@ -1,20 +1,21 @@
 package io.shardwright.spark.internal.exact;
 
-import static io.shardwright.spark.internal.exact.Sieve.BLOCK_ROWS;
+import static io.shardwright.spark.internal.exact.DistancePrefilter.BLOCK_ROWS;
 
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.codec.Query;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.jobs.internal.tune.Neighbours;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One task's share of an exact search. A {@link Sieve} rules out nearly all pairs of a row and a
- * query, and the rest are measured in double precision.
+ * One task's share of an exact search. A {@link DistancePrefilter} rules out nearly all pairs of a
+ * row and a query, and the rest are measured in double precision.
  *
  * <p>A random rotation spreads a distance evenly over the dimensions. So where the search need not
- * be certain, a cheaper sieve goes first, with the head of each row and its share of the bound.
+ * be certain, a cheaper prefilter goes first, with the head of each row and its share of the bound.
  */
 final class ExactScan {
   private static final int HEAD_WIDTH = 256;
@@ -38,8 +39,8 @@ final class ExactScan {
   private final Neighbours found;
   private final Query[] placed;
   private final double[] bounds;
-  private final Sieve whole;
-  private final @Nullable Sieve head;
+  private final DistancePrefilter whole;
+  private final @Nullable DistancePrefilter head;
 
   /** The most of a pair's cost that its heads are taken to hold. */
   private final float headShare;
@@ -60,9 +61,9 @@ final class ExactScan {
       placed[query] = new Query(queries.metric, queries.transform);
       placed[query].set(queries.vectors[query]);
     }
-    whole = new Sieve(placed, width, queries.isCertain);
+    whole = new DistancePrefilter(placed, width, queries.isCertain);
     boolean hasHead = !queries.isCertain && queries.metric != Metric.IP && width >= 2 * HEAD_WIDTH;
-    head = hasHead ? new Sieve(placed, HEAD_WIDTH, false) : null;
+    head = hasHead ? new DistancePrefilter(placed, HEAD_WIDTH, false) : null;
     double share = Math.min(1, (double) HEAD_WIDTH / width);
     double deviation = Math.sqrt((1 - share) / (2 * HEAD_WIDTH));
     headShare = (float) (share * Math.pow(1 + HEAD_DEVIATIONS * deviation, 2));

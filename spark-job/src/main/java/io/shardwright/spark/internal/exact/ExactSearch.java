@@ -3,6 +3,7 @@ package io.shardwright.spark.internal.exact;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.model.Transform;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.jobs.internal.tune.Neighbours;
 import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.segment.RowObserver;
@@ -41,7 +42,7 @@ public final class ExactSearch {
     neighbours = new Neighbours(queries.length, depth);
     ExactQueries shared =
         new ExactQueries(metric, queries, depth, rigour == Rigour.CERTAIN, ofModel);
-    observer = observer(job.broadcast(shared), NeighbourSum.into(neighbours, job));
+    observer = observer(job.broadcast(shared), NeighbourAccumulator.into(neighbours, job));
   }
 
   /** To be shown every row. */
@@ -74,7 +75,8 @@ public final class ExactSearch {
     return neighbours;
   }
 
-  private static RowObserver observer(BroadcastValue<ExactQueries> queries, NeighbourSum sum) {
+  private static RowObserver observer(
+      BroadcastValue<ExactQueries> queries, NeighbourAccumulator sum) {
     return () -> {
       ExactScan scan = new ExactScan(queries.value());
       return new RowObserver.Task() {

@@ -49,7 +49,7 @@ public final class QueryInput {
       Embeddings input = open(path);
       checkShape(path, input.dim(), samples ? 0 : input.rowsIn(), most, wayOut);
       double share = Math.min(1, (double) most / input.rowsIn());
-      List<LoneRow> rows = new ArrayList<>(LoneRow.collect(job, input.sample(share, 0)));
+      List<SampledRow> rows = new ArrayList<>(SampledRow.collect(job, input.sample(share, 0)));
       rows.sort(Comparator.comparingLong(row -> Ids.toLong(row.id())));
       if (rows.isEmpty() || (!samples && rows.size() < input.rowsIn())) {
         int first = 0;
@@ -58,7 +58,7 @@ public final class QueryInput {
         }
         throw unusable(path, first);
       }
-      return rows.stream().map(LoneRow::vector).toArray(float[][]::new);
+      return rows.stream().map(SampledRow::vector).toArray(float[][]::new);
     } catch (BadInputException e) {
       throw new BadInputException(flag.flag() + ": " + e.getMessage(), e);
     }

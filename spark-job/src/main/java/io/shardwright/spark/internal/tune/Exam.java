@@ -2,9 +2,9 @@ package io.shardwright.spark.internal.tune;
 
 import static io.shardwright.format.internal.tune.RecallCurve.K;
 
-import io.shardwright.datasets.internal.ExactDistance;
 import io.shardwright.format.Metric;
-import io.shardwright.spark.internal.exact.Neighbours;
+import io.shardwright.format.internal.tune.ExactDistance;
+import io.shardwright.jobs.internal.tune.Neighbours;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -1,12 +1,12 @@
 package io.shardwright.spark.internal.tune;
 
-import io.shardwright.datasets.internal.ExactDistance;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.encode.RowDecoder;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.shard.ShardReader;
-import io.shardwright.spark.internal.exact.Neighbours;
+import io.shardwright.format.internal.tune.ExactDistance;
+import io.shardwright.jobs.internal.tune.Neighbours;
 
 /** Drops the true neighbours that no search could find: rows that the index does not hold. */
 final class IndexedOnly {

@@ -4,7 +4,7 @@ import io.shardwright.format.BadInputException;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.tune.RecallCurve;
-import io.shardwright.spark.internal.exact.LoneRow;
+import io.shardwright.spark.internal.exact.SampledRow;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.train.Sample;
 import java.io.Serializable;
@@ -53,14 +53,14 @@ record Questions(float[][] vectors, byte[][] ownIds) implements Serializable {
 
   /** Gathers a small sample. */
   static Questions drawn(JobContext job, JavaRDD<RowBatch> sample) {
-    List<LoneRow> rows = new ArrayList<>(LoneRow.collect(job, sample));
+    List<SampledRow> rows = new ArrayList<>(SampledRow.collect(job, sample));
     if (rows.size() < 2) {
       throw new BadInputException("Too few rows are usable as queries. Pass --tune-queries.");
     }
     rows.sort(Comparator.comparingLong(row -> Ids.hash(row.id())));
     return new Questions(
-        rows.stream().limit(USUAL_COUNT).map(LoneRow::vector).toArray(float[][]::new),
-        rows.stream().limit(USUAL_COUNT).map(LoneRow::id).toArray(byte[][]::new));
+        rows.stream().limit(USUAL_COUNT).map(SampledRow::vector).toArray(float[][]::new),
+        rows.stream().limit(USUAL_COUNT).map(SampledRow::id).toArray(byte[][]::new));
   }
 
   int size() {

@@ -3,12 +3,12 @@ package io.shardwright.spark.internal.tune;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.shard.ShardReader;
+import io.shardwright.jobs.internal.tune.Neighbours;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.ProbePlanner;
 import io.shardwright.loader.internal.search.SearchParameters;
 import io.shardwright.loader.internal.search.Searcher;
-import io.shardwright.spark.internal.exact.NeighbourSum;
-import io.shardwright.spark.internal.exact.Neighbours;
+import io.shardwright.spark.internal.exact.NeighbourAccumulator;
 import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
 import java.io.Serializable;
@@ -75,7 +75,7 @@ final class SpreadTrials {
     Arrays.setAll(plans, query -> planner.plan(questions.vectors()[query], 1, most));
 
     Neighbours bands = new Neighbours(probes.length * plans.length, questions.hitsWanted());
-    NeighbourSum sum = NeighbourSum.into(bands, job);
+    NeighbourAccumulator sum = NeighbourAccumulator.into(bands, job);
     BroadcastValue<Round> round = job.broadcast(new Round(questions, plans, probes));
     StoredIndex stored = index;
     index.eachShard(job).foreach(shard -> sum.add(search(stored, shard, round.value())));

@@ -10,6 +10,7 @@ import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.model.Transform;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.jobs.internal.tune.Neighbours;
 import java.util.Arrays;
 import java.util.Random;
 import net.jqwik.api.ForAll;

@@ -11,7 +11,7 @@ import io.shardwright.kernels.internal.Keys;
  *
  * <p>A pair stays in if {@code product + row's step × query's slack − query's floor ≥ row's floor}.
  */
-final class Sieve {
+final class DistancePrefilter {
   static final int BLOCK_ROWS = 128;
 
   /** Rounding errors are uniform and independent, so their sum stays within this many sigmas. */
@@ -39,7 +39,7 @@ final class Sieve {
   private final float[] oneRow;
   private final long[] keys;
 
-  Sieve(Query[] placed, int width, boolean isCertain) {
+  DistancePrefilter(Query[] placed, int width, boolean isCertain) {
     this.width = width;
     count = placed.length;
     isProduct = placed[0].isInnerProduct();

@@ -1,6 +1,7 @@
 package io.shardwright.spark.internal.exact;
 
-import io.shardwright.spark.internal.exact.Neighbours.Packed;
+import io.shardwright.jobs.internal.tune.Neighbours;
+import io.shardwright.jobs.internal.tune.Neighbours.Packed;
 import io.shardwright.spark.internal.job.JobContext;
 import java.util.ArrayList;
 import java.util.List;
@@ -11,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * Merges each task's neighbours on the driver as the task ends, so that memory does not grow with
  * the tasks. A task that runs twice adds the same rows twice, which changes nothing.
  */
-public final class NeighbourSum extends AccumulatorV2<Packed, List<Packed>> {
+public final class NeighbourAccumulator extends AccumulatorV2<Packed, List<Packed>> {
   private static final long serialVersionUID = 1L;
 
   private final List<Packed> pending = new ArrayList<>();
@@ -19,13 +20,13 @@ public final class NeighbourSum extends AccumulatorV2<Packed, List<Packed>> {
   /** Null in the copies that tasks get. */
   private final transient @Nullable Neighbours total;
 
-  private NeighbourSum(@Nullable Neighbours total) {
+  private NeighbourAccumulator(@Nullable Neighbours total) {
     this.total = total;
   }
 
   /** A sum that tasks can carry, and that offers all their rows to {@code total}. */
-  public static NeighbourSum into(Neighbours total, JobContext job) {
-    NeighbourSum sum = new NeighbourSum(total);
+  public static NeighbourAccumulator into(Neighbours total, JobContext job) {
+    NeighbourAccumulator sum = new NeighbourAccumulator(total);
     job.session().sparkContext().register(sum);
     return sum;
   }
@@ -55,8 +56,8 @@ public final class NeighbourSum extends AccumulatorV2<Packed, List<Packed>> {
   }
 
   @Override
-  public NeighbourSum copy() {
-    NeighbourSum copy = new NeighbourSum(null);
+  public NeighbourAccumulator copy() {
+    NeighbourAccumulator copy = new NeighbourAccumulator(null);
     copy.merge(this);
     return copy;
   }

@@ -1,4 +1,4 @@
-package io.shardwright.datasets.internal;
+package io.shardwright.format.internal.tune;
 
 import io.shardwright.format.Metric;
 

@@ -1,4 +1,4 @@
-package io.shardwright.spark.internal.exact;
+package io.shardwright.jobs.internal.tune;
 
 import java.io.Serializable;
 import java.nio.ByteBuffer;
@@ -46,7 +46,7 @@ public final class Neighbours {
   }
 
   /** No row that is further away can enter. */
-  double bound(int query) {
+  public double bound(int query) {
     return sizes[query] < depth ? Double.POSITIVE_INFINITY : distance(query, depth - 1);
   }
 
@@ -98,7 +98,7 @@ public final class Neighbours {
     return new Packed(out.array());
   }
 
-  void offerAll(Packed rows) {
+  public void offerAll(Packed rows) {
     for (ByteBuffer in = ByteBuffer.wrap(rows.bytes); in.hasRemaining(); ) {
       int query = in.getInt();
       double distance = in.getDouble();
