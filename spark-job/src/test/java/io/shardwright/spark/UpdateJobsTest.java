@@ -135,7 +135,7 @@ class UpdateJobsTest {
                 .lastExtra(PinnedFiles.REPORT))
         .isPresent();
     assertThat(submit(0, "history", index)).contains("rollback to 1", "a\"b");
-    assertThat(submit(0, "history", index, "--json")).contains("\"job_id\":\"a\\u0022b\"");
+    assertThat(submit(0, "history", index, "--json")).contains("\"job_id\":\"a\\\"b\"");
     assertThat(submit(0, "vacuum", index)).contains("Nothing to remove");
     assertThat(submit(2, "vacuum", index, "--grace", "7")).contains("such as 90s");
     assertThat(submit(0, "vacuum", "--index", index, "--grace", "0", "--dry-run"))

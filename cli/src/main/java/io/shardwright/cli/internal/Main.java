@@ -3,13 +3,17 @@ package io.shardwright.cli.internal;
 import io.shardwright.console.internal.Program;
 import io.shardwright.console.internal.versions.Folders;
 import io.shardwright.console.internal.versions.HistoryCommand;
+import io.shardwright.console.internal.versions.InfoCommand;
 import io.shardwright.console.internal.versions.PullCommand;
 import io.shardwright.console.internal.versions.RollbackCommand;
 import io.shardwright.console.internal.versions.VacuumCommand;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.internal.storage.LocalStorage;
 import io.shardwright.format.internal.storage.Storage;
+import io.shardwright.loader.internal.source.IndexSource;
+import java.io.File;
 import java.nio.file.Path;
+import java.util.function.Consumer;
 import picocli.CommandLine.Command;
 
 /** The entry point of {@code ./shardwright}. */
@@ -40,6 +44,17 @@ public final class Main implements Folders {
               + " is not a local folder.\nRun the same command with ./submit, which has Hadoop.");
     }
     return new LocalStorage(Path.of(location), singleWriter);
+  }
+
+  @Override
+  public void read(String location, Consumer<Storage> reader) {
+    if (!new File(location).isFile()) {
+      reader.accept(open(location, false));
+      return;
+    }
+    try (IndexSource packed = IndexSource.of(Path.of(location))) {
+      reader.accept(packed.storage());
+    }
   }
 
   /** Runs the command that the arguments name. */

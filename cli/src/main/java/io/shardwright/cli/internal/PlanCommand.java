@@ -2,10 +2,10 @@ package io.shardwright.cli.internal;
 
 import static io.shardwright.jobs.internal.settings.SettingGroup.spell;
 
-import io.shardwright.cli.internal.output.InfoJson;
-import io.shardwright.cli.internal.output.Json;
+import io.shardwright.console.internal.Json;
 import io.shardwright.console.internal.SettingsCommand;
 import io.shardwright.console.internal.Table;
+import io.shardwright.console.internal.versions.InfoJson;
 import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.model.ScanDims;
 import io.shardwright.format.internal.plan.Plan;

@@ -8,6 +8,7 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.UnmatchedArgumentException;
 
@@ -40,6 +41,24 @@ final class Failures {
     return cause instanceof BadInputException ? BAD_INPUT : OTHER;
   }
 
+  /** The failure as {@code --json} prints it. */
+  static String json(@Nullable String job, Throwable failure, int exitCode) {
+    boolean isUsage = failure instanceof ParameterException;
+    Throwable cause = mostTelling(failure);
+    ErrorCode code = isUsage ? ErrorCode.BAD_USAGE : ErrorCode.of(cause);
+    Json.Fields error =
+        Json.object()
+            .add("code", code.label())
+            .add("retryable", code.isRetryable())
+            .add("message", isUsage ? failure.getMessage() : message(cause));
+    return Json.line(
+        Json.object()
+            .add("job", job)
+            .add("status", "failed")
+            .add("exit_code", exitCode)
+            .add("error", error));
+  }
+
   /** Picocli, Spark and futures wrap failures: finds the outermost of ours, or else the root. */
   private static Throwable mostTelling(Throwable failure) {
     List<Throwable> seen = new ArrayList<>();
@@ -56,7 +75,7 @@ final class Failures {
     if (cause instanceof OutOfMemoryError) {
       return "Out of memory ("
           + cause.getMessage()
-          + "). Give Java more, for example with JAVA_OPTS=-Xmx8g.";
+          + "). Give Java more, for example with JAVA_OPTS=-Xmx8g, or for ./submit with --driver-memory 8g.";
     }
     if (cause instanceof NoSuchFileException missing) {
       return missing.getFile() + ": no such file or folder.";

@@ -10,6 +10,8 @@ import java.io.OutputStream;
 import java.io.OutputStreamWriter;
 import java.io.PrintStream;
 import java.io.PrintWriter;
+import java.util.List;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
@@ -39,15 +41,25 @@ public final class Program {
             new BufferedWriter(new OutputStreamWriter(new StrictOutput(stdout), UTF_8), 1 << 16));
     PrintWriter err = new PrintWriter(stderr, true, UTF_8);
     boolean verbose = false;
+    CommandLine root = commandLine(command);
     try {
-      ParseResult parsed = commandLine(command).setOut(out).setErr(err).parseArgs(args);
+      ParseResult parsed = root.setOut(out).setErr(err).parseArgs(args);
       verbose = isVerbose(parsed);
       int exitCode = execute(parsed);
       out.flush();
       return exitCode;
     } catch (RuntimeException | Error failure) {
       flushAfterFailure(out);
-      return Failures.report(failure, verbose, err);
+      int exitCode = Failures.report(failure, verbose, err);
+      // From the words themselves, as the failure may be that they can't be parsed.
+      List<String> words = Stream.of(args).takeWhile(word -> !word.equals("--")).toList();
+      if (exitCode != 0 && words.contains(JobResult.FLAG)) {
+        String job =
+            words.stream().filter(root.getSubcommands()::containsKey).findFirst().orElse(null);
+        out.println(Failures.json(job, failure, exitCode));
+        flushAfterFailure(out);
+      }
+      return exitCode;
     }
   }
 

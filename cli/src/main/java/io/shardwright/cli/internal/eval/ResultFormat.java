@@ -3,7 +3,7 @@ package io.shardwright.cli.internal.eval;
 import static java.util.stream.Collectors.joining;
 
 import io.shardwright.cli.internal.eval.Evaluation.Result;
-import io.shardwright.cli.internal.output.Json;
+import io.shardwright.console.internal.Json;
 import io.shardwright.console.internal.Table;
 import io.shardwright.jobs.internal.Units;
 import java.io.PrintWriter;

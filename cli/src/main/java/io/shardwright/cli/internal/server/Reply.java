@@ -1,6 +1,5 @@
 package io.shardwright.cli.internal.server;
 
-import io.shardwright.cli.internal.output.Json;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -11,17 +10,18 @@ import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
+import tools.jackson.databind.json.JsonMapper;
 
 /** A whole response. */
 record Reply(int status, String contentType, byte[] body) {
   static final String JSON = "application/json";
 
   static Reply json(Object value) {
-    return new Reply(HttpStatus.OK_200, JSON, Json.bytes(value));
+    return new Reply(HttpStatus.OK_200, JSON, JsonMapper.shared().writeValueAsBytes(value));
   }
 
   static Reply error(int status, String message) {
-    return new Reply(status, JSON, Json.bytes(Map.of("error", message)));
+    return new Reply(status, JSON, JsonMapper.shared().writeValueAsBytes(Map.of("error", message)));
   }
 
   static Reply resource(String name, String contentType) {

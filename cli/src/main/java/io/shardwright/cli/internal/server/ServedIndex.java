@@ -1,7 +1,7 @@
 package io.shardwright.cli.internal.server;
 
-import io.shardwright.cli.internal.output.InfoJson;
-import io.shardwright.cli.internal.output.Json;
+import io.shardwright.console.internal.Json;
+import io.shardwright.console.internal.versions.InfoJson;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.jobs.internal.report.Figures;
 import io.shardwright.loader.VectorIndex;

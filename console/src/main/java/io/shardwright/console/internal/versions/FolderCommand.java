@@ -23,11 +23,19 @@ abstract class FolderCommand extends SettingsCommand {
     super(List.of(groups));
   }
 
+  final Folders launcher() {
+    return launcher;
+  }
+
   final Storage folder(boolean singleWriter) {
+    return launcher.open(location(), singleWriter);
+  }
+
+  final String location() {
     String location = named != null ? named : positional;
     if (location == null || location.isEmpty() || (named != null && positional != null)) {
       throw badUsage("Name the index's folder, once.");
     }
-    return launcher.open(location, singleWriter);
+    return location;
   }
 }

@@ -2,15 +2,14 @@ package io.shardwright.console.internal.versions;
 
 import static java.util.stream.Collectors.joining;
 
+import io.shardwright.console.internal.Json;
 import io.shardwright.console.internal.Table;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.update.Changes;
 import io.shardwright.format.internal.update.History;
 import io.shardwright.jobs.internal.Units;
 import java.time.temporal.ChronoUnit;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -64,34 +63,21 @@ public final class HistoryCommand extends FolderCommand {
     table.print(out());
   }
 
-  /** By hand: the job's jar has no JSON library of its own, and Sparks differ in theirs. */
   private static String toJson(History version) {
     Manifest manifest = version.manifest();
     Changes changes = Changes.of(manifest);
-    Map<String, Object> fields = new LinkedHashMap<>();
-    fields.put("version", version.version());
-    fields.put("time", quote(version.time().toString()));
-    fields.put("operation", quote(version.operation()));
-    fields.put("rows", version.rows());
-    fields.put("rows_added", changes.added());
-    fields.put("rows_replaced", changes.replaced());
-    fields.put("rows_deleted", changes.deleted());
-    fields.put("rows_set_aside", changes.setAside());
-    fields.put("shards", manifest.shards().size());
-    fields.put("bytes", manifest.bytes());
-    fields.put("job_id", version.jobId().map(HistoryCommand::quote).orElse("null"));
-    return fields.entrySet().stream()
-        .map(field -> quote(field.getKey()) + ":" + field.getValue())
-        .collect(joining(",", "{", "}"));
-  }
-
-  private static String quote(String text) {
-    return text.chars()
-        .mapToObj(
-            c ->
-                c == '"' || c == '\\' || Character.isISOControl(c)
-                    ? "\\u%04x".formatted(c)
-                    : String.valueOf((char) c))
-        .collect(joining("", "\"", "\""));
+    return Json.line(
+        Json.object()
+            .add("version", version.version())
+            .add("time", version.time().toString())
+            .add("operation", version.operation())
+            .add("rows", version.rows())
+            .add("rows_added", changes.added())
+            .add("rows_replaced", changes.replaced())
+            .add("rows_deleted", changes.deleted())
+            .add("rows_set_aside", changes.setAside())
+            .add("shards", manifest.shards().size())
+            .add("bytes", manifest.bytes())
+            .add("job_id", version.jobId().orElse(null)));
   }
 }

@@ -1,10 +1,12 @@
 package io.shardwright.console.internal.versions;
 
+import io.shardwright.console.internal.JobResult;
 import io.shardwright.format.internal.update.Pull;
 import io.shardwright.jobs.internal.Units;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** Copies a version to this machine's disk. */
@@ -27,6 +29,8 @@ public final class PullCommand extends FolderCommand {
   @Option(names = "--version", paramLabel = "N", description = "By default the latest.")
   private @Nullable Long version;
 
+  @Mixin private JobResult result = new JobResult();
+
   @Override
   protected void run() {
     if (output.isEmpty() || output.contains("://")) {
@@ -48,5 +52,12 @@ public final class PullCommand extends FolderCommand {
                   + pulled.latestVersion()
                   + ", which opens unless another is chosen.");
     }
+    result
+        .add("output", output)
+        .add("version", pulled.manifest().version())
+        .add("latest_version", pulled.latestVersion())
+        .add("files_fetched", pulled.files())
+        .add("bytes_fetched", pulled.bytes())
+        .print(spec());
   }
 }

@@ -1,7 +1,9 @@
 package io.shardwright.console.internal.versions;
 
+import io.shardwright.console.internal.JobResult;
 import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.format.internal.update.LocalWorkspace;
+import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.format.internal.update.Rollback;
 import io.shardwright.format.internal.update.Update;
 import io.shardwright.format.internal.update.Workspace;
@@ -10,6 +12,7 @@ import io.shardwright.jobs.internal.settings.CommitSettings;
 import io.shardwright.jobs.internal.settings.Settings;
 import java.util.Map;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** Commits an older version anew. */
@@ -25,6 +28,8 @@ public final class RollbackCommand extends FolderCommand {
       description = "One that the history lists.")
   private long version;
 
+  @Mixin private JobResult result = new JobResult();
+
   public RollbackCommand() {
     super(CommitSettings.GROUP);
   }
@@ -36,7 +41,10 @@ public final class RollbackCommand extends FolderCommand {
     try (Workspace work = new LocalWorkspace(folder, Report::attach)) {
       Update update =
           new Update(work, "rollback", settings.find(CommitSettings.JOB_ID).orElse(null));
-      UpdateSummary.print(err(), Rollback.run(update, version), Map.of());
+      Outcome outcome = Rollback.run(update, version);
+      UpdateSummary.print(err(), outcome, Map.of());
+      UpdateSummary.describe(outcome, result);
     }
+    result.print(spec());
   }
 }

@@ -1,5 +1,6 @@
 package io.shardwright.console.internal.versions;
 
+import io.shardwright.console.internal.JobResult;
 import io.shardwright.console.internal.Table;
 import io.shardwright.format.internal.file.PinnedFiles;
 import io.shardwright.format.internal.manifest.Manifest;
@@ -83,6 +84,28 @@ public final class UpdateSummary {
       drift.get().advice().forEach(err::println);
       err.println("Retrain: run build --overwrite on all the rows.");
     }
+  }
+
+  /** Puts the same facts into a job's JSON. */
+  public static void describe(Outcome outcome, JobResult result) {
+    String status =
+        switch (outcome.status()) {
+          case COMMITTED -> "committed";
+          case NOTHING_TO_DO -> "unchanged";
+          case COMMITTED_EARLIER -> "already_committed";
+        };
+    result
+        .add("status", status)
+        .add("index", outcome.location())
+        .add("version", outcome.version())
+        .add("rows", outcome.rows())
+        .add("rows_added", outcome.rowsAdded())
+        .add("rows_replaced", outcome.rowsReplaced())
+        .add("rows_deleted", outcome.rowsDeleted())
+        .add("rows_set_aside", outcome.rowsSetAside())
+        .add("shards", outcome.manifest().shards().size())
+        .add("bytes", outcome.manifest().bytes())
+        .add("reasons_to_retrain", outcome.reasonsToRetrain());
   }
 
   private static String describe(Drift drift) {

@@ -1,5 +1,6 @@
 package io.shardwright.console.internal.versions;
 
+import io.shardwright.console.internal.JobResult;
 import io.shardwright.format.internal.update.Vacuum;
 import io.shardwright.jobs.internal.Units;
 import io.shardwright.jobs.internal.settings.Setting;
@@ -7,6 +8,7 @@ import io.shardwright.jobs.internal.settings.SettingGroup;
 import io.shardwright.jobs.internal.settings.Settings;
 import java.time.Duration;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 
 /** Removes old versions and unused files. */
 @Command(
@@ -32,6 +34,8 @@ public final class VacuumCommand extends FolderCommand {
   private static final Setting<Boolean> DRY_RUN =
       GROUP.toggle("dry-run", "List the files, and remove none.");
 
+  @Mixin private JobResult result = new JobResult();
+
   public VacuumCommand() {
     super(GROUP);
   }
@@ -41,7 +45,15 @@ public final class VacuumCommand extends FolderCommand {
     Settings settings = settings();
     Vacuum vacuum = new Vacuum(settings.get(KEEP), settings.get(GRACE), settings.get(DRY_RUN));
     Vacuum.Removed removed = vacuum.run(folder(false));
-    removed.files().forEach(out()::println);
+    result
+        .add("dry_run", vacuum.dryRun())
+        .add("versions", removed.versions())
+        .add("files", removed.files())
+        .add("bytes", removed.bytes())
+        .print(spec());
+    if (!result.isWanted()) {
+      removed.files().forEach(out()::println);
+    }
     out().flush();
     if (removed.files().isEmpty()) {
       err().println("Nothing to remove: --keep and --grace spare every file.");

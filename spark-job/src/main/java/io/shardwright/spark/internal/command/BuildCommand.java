@@ -1,10 +1,14 @@
 package io.shardwright.spark.internal.command;
 
+import io.shardwright.console.internal.versions.InfoJson;
+import io.shardwright.console.internal.versions.UpdateSummary;
 import io.shardwright.format.internal.file.PinnedFiles;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.plan.BuildProperties;
 import io.shardwright.format.internal.tune.RecallCurve;
+import io.shardwright.format.internal.update.Outcome;
+import io.shardwright.format.internal.update.Outcome.Status;
 import io.shardwright.jobs.internal.Units;
 import io.shardwright.jobs.internal.report.Facts;
 import io.shardwright.jobs.internal.settings.SettingGroup;
@@ -36,6 +40,12 @@ final class BuildCommand extends JobCommand {
     Build.Outcome built =
         new Build(job).run(metric -> Embeddings.read(job.session(), job.settings(), metric));
     Manifest manifest = built.manifest();
+    Status status = built.isRerun() ? Status.COMMITTED_EARLIER : Status.COMMITTED;
+    UpdateSummary.describe(
+        new Outcome(built.location(), manifest.version(), manifest, status), result());
+    result()
+        .add("lists", built.model().clusters())
+        .add("recall", RecallCurve.of(manifest).map(InfoJson::recall).orElse(null));
     if (built.isRerun()) {
       err().println(built.location() + ": this --job-id has committed already. Nothing to do.");
       return;

@@ -1,6 +1,5 @@
 package io.shardwright.spark.internal.command;
 
-import io.shardwright.console.internal.versions.UpdateSummary;
 import io.shardwright.format.internal.update.Compaction;
 import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.jobs.internal.settings.IndexSettings;
@@ -23,7 +22,7 @@ final class CompactCommand extends JobCommand {
     try (SparkWorkspace work = SparkWorkspace.of(job)) {
       Integer shards = job.settings().find(IndexSettings.SHARDS).orElse(null);
       Outcome outcome = Compaction.run(work.update("compact"), shards);
-      UpdateSummary.print(err(), outcome, job.progress().finish());
+      report(job, outcome);
     }
   }
 }

@@ -31,6 +31,8 @@ final class ConvertCommand extends JobCommand {
 
   @Override
   protected void run(JobContext job) {
-    err().println("Wrote " + Conversion.run(job));
+    String summary = Conversion.run(job);
+    err().println("Wrote " + summary);
+    result().add("output", job.settings().get(Conversion.OUTPUT)).add("summary", summary);
   }
 }

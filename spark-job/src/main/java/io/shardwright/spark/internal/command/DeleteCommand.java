@@ -1,6 +1,5 @@
 package io.shardwright.spark.internal.command;
 
-import io.shardwright.console.internal.versions.UpdateSummary;
 import io.shardwright.format.internal.update.GivenRows;
 import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.jobs.internal.settings.Settings;
@@ -51,6 +50,6 @@ final class DeleteCommand extends JobCommand {
               JavaRDD<byte[]> given = job.sparkContext().parallelize(GivenRows.ids(type, ids), 1);
               return reads ? given.union(InputIds.read(job.session(), settings, type)) : given;
             });
-    UpdateSummary.print(err(), outcome, job.progress().finish());
+    report(job, outcome);
   }
 }

@@ -1,6 +1,5 @@
 package io.shardwright.spark.internal.command;
 
-import io.shardwright.console.internal.versions.UpdateSummary;
 import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.job.JobContext;
@@ -27,6 +26,6 @@ final class ExtendCommand extends JobCommand {
     Extend extend = new Extend(job);
     Outcome outcome =
         extend.run((settings, metric) -> Embeddings.read(job.session(), settings, metric));
-    UpdateSummary.print(err(), outcome, job.progress().finish(), extend.rowsByDevice());
+    report(job, outcome, extend.rowsByDevice());
   }
 }

@@ -20,6 +20,8 @@ final class GroundTruthCommand extends JobCommand {
 
   @Override
   protected void run(JobContext job) {
-    err().println("Wrote " + GroundTruthJob.run(job));
+    String summary = GroundTruthJob.run(job);
+    err().println("Wrote " + summary);
+    result().add("output", job.settings().get(GroundTruthJob.OUTPUT)).add("summary", summary);
   }
 }

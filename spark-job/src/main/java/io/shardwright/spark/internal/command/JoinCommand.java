@@ -61,6 +61,7 @@ final class JoinCommand extends JobCommand {
     join.countAnswersIn(answered);
     job.spark().baseRelationToDataFrame(join).write().mode(SaveMode.Append).parquet(output);
     job.progress().finish();
+    result().add("output", output).add("queries", queries).add("queries_answered", answered.sum());
 
     err().println("Wrote the hits for " + Units.count(answered.sum(), "row") + " to " + output);
     if (answered.sum() < queries) {

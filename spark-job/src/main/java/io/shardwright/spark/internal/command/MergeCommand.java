@@ -1,6 +1,5 @@
 package io.shardwright.spark.internal.command;
 
-import io.shardwright.console.internal.versions.UpdateSummary;
 import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.format.internal.update.Merge;
 import io.shardwright.format.internal.update.Outcome;
@@ -32,7 +31,7 @@ final class MergeCommand extends JobCommand {
             .toList();
     try (SparkWorkspace work = SparkWorkspace.of(job)) {
       Outcome outcome = Merge.run(work.update("merge"), sources);
-      UpdateSummary.print(err(), outcome, job.progress().finish());
+      report(job, outcome);
     }
   }
 }

@@ -3,6 +3,7 @@ package io.shardwright.spark.internal.command;
 import io.shardwright.console.internal.Program;
 import io.shardwright.console.internal.versions.Folders;
 import io.shardwright.console.internal.versions.HistoryCommand;
+import io.shardwright.console.internal.versions.InfoCommand;
 import io.shardwright.console.internal.versions.PullCommand;
 import io.shardwright.console.internal.versions.RollbackCommand;
 import io.shardwright.console.internal.versions.VacuumCommand;
@@ -38,6 +39,7 @@ import picocli.CommandLine.Spec;
       TuneCommand.class,
       GroundTruthCommand.class,
       ConvertCommand.class,
+      InfoCommand.class,
       HistoryCommand.class,
       RollbackCommand.class,
       VacuumCommand.class,

@@ -1,7 +1,7 @@
 package io.shardwright.spark.internal.command;
 
 import io.shardwright.console.internal.Table;
-import io.shardwright.console.internal.versions.UpdateSummary;
+import io.shardwright.console.internal.versions.InfoJson;
 import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.format.internal.tune.RecallCurve.Point;
 import io.shardwright.format.internal.update.Outcome;
@@ -34,7 +34,8 @@ final class TuneCommand extends JobCommand {
   @Override
   protected void run(JobContext job) {
     Outcome outcome = new Retune(job).run();
-    UpdateSummary.print(err(), outcome, job.progress().finish());
+    report(job, outcome);
+    result().add("recall", RecallCurve.of(outcome.manifest()).map(InfoJson::recall).orElse(null));
     if (outcome.committed()) {
       print(RecallCurve.of(outcome.manifest()).orElseThrow());
     }

@@ -2,7 +2,9 @@ package io.shardwright.spark.internal.job;
 
 import io.shardwright.spark.internal.job.ProgressDisplay.Status;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Timer;
 import java.util.TimerTask;
@@ -24,6 +26,7 @@ public final class Progress {
   private final ProgressDisplay display;
   private final Timer timer = new Timer("shardwright-progress", true);
   private final Map<String, Duration> times = new LinkedHashMap<>();
+  private final List<String> warnings = new ArrayList<>();
   private @Nullable Phase current;
 
   Progress(SparkContext spark, ProgressDisplay display) {
@@ -64,6 +67,16 @@ public final class Progress {
 
   public synchronized void note(String text) {
     display.note(text);
+  }
+
+  /** Tells the user of something that may not be what they meant. */
+  public synchronized void warn(String text) {
+    warnings.add(text);
+    display.warn(text);
+  }
+
+  public synchronized List<String> warnings() {
+    return List.copyOf(warnings);
   }
 
   /** Ends the current phase, and returns the time of each so far, in order. */

@@ -4,6 +4,7 @@ import io.shardwright.jobs.internal.Units;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.function.Consumer;
+import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Where progress is shown: as a bar on a terminal, or as lines in a log. */
@@ -40,16 +41,25 @@ public interface ProgressDisplay {
 
   void note(String text);
 
+  default void warn(String text) {
+    note("Warning: " + text);
+  }
+
   /** The job is over, perhaps in mid-phase. */
   default void close() {}
 
   /** Lines for the log of an application that calls a job. */
   static ProgressDisplay logged() {
-    return lines(LoggerFactory.getLogger("io.shardwright.spark")::info);
+    Logger log = LoggerFactory.getLogger("io.shardwright.spark");
+    return lines(log::info, log::warn);
   }
 
   /** A line as each phase ends, and one every ten seconds until then. */
   static ProgressDisplay lines(Consumer<String> log) {
+    return lines(log, text -> log.accept("Warning: " + text));
+  }
+
+  private static ProgressDisplay lines(Consumer<String> log, Consumer<String> warnings) {
     return new ProgressDisplay() {
       private static final int SECONDS_BETWEEN_LINES = 10;
       private long lines;
@@ -72,6 +82,11 @@ public interface ProgressDisplay {
       @Override
       public void note(String text) {
         log.accept(text);
+      }
+
+      @Override
+      public void warn(String text) {
+        warnings.accept(text);
       }
     };
   }

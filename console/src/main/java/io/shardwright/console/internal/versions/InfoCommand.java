@@ -1,21 +1,21 @@
-package io.shardwright.cli.internal;
+package io.shardwright.console.internal.versions;
 
-import io.shardwright.cli.internal.output.InfoJson;
-import io.shardwright.cli.internal.output.Json;
-import io.shardwright.console.internal.Subcommand;
+import io.shardwright.console.internal.Json;
 import io.shardwright.console.internal.Table;
 import io.shardwright.format.internal.file.PinnedFiles;
 import io.shardwright.format.internal.manifest.Manifest;
+import io.shardwright.format.internal.manifest.Repository;
+import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.jobs.internal.Units;
 import io.shardwright.jobs.internal.report.Facts;
 import io.shardwright.jobs.internal.report.Figures;
 import io.shardwright.jobs.internal.report.ReportPage;
 import io.shardwright.jobs.internal.report.Warning;
-import io.shardwright.loader.VectorIndex;
-import io.shardwright.loader.internal.source.IndexSource;
-import java.nio.file.Files;
+import io.shardwright.kernels.internal.Kernels;
+import java.io.File;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
@@ -25,10 +25,12 @@ import picocli.CommandLine.Option;
     footer = {
       "  shardwright info words.index",
       "  shardwright info words.index --json | jq .rows",
-      "  shardwright info words.index --version 3 --html > report.html"
+      "  shardwright info words.index --version 3 --html > report.html",
+      "  ./submit info s3a://bucket/docs.index"
     })
-final class InfoCommand extends Subcommand {
-  @Mixin private IndexArguments folder;
+public final class InfoCommand extends FolderCommand {
+  @Option(names = "--version", paramLabel = "N", description = "By default the latest.")
+  private @Nullable Long version;
 
   @Option(names = "--json", description = "Print every figure, as JSON.")
   private boolean json;
@@ -41,25 +43,32 @@ final class InfoCommand extends Subcommand {
     if (json && html) {
       throw badUsage("Pass --json or --html, not both.");
     }
-    Figures figures;
-    try (IndexSource source = folder.open()) {
-      figures = Figures.read(source.storage(), folder.manifestIn(source.storage()));
-    }
+    launcher().read(location(), this::describe);
+  }
+
+  private void describe(Storage index) {
+    Repository repository = new Repository(index);
+    Figures figures =
+        Figures.read(index, version == null ? repository.head() : repository.read(version));
     if (json) {
       Json.print(InfoJson.of(figures), out());
     } else if (html) {
-      out()
-          .print(
-              new ReportPage(folder.path.toAbsolutePath().normalize().toString(), figures).html());
+      out().print(new ReportPage(title(index), figures).html());
     } else {
-      table(figures).print(out());
+      table(figures, index).print(out());
       for (Warning warning : Warning.of(figures)) {
         out().printf("%nWarning: %s%n%s%n", warning.problem(), warning.advice());
       }
     }
   }
 
-  private Table table(Figures figures) {
+  private String title(Storage index) {
+    return index.location().contains(":/")
+        ? index.location()
+        : Path.of(location()).toAbsolutePath().normalize().toString();
+  }
+
+  private Table table(Figures figures, Storage index) {
     Manifest manifest = figures.manifest();
     long deleted = manifest.deletedRows();
     Table table =
@@ -76,14 +85,14 @@ final class InfoCommand extends Subcommand {
         .row("lists", Units.count(figures.lists()))
         .row("shards", Units.count(manifest.shards().size()))
         .row("size", Facts.size(manifest.bytes(), figures.rawBytes()))
-        .row("kernels", VectorIndex.kernels());
+        .row("kernels", Kernels.get().name());
     figures.recall().ifPresent(curve -> table.row("recall", Facts.recall(curve)));
     return table.row(
         "report",
         manifest
             .lastExtra(PinnedFiles.REPORT)
-            .filter(file -> Files.isDirectory(folder.path))
-            .map(file -> folder.path.resolve(file.name()).toString())
+            .filter(file -> !new File(location()).isFile())
+            .map(file -> index.location(file.name()))
             .orElse("pass --html to print it"));
   }
 }

@@ -1,7 +1,8 @@
-package io.shardwright.cli.internal.output;
+package io.shardwright.console.internal.versions;
 
 import static io.shardwright.jobs.internal.settings.SettingGroup.spell;
 
+import io.shardwright.console.internal.Json;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.plan.BuildProperties;
@@ -14,6 +15,7 @@ import io.shardwright.jobs.internal.report.Occupancy;
 import io.shardwright.jobs.internal.report.Warning;
 import io.shardwright.jobs.internal.settings.CodecChoice;
 import io.shardwright.kernels.internal.Kernels;
+import java.time.Duration;
 import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -47,10 +49,10 @@ public final class InfoJson {
         .add("list_rows", listRows(figures.occupancy()))
         .add("shard_rows", manifest.shards().stream().map(ShardFile::liveRows).toList())
         .add("shard_bytes", manifest.shards().stream().map(s -> s.file().length()).toList())
-        .add("phase_seconds", phases(manifest))
+        .add("phase_seconds", seconds(BuildProperties.phaseTimes(manifest)))
         .add("rows_set_aside", figures.setAside())
         .add("drift", Drift.of(manifest).map(InfoJson::drift).orElse(null))
-        .add("warnings", Warning.of(figures))
+        .add("warnings", Warning.of(figures).stream().map(InfoJson::warning).toList())
         .toMap();
   }
 
@@ -61,7 +63,7 @@ public final class InfoJson {
     return flags;
   }
 
-  private static Json.Fields recall(RecallCurve curve) {
+  public static Json.Fields recall(RecallCurve curve) {
     return Json.object()
         .add("k", RecallCurve.K)
         .add("target", curve.target())
@@ -80,6 +82,14 @@ public final class InfoJson {
         .add("refine", point.refine())
         .add("mean_probes", point.meanProbes())
         .add("mean_rows", point.meanRows());
+  }
+
+  private static Map<String, @Nullable Object> warning(Warning warning) {
+    return Json.object()
+        .add("code", warning.code())
+        .add("problem", warning.problem())
+        .add("advice", warning.advice())
+        .toMap();
   }
 
   private static Json.Fields drift(Drift drift) {
@@ -113,10 +123,10 @@ public final class InfoJson {
         .add("imbalance", (float) lists.imbalance());
   }
 
-  private static Json.Fields phases(Manifest manifest) {
+  /** The seconds of each phase, by its name. */
+  public static Json.Fields seconds(Map<String, Duration> phases) {
     Json.Fields seconds = Json.object();
-    BuildProperties.phaseTimes(manifest)
-        .forEach((phase, time) -> seconds.add(phase, time.toMillis() / 1e3));
+    phases.forEach((phase, time) -> seconds.add(phase, time.toMillis() / 1e3));
     return seconds;
   }
 }
