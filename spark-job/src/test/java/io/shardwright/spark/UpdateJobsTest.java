@@ -133,7 +133,7 @@ class UpdateJobsTest {
             new Repository(new LocalStorage(Path.of(index + "2")))
                 .read(3)
                 .lastExtra(PinnedFiles.REPORT))
-        .isPresent();
+        .isEmpty();
     assertThat(submit(0, "history", index)).contains("rollback to 1", "a\"b");
     assertThat(submit(0, "history", index, "--json")).contains("\"job_id\":\"a\\\"b\"");
     assertThat(submit(0, "vacuum", index)).contains("Nothing to remove");

@@ -7,7 +7,6 @@ import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.format.internal.update.Rollback;
 import io.shardwright.format.internal.update.Update;
 import io.shardwright.format.internal.update.Workspace;
-import io.shardwright.jobs.internal.report.Report;
 import io.shardwright.jobs.internal.settings.CommitSettings;
 import io.shardwright.jobs.internal.settings.Settings;
 import java.util.Map;
@@ -38,7 +37,7 @@ public final class RollbackCommand extends FolderCommand {
   protected void run() {
     Settings settings = settings();
     Storage folder = folder(settings.get(CommitSettings.SINGLE_WRITER));
-    try (Workspace work = new LocalWorkspace(folder, Report::attach)) {
+    try (Workspace work = new LocalWorkspace(folder)) {
       Update update =
           new Update(work, "rollback", settings.find(CommitSettings.JOB_ID).orElse(null));
       Outcome outcome = Rollback.run(update, version);

@@ -16,12 +16,12 @@ import io.shardwright.format.internal.model.Transform;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.shard.ShardFile;
-import io.shardwright.format.internal.shard.ShardWriter;
 import io.shardwright.format.internal.storage.Storage;
-import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.LongStream;
 
 /** The build in one process, for rows that fit in memory. */
 public final class LocalBuild {
@@ -78,28 +78,26 @@ public final class LocalBuild {
     int[] clusters = new int[count];
     byte[] records = new byte[Math.multiplyExact(count, model.recordBytes())];
     double squaredError = new CpuEncoder(model).encode(rows, clusters, records);
-    long[] order = new long[count];
-    Arrays.setAll(order, row -> (long) clusters[row] << Integer.SIZE | row);
-    Arrays.sort(order);
+    long[] keys = new long[count];
+    Arrays.setAll(keys, row -> (long) clusters[row] << Integer.SIZE | row);
+    Arrays.sort(keys);
 
-    List<ShardFile> files = new ArrayList<>();
-    for (int shard = 1, done = 0; done < count; shard++) {
-      try (ShardWriter writer = new ShardWriter(storage, model.fingerprint(), idType)) {
-        ListPacker packer = new ListPacker(model, writer);
-        long end = Math.max(done + 1, (long) count * shard / shards);
-        for (; done < end; done++) {
-          int row = (int) order[done];
-          packer.add(
-              clusters[row],
-              records,
-              row * model.recordBytes(),
-              rows.ids().get(row),
-              rows.attributes().get(row));
-        }
-        packer.flush();
-        files.add(writer.finish());
-      }
-    }
+    int bytes = model.recordBytes();
+    Iterator<EncodedRow> sorted =
+        LongStream.of(keys)
+            .mapToObj(
+                key -> {
+                  int row = (int) key;
+                  byte[] codes = Arrays.copyOfRange(records, row * bytes, (row + 1) * bytes);
+                  return new EncodedRow(
+                      key, rows.ids().get(row), codes, rows.attributes().get(row));
+                })
+            .iterator();
+    List<ShardFile> files =
+        PackedShard.writeAll(storage, model, idType, ShardRanges.of(keys, shards), sorted).stream()
+            .map(PackedShard::file)
+            .toList();
+
     LocalLookups lookups = LocalLookups.write(storage, model.fingerprint(), idType, files);
     if (lookups.hasRepeats()) {
       throw new BadInputException("Two rows have the same id.\nGive each row an id of its own.");

@@ -1,88 +1,94 @@
 package io.shardwright.format.internal.lookup;
 
+import static java.nio.file.StandardOpenOption.DELETE_ON_CLOSE;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
+
 import io.shardwright.format.IdType;
 import io.shardwright.format.internal.file.FileRef;
-import io.shardwright.format.internal.rows.Ids;
-import io.shardwright.format.internal.shard.ShardColumn;
 import io.shardwright.format.internal.shard.ShardFile;
-import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.format.internal.storage.Storage;
+import io.shardwright.format.internal.storage.StorageException;
+import java.io.EOFException;
+import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
 import java.util.ArrayList;
-import java.util.BitSet;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
-import java.util.stream.LongStream;
 
 /**
- * The lookup files of a segment, written in this process: one pass over the ids for each partition.
+ * The lookup files of a segment, written in this process. Each shard's ids are read once. Entries
+ * beyond the first partition wait in a temporary file, so memory does not grow with the segment.
  *
- * @param repeats for each shard, the rows whose id an earlier row of the segment has too
+ * @param hasRepeats whether two rows have one id
  */
-public record LocalLookups(List<FileRef> files, List<BitSet> repeats) {
+public record LocalLookups(List<FileRef> files, boolean hasRepeats) {
+  /** Entries in the temporary file. */
+  private record Spilled(long position, int entries) {}
 
   public static LocalLookups write(
       Storage storage, long fingerprint, IdType idType, List<ShardFile> shards) {
-    LookupLayout layout = LookupLayout.forShards(shards);
-    LocalLookups lookups =
-        new LocalLookups(new ArrayList<>(), shards.stream().map(shard -> new BitSet()).toList());
-    List<ShardReader> readers = new ArrayList<>();
-    try {
-      shards.forEach(shard -> readers.add(ShardReader.open(storage, shard, fingerprint, idType)));
-      for (int partition = 0; partition < layout.partitions(); partition++) {
-        long[] entries = sortedEntries(readers, layout, partition);
-        try (LookupWriter writer = new LookupWriter(storage, fingerprint, layout, partition)) {
-          LongStream.of(entries).forEach(writer::add);
-          lookups.files.add(writer.finish());
+    return write(
+        new LookupBuilder(storage, fingerprint, idType, shards, LookupLayout.forShards(shards)));
+  }
+
+  static LocalLookups write(LookupBuilder builder) {
+    int partitions = builder.layout().partitions();
+    try (FileChannel spill = partitions > 1 ? temporaryFile() : null) {
+      List<long[]> pieces = new ArrayList<>();
+      Spilled[][] spilled = new Spilled[partitions][builder.shards().size()];
+      for (int shard = 0; shard < builder.shards().size(); shard++) {
+        long[][] entries = builder.entriesOf(shard);
+        pieces.add(entries[0]);
+        for (int partition = 1; spill != null && partition < partitions; partition++) {
+          spilled[partition][shard] = append(spill, entries[partition]);
         }
-        lookups.markRepeats(readers, layout, entries);
       }
-      return lookups;
-    } finally {
-      readers.forEach(ShardReader::close);
-    }
-  }
 
-  public boolean hasRepeats() {
-    return !repeats.stream().allMatch(BitSet::isEmpty);
-  }
-
-  private static long[] sortedEntries(
-      List<ShardReader> readers, LookupLayout layout, int partition) {
-    LongStream.Builder entries = LongStream.builder();
-    ShardColumn ids = new ShardColumn();
-    for (int shard = 0; shard < readers.size(); shard++) {
-      ShardReader reader = readers.get(shard);
-      for (int list = 0; list < reader.lists(); list++) {
-        reader.checkedIds(list, ids);
-        for (int row = 0; row < ids.rows(); row++) {
-          long hash = Ids.hash(ids.get(row));
-          if (layout.partition(hash) == partition) {
-            entries.add(layout.entry(hash, shard, reader.firstRow(list) + row));
+      List<FileRef> files = new ArrayList<>();
+      boolean hasRepeats = false;
+      for (int partition = 0; partition < partitions; partition++) {
+        if (spill != null && partition > 0) {
+          pieces.clear();
+          for (Spilled piece : spilled[partition]) {
+            pieces.add(read(spill, piece));
           }
         }
+        long[] sorted = LookupBuilder.sorted(pieces);
+        files.add(builder.write(partition, sorted));
+        hasRepeats = hasRepeats || !builder.repeats(sorted).isEmpty();
       }
+      return new LocalLookups(files, hasRepeats);
+    } catch (IOException e) {
+      throw new StorageException(System.getProperty("java.io.tmpdir"), "use a temporary file", e);
     }
-    return entries.build().sorted().toArray();
   }
 
-  private void markRepeats(List<ShardReader> readers, LookupLayout layout, long[] entries) {
-    for (int start = 0, end; start < entries.length; start = end) {
-      end = start + 1;
-      while (end < entries.length && layout.sameHash(entries[start], entries[end])) {
-        end++;
-      }
-      if (end - start > 1) {
-        Set<ByteBuffer> seen = new HashSet<>();
-        for (int i = start; i < end; i++) {
-          int shard = layout.shard(entries[i]);
-          int row = layout.row(entries[i]);
-          if (!seen.add(ByteBuffer.wrap(readers.get(shard).id(row)))) {
-            repeats.get(shard).set(row);
-          }
-        }
+  private static FileChannel temporaryFile() throws IOException {
+    return FileChannel.open(
+        Files.createTempFile("shardwright-", ".ids"), READ, WRITE, DELETE_ON_CLOSE);
+  }
+
+  private static Spilled append(FileChannel file, long[] entries) throws IOException {
+    Spilled piece = new Spilled(file.position(), entries.length);
+    ByteBuffer bytes = ByteBuffer.allocate(entries.length * Long.BYTES);
+    bytes.asLongBuffer().put(entries);
+    while (bytes.hasRemaining()) {
+      file.write(bytes);
+    }
+    return piece;
+  }
+
+  private static long[] read(FileChannel file, Spilled piece) throws IOException {
+    ByteBuffer bytes = ByteBuffer.allocate(piece.entries * Long.BYTES);
+    while (bytes.hasRemaining()) {
+      if (file.read(bytes, piece.position + bytes.position()) < 0) {
+        throw new EOFException();
       }
     }
+    long[] entries = new long[piece.entries];
+    bytes.flip().asLongBuffer().get(entries);
+    return entries;
   }
 }

@@ -12,22 +12,15 @@ import java.io.OutputStream;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.function.BiFunction;
 
-/** Does a job's work on the calling thread. It is its own draft: it notes the files it creates. */
+/** Does a job's work on the calling thread. As a storage, it notes the files that it creates. */
 public final class LocalWorkspace extends ForwardingStorage implements Workspace {
   private final Storage folder;
-  private final BiFunction<Storage, Manifest, Manifest> finish;
+
   private final Set<String> unused = new HashSet<>();
 
   public LocalWorkspace(Storage folder) {
-    this(folder, (draft, version) -> version);
-  }
-
-  /** {@code finish} may add files to a version just before its commit. */
-  public LocalWorkspace(Storage folder, BiFunction<Storage, Manifest, Manifest> finish) {
     this.folder = folder;
-    this.finish = finish;
   }
 
   @Override
@@ -74,8 +67,7 @@ public final class LocalWorkspace extends ForwardingStorage implements Workspace
   }
 
   @Override
-  public Manifest commit(Manifest version, long expectedLiveRows) {
-    Manifest next = finish.apply(this, version);
+  public Manifest commit(Manifest next, long expectedLiveRows) {
     return new Repository(folder).commit(next, expectedLiveRows, this::keep);
   }
 

@@ -8,7 +8,7 @@ import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.storage.Storage;
 
-/** The page that is stored with a version. */
+/** The page that a build stores with its version. Drawing it reads every shard's directory. */
 public final class Report {
   private Report() {}
 

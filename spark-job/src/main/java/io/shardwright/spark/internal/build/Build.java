@@ -2,6 +2,7 @@ package io.shardwright.spark.internal.build;
 
 import io.shardwright.format.CommitConflictException;
 import io.shardwright.format.Metric;
+import io.shardwright.format.internal.encode.ShardRanges;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.model.Model;
@@ -9,6 +10,7 @@ import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.plan.BuildProperties;
 import io.shardwright.format.internal.plan.Plan;
 import io.shardwright.format.internal.rows.Ids;
+import io.shardwright.jobs.internal.report.Report;
 import io.shardwright.jobs.internal.settings.CommitSettings;
 import io.shardwright.jobs.internal.settings.IndexSettings;
 import io.shardwright.jobs.internal.settings.Settings;
@@ -22,7 +24,6 @@ import io.shardwright.spark.internal.segment.SegmentWriter;
 import io.shardwright.spark.internal.segment.SharedFolderCheck;
 import io.shardwright.spark.internal.segment.StagedFiles;
 import io.shardwright.spark.internal.segment.WriteSettings;
-import io.shardwright.spark.internal.shuffle.ShardRanges;
 import io.shardwright.spark.internal.storage.HadoopStorage;
 import io.shardwright.spark.internal.train.Sample;
 import io.shardwright.spark.internal.train.Trainer;
@@ -74,38 +75,30 @@ public final class Build {
     Embeddings input = open(source);
     Tuning tuning = new Tuning(job, metric(), input.dim());
     SharedFolderCheck.run(job, folder);
-    try (StagedFiles draft = new StagedFiles(job, folder)) {
-      job.progress().begin("sample");
-      Sample sample = Sample.draw(job, input, rows -> plan(input, rows, Long.BYTES));
-      NewRows.refuseRepeats(job, input.idType(), sample.repeatedIds());
-      double otherBytes = sample.otherBytes(Ids.fixedBytes(input.idType()) == 0);
-      long mostRows = Math.min(input.rowsIn(), sample.inputRows() + sample.inputRows() / 20);
-      Plan plan = SizeLimit.fit(settings, plan(input, sample.inputRows(), otherBytes), mostRows);
+
+    try (StagedFiles files = new StagedFiles(job, folder)) {
+      Sample sample = sample(input);
+      Plan plan = plan(input, sample);
 
       Trained trained = train(device, sample, plan);
       Model model = trained.model();
-      next.model(ModelFile.write(draft, model), model.fingerprint());
-      next.idType(input.idType()).attributes(input.attributes());
-      next.property(BuildProperties.EMBEDDING_MODEL, label());
+      addModel(next, files, model, input);
 
       long rows = 0;
       if (!settings.get(BuildSettings.TRAIN_ONLY)) {
-        SegmentWriter writer = new SegmentWriter(job, draft, model, input.idType(), device);
-        ShardRanges ranges =
-            trained.clusterSizes() != null
-                ? ShardRanges.even(trained.clusterSizes(), plan.shards())
-                : writer.ranges(sample.batches(), plan.shards());
-        sample.release();
+        SegmentWriter writer = new SegmentWriter(job, files, model, input.idType(), device);
         RowObserver truthFinder = tuning.watch(sample.heldOut(), input.rowsIn(), model);
-        NewRows added = NewRows.index(job, draft, writer, input, ranges, truthFinder);
-        next.addSegment(added.segment()).nextRowId(input.usesRowIds() ? input.rowsIn() : 0);
-        added.setAsideFile().ifPresent(next::addExtra);
-        next.properties(Statistics.of(added));
-        next.properties(tuning.finish(folder, next.build(), model, added.repeats() > 0));
+        ShardRanges ranges = ranges(writer, trained, sample, plan);
+        NewRows added = NewRows.index(job, files, writer, input, ranges, truthFinder);
+        addRows(next, added, input);
         rows = added.rows();
+
+        next.properties(tuning.finish(folder, next.build(), model, added.repeats() > 0));
       }
+
       next.properties(Statistics.of(job, pretrained == null ? sample.rows() : 0));
-      return new Outcome(folder.location(), draft.commit(next.build(), rows), model, false);
+      Manifest version = files.commit(Report.attach(files, next.build()), rows);
+      return new Outcome(folder.location(), version, model, false);
     } catch (CommitConflictException lost) {
       return earlierRun().orElseThrow(() -> lost);
     }
@@ -125,6 +118,21 @@ public final class Build {
     return pretrained != null ? pretrained.metric() : settings.get(IndexSettings.METRIC);
   }
 
+  private Sample sample(Embeddings input) {
+    job.progress().begin("sample");
+    Sample sample = Sample.draw(job, input, rows -> plan(input, rows, Long.BYTES));
+    NewRows.refuseRepeats(job, input.idType(), sample.repeatedIds());
+    return sample;
+  }
+
+  /** The plan for the rows that the sample stands for, within {@code --max-size}. */
+  private Plan plan(Embeddings input, Sample sample) {
+    double otherBytes = sample.otherBytes(Ids.fixedBytes(input.idType()) == 0);
+    // The sample's estimate of the usable rows may be up to 5% too low.
+    long mostRows = Math.min(input.rowsIn(), sample.inputRows() + sample.inputRows() / 20);
+    return SizeLimit.fit(settings, plan(input, sample.inputRows(), otherBytes), mostRows);
+  }
+
   private Plan plan(Embeddings input, long rows, double otherBytes) {
     return pretrained != null
         ? pretrained.plan(settings, rows, otherBytes)
@@ -137,6 +145,29 @@ public final class Build {
     }
     job.progress().begin("train");
     return new Trainer(job, device, sample, plan).train();
+  }
+
+  /** Divides the lists among the shards. This is the sample's last use, so it frees the sample. */
+  private static ShardRanges ranges(
+      SegmentWriter writer, Trained trained, Sample sample, Plan plan) {
+    ShardRanges ranges =
+        trained.clusterSizes() != null
+            ? ShardRanges.even(trained.clusterSizes(), plan.shards())
+            : writer.ranges(sample.batches(), plan.shards());
+    sample.release();
+    return ranges;
+  }
+
+  private void addModel(Manifest.Builder next, StagedFiles files, Model model, Embeddings input) {
+    next.model(ModelFile.write(files, model), model.fingerprint());
+    next.idType(input.idType()).attributes(input.attributes());
+    next.property(BuildProperties.EMBEDDING_MODEL, label());
+  }
+
+  private static void addRows(Manifest.Builder next, NewRows added, Embeddings input) {
+    next.addSegment(added.segment()).nextRowId(input.usesRowIds() ? input.rowsIn() : 0);
+    added.setAsideFile().ifPresent(next::addExtra);
+    next.properties(Statistics.of(added));
   }
 
   private @Nullable String label() {

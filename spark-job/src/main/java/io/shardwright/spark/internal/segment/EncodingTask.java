@@ -1,10 +1,10 @@
 package io.shardwright.spark.internal.segment;
 
+import io.shardwright.format.internal.encode.EncodedRow;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.spark.internal.device.Device;
 import io.shardwright.spark.internal.job.PartitionResults;
-import io.shardwright.spark.internal.shuffle.EncodedRow;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -67,7 +67,7 @@ final class EncodingTask implements Iterator<EncodedRow> {
       throw new NoSuchElementException();
     }
     int row = next++;
-    return new EncodedRow(
+    return EncodedRow.of(
         clusters[row],
         batch.ids().get(row),
         Arrays.copyOfRange(records, row * recordBytes, (row + 1) * recordBytes),

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.IdType;
+import io.shardwright.format.internal.encode.ShardRanges;
 import io.shardwright.format.internal.file.FileRef;
 import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.rows.Ids;
@@ -15,7 +16,6 @@ import io.shardwright.spark.internal.input.Tally;
 import io.shardwright.spark.internal.input.source.Reason;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.segment.WriteSettings.DuplicateIds;
-import io.shardwright.spark.internal.shuffle.ShardRanges;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;

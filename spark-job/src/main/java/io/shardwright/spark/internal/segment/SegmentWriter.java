@@ -2,22 +2,20 @@ package io.shardwright.spark.internal.segment;
 
 import io.shardwright.format.IdType;
 import io.shardwright.format.internal.encode.BatchEncoder;
-import io.shardwright.format.internal.encode.ListPacker;
+import io.shardwright.format.internal.encode.EncodedRow;
+import io.shardwright.format.internal.encode.PackedShard;
+import io.shardwright.format.internal.encode.ShardRanges;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.shard.ShardFile;
-import io.shardwright.format.internal.shard.ShardWriter;
 import io.shardwright.spark.internal.device.Device;
 import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.job.PartitionResults;
-import io.shardwright.spark.internal.shuffle.EncodedRow;
-import io.shardwright.spark.internal.shuffle.ShardRanges;
 import io.shardwright.spark.internal.shuffle.ShardShuffle;
 import java.io.Serializable;
 import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.Collections;
+import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -31,8 +29,6 @@ import org.apache.spark.util.LongAccumulator;
 public final class SegmentWriter {
   /** A sample of this size for each shard makes the shards even to within a few percent. */
   public static final int SAMPLE_ROWS_PER_SHARD = 2000;
-
-  private static final int ROWS_PER_PROGRESS = 1024;
 
   private final JobContext job;
   private final Device device;
@@ -98,10 +94,10 @@ public final class SegmentWriter {
             batches -> new EncodingTask(batches, model.value(), on, observer, done, totals));
     List<ShardFile> files = new ArrayList<>();
     long[] clusterRows = new long[model().clusters()];
-    for (Shard shard : writeShards(encoded, count, ranges)) {
-      files.add(shard.file);
-      for (int i = 0; i < shard.clusterRows.length; i++) {
-        clusterRows[shard.file.firstCluster() + i] += shard.clusterRows[i];
+    for (PackedShard shard : writeShards(encoded, count, ranges)) {
+      files.add(shard.file());
+      for (int i = 0; i < shard.listRows().length; i++) {
+        clusterRows[shard.file().firstCluster() + i] += shard.listRows()[i];
       }
     }
 
@@ -114,17 +110,15 @@ public final class SegmentWriter {
     return new Written(files, clusterRows, squaredError, rowsByDevice);
   }
 
-  private List<Shard> writeShards(JavaRDD<EncodedRow> rows, long count, ShardRanges ranges) {
+  private List<PackedShard> writeShards(JavaRDD<EncodedRow> rows, long count, ShardRanges ranges) {
     JavaRDD<EncodedRow> sorted = ShardShuffle.run(job, rows, count * model().recordBytes(), ranges);
     LongAccumulator done = job.progress().begin("write", count);
     Tasks task = tasks;
-    List<Shard> shards = job.collect(sorted.mapPartitions(part -> task.writeShard(part, done)));
+    List<PackedShard> shards =
+        job.collect(sorted.mapPartitions(part -> task.write(part, ranges, done)));
     job.discardShuffles(sorted);
-    return shards;
+    return shards.stream().sorted(Comparator.comparingInt(PackedShard::range)).toList();
   }
-
-  /** A shard, with its rows in each cluster from its first to its last. */
-  private record Shard(ShardFile file, int[] clusterRows) implements Serializable {}
 
   private record Tasks(StagedFiles storage, BroadcastValue<Model> model, IdType idType)
       implements Serializable {
@@ -140,27 +134,23 @@ public final class SegmentWriter {
       return found.iterator();
     }
 
-    /** Each attempt writes a file of a new name, and only the one that Spark returns is used. */
-    Iterator<Shard> writeShard(Iterator<EncodedRow> rows, LongAccumulator done) {
-      if (!rows.hasNext()) {
-        return Collections.emptyIterator();
-      }
-      int[] clusterRows = new int[model.value().clusters()];
-      try (ShardWriter writer = new ShardWriter(storage, model.value().fingerprint(), idType)) {
-        ListPacker packer = new ListPacker(model.value(), writer);
-        for (int count = 1; rows.hasNext(); count++) {
-          EncodedRow row = rows.next();
-          packer.add(row.cluster(), row.codes(), 0, row.id(), row.attributes());
-          clusterRows[row.cluster()]++;
-          if (count % ROWS_PER_PROGRESS == 0) {
-            done.add(ROWS_PER_PROGRESS);
-          }
-        }
-        packer.flush();
-        ShardFile file = writer.finish();
-        int[] used = Arrays.copyOfRange(clusterRows, file.firstCluster(), file.lastCluster() + 1);
-        return List.of(new Shard(file, used)).iterator();
-      }
+    /** Each attempt writes files of new names, and only those that Spark returns are used. */
+    Iterator<PackedShard> write(
+        Iterator<EncodedRow> rows, ShardRanges ranges, LongAccumulator done) {
+      Iterator<EncodedRow> counted =
+          new Iterator<>() {
+            @Override
+            public boolean hasNext() {
+              return rows.hasNext();
+            }
+
+            @Override
+            public EncodedRow next() {
+              done.add(1);
+              return rows.next();
+            }
+          };
+      return PackedShard.writeAll(storage, model.value(), idType, ranges, counted).iterator();
     }
   }
 }

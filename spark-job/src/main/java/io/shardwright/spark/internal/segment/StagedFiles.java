@@ -4,9 +4,8 @@ import io.shardwright.format.CommitConflictException;
 import io.shardwright.format.internal.file.FileRef;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
+import io.shardwright.format.internal.storage.ForwardingStorage;
 import io.shardwright.format.internal.storage.Storage;
-import io.shardwright.format.internal.storage.StoredFile;
-import io.shardwright.jobs.internal.report.Report;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.jobs.internal.settings.SizeLimit;
 import io.shardwright.spark.internal.job.JobContext;
@@ -15,7 +14,6 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.io.Serializable;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Set;
 import org.apache.spark.util.CollectionAccumulator;
 import org.slf4j.LoggerFactory;
@@ -24,7 +22,7 @@ import org.slf4j.LoggerFactory;
  * An index folder that notes the files that a job creates in it, on the driver or in tasks. Closing
  * it removes those that no commit took. A killed task's file goes unnoted, and is left to vacuum.
  */
-public final class StagedFiles implements Storage, Serializable, AutoCloseable {
+public final class StagedFiles extends ForwardingStorage implements Serializable, AutoCloseable {
   private static final long serialVersionUID = 1L;
 
   private final HadoopStorage folder;
@@ -39,11 +37,10 @@ public final class StagedFiles implements Storage, Serializable, AutoCloseable {
   }
 
   /**
-   * Commits a version with its report, as {@link Repository#commit(Manifest, long)} does. After a
-   * {@link CommitConflictException}, the caller may try again with the same files.
+   * Commits a version, as {@link Repository#commit(Manifest, long)} does. After a {@link
+   * CommitConflictException}, the caller may try again with the same files.
    */
-  public Manifest commit(Manifest version, long expectedLiveRows) {
-    Manifest next = Report.attach(this, version);
+  public Manifest commit(Manifest next, long expectedLiveRows) {
     SizeLimit.check(settings, next.bytes());
     return new Repository(folder).commit(next, expectedLiveRows, this::keep);
   }
@@ -74,37 +71,7 @@ public final class StagedFiles implements Storage, Serializable, AutoCloseable {
   }
 
   @Override
-  public String location() {
-    return folder.location();
-  }
-
-  @Override
-  public boolean createIfAbsent(String name, byte[] content) throws IOException {
-    return folder.createIfAbsent(name, content);
-  }
-
-  @Override
-  public void checkCanCommit() {
-    folder.checkCanCommit();
-  }
-
-  @Override
-  public StoredFile open(String name) throws IOException {
-    return folder.open(name);
-  }
-
-  @Override
-  public long length(String name) throws IOException {
-    return folder.length(name);
-  }
-
-  @Override
-  public List<Entry> list() throws IOException {
-    return folder.list();
-  }
-
-  @Override
-  public void delete(String name) throws IOException {
-    folder.delete(name);
+  protected Storage folder() {
+    return folder;
   }
 }

@@ -1,5 +1,7 @@
 package io.shardwright.spark.internal.shuffle;
 
+import io.shardwright.format.internal.encode.EncodedRow;
+import io.shardwright.format.internal.encode.ShardRanges;
 import io.shardwright.spark.internal.job.Iterators;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -13,7 +15,6 @@ import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.rdd.ShuffledRDD;
-import org.apache.spark.serializer.JavaSerializer;
 import org.jspecify.annotations.Nullable;
 import scala.Tuple2;
 
@@ -51,31 +52,26 @@ final class BlockShuffle {
                         Iterators.chunks(some, row -> bytesOf(row) + OBJECT_BYTES, RUN_BYTES),
                         run -> cut(run, ranges)))
             .repartitionAndSortWithinPartitions(new ByShard(ranges));
-    ((ShuffledRDD<?, ?, ?>) (RDD<?>) blocks.rdd())
-        .setSerializer(new BufferedSerializer(new JavaSerializer(rows.context().getConf())));
+    ((ShuffledRDD<?, ?, ?>) (RDD<?>) blocks.rdd()).setSerializer(new BlockSerializer());
     // Asking for the empty partition runs the map side now, as a phase of its own.
     blocks.collectPartitions(new int[] {ranges.count()});
     return blocks.mapPartitions(Merge::new);
   }
 
-  private record Keyed(long key, EncodedRow row) {}
-
   private static Iterator<Tuple2<Long, byte[]>> cut(List<EncodedRow> run, ShardRanges ranges) {
-    List<Keyed> sorted = new ArrayList<>(run.size());
-    run.forEach(row -> sorted.add(new Keyed(row.sortKey(), row)));
-    sorted.sort(Comparator.comparingLong(Keyed::key));
+    run.sort(Comparator.comparingLong(EncodedRow::key));
     List<Tuple2<Long, byte[]>> blocks = new ArrayList<>();
-    for (int end = 0; end < sorted.size(); ) {
+    for (int end = 0; end < run.size(); ) {
       int start = end;
-      long firstKey = sorted.get(start).key;
+      long firstKey = run.get(start).key();
       int shard = ranges.shardOf(firstKey);
       int bytes = 0;
       do {
-        bytes += bytesOf(sorted.get(end++).row);
-      } while (end < sorted.size()
+        bytes += bytesOf(run.get(end++));
+      } while (end < run.size()
           && bytes < BLOCK_BYTES
-          && ranges.shardOf(sorted.get(end).key) == shard);
-      blocks.add(new Tuple2<>(firstKey, pack(sorted.subList(start, end), bytes)));
+          && ranges.shardOf(run.get(end).key()) == shard);
+      blocks.add(new Tuple2<>(firstKey, pack(run.subList(start, end), bytes)));
     }
     return blocks.iterator();
   }
@@ -84,11 +80,10 @@ final class BlockShuffle {
     return ROW_OVERHEAD + row.id().length + row.codes().length + row.attributes().length;
   }
 
-  private static byte[] pack(List<Keyed> rows, int bytes) {
+  private static byte[] pack(List<EncodedRow> rows, int bytes) {
     ByteBuffer block = ByteBuffer.allocate(bytes);
-    for (Keyed keyed : rows) {
-      EncodedRow row = keyed.row;
-      block.putLong(keyed.key);
+    for (EncodedRow row : rows) {
+      block.putLong(row.key());
       block.putInt(row.id().length).put(row.id());
       block.putInt(row.codes().length).put(row.codes());
       block.putInt(row.attributes().length).put(row.attributes());
@@ -107,7 +102,7 @@ final class BlockShuffle {
     }
 
     EncodedRow row() {
-      return new EncodedRow(ShardRanges.cluster(key), field(), field(), field());
+      return new EncodedRow(key, field(), field(), field());
     }
 
     /** Goes on from a row that was read, if there is another. */

@@ -2,6 +2,8 @@ package io.shardwright.spark.internal.shuffle;
 
 import static org.apache.spark.sql.functions.col;
 
+import io.shardwright.format.internal.encode.EncodedRow;
+import io.shardwright.format.internal.encode.ShardRanges;
 import java.util.BitSet;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
@@ -38,11 +40,13 @@ final class FrameShuffle {
     int[] labels = partitionLabels(ranges.count());
     JavaRDD<Row> keyed =
         rows.map(
-            row -> {
-              long key = row.sortKey();
-              return RowFactory.create(
-                  labels[ranges.shardOf(key)], key, row.id(), row.codes(), row.attributes());
-            });
+            row ->
+                RowFactory.create(
+                    labels[ranges.shardOf(row.key())],
+                    row.key(),
+                    row.id(),
+                    row.codes(),
+                    row.attributes()));
     return spark
         .createDataFrame(keyed, SCHEMA)
         .repartition(ranges.count(), col("shard"))
@@ -50,13 +54,13 @@ final class FrameShuffle {
   }
 
   private static EncodedRow decode(InternalRow row) {
-    return new EncodedRow(
-        ShardRanges.cluster(row.getLong(1)), row.getBinary(2), row.getBinary(3), row.getBinary(4));
+    return new EncodedRow(row.getLong(1), row.getBinary(2), row.getBinary(3), row.getBinary(4));
   }
 
   /**
    * For each partition, a number that Spark hashes to it. The shards' own numbers would collide,
-   * and leave a third of the partitions empty and others several times too large.
+   * and leave a third of the tasks idle. Only the balance of the tasks rests on knowing the hash: a
+   * task that gets several shards' rows writes each shard apart.
    */
   private static int[] partitionLabels(int partitions) {
     int[] labels = new int[partitions];

@@ -1,5 +1,7 @@
 package io.shardwright.spark.internal.shuffle;
 
+import io.shardwright.format.internal.encode.EncodedRow;
+import io.shardwright.format.internal.encode.ShardRanges;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.job.Rapids;
 import org.apache.spark.api.java.JavaRDD;
@@ -8,7 +10,10 @@ import org.apache.spark.api.java.JavaRDD;
 public final class ShardShuffle {
   private ShardShuffle() {}
 
-  /** Reads rows of about so many bytes in all. Each shard's come in one partition, in key order. */
+  /**
+   * Reads rows of about so many bytes in all. A shard's rows all come in one partition, and each
+   * partition is in key order.
+   */
   public static JavaRDD<EncodedRow> run(
       JobContext job, JavaRDD<EncodedRow> rows, long bytes, ShardRanges ranges) {
     return !Rapids.isEnabled(job.sparkContext().getConf())

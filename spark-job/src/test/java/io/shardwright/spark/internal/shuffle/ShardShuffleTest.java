@@ -3,6 +3,8 @@ package io.shardwright.spark.internal.shuffle;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import io.shardwright.format.internal.encode.EncodedRow;
+import io.shardwright.format.internal.encode.ShardRanges;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.TestSpark;
@@ -33,7 +35,7 @@ class ShardShuffleTest {
         .flatMap(first -> IntStream.range(first, first + 7000).boxed().iterator())
         .map(
             id ->
-                new EncodedRow(
+                EncodedRow.of(
                     id % 20 == 0 ? 0 : id % 20 == 1 ? 3 : 2, Ids.of(id), new byte[1], new byte[0]));
   }
 
@@ -79,7 +81,7 @@ class ShardShuffleTest {
     byte[] attributes = new byte[random.nextInt(10) == 0 ? random.nextInt(60_000) : 0];
     random.nextBytes(codes);
     random.nextBytes(attributes);
-    return new EncodedRow(row.cluster(), row.id(), codes, attributes);
+    return EncodedRow.of(row.cluster(), row.id(), codes, attributes);
   }
 
   private static List<List<String>> described(JavaRDD<EncodedRow> rows) {

@@ -1,4 +1,4 @@
-package io.shardwright.spark.internal.shuffle;
+package io.shardwright.format.internal.encode;
 
 import java.io.Serializable;
 import java.util.Arrays;
@@ -34,11 +34,19 @@ public final class ShardRanges implements Serializable {
     return new ShardRanges(starts);
   }
 
-  public static long sortKey(int cluster, long idHash) {
+  /** Shards that differ by at most one row, for rows whose distinct keys are all known. */
+  static ShardRanges of(long[] sortedKeys, int shards) {
+    int count = Math.min(shards, sortedKeys.length);
+    long[] starts = new long[count - 1];
+    Arrays.setAll(starts, i -> sortedKeys[(int) ((i + 1L) * sortedKeys.length / count)]);
+    return new ShardRanges(starts);
+  }
+
+  static long sortKey(int cluster, long idHash) {
     return (long) cluster << 32 | idHash >>> 32;
   }
 
-  public static int cluster(long sortKey) {
+  static int cluster(long sortKey) {
     return (int) (sortKey >>> 32);
   }
 
