@@ -111,6 +111,11 @@ public final class Deletes implements AutoCloseable {
     return deleted;
   }
 
+  /** The rows of one of the shard's chunks that are not deleted. */
+  public int liveRows(ShardReader shard, int chunk) {
+    return shard.rows(chunk) - count(shard.firstRow(chunk), shard.rows(chunk));
+  }
+
   public BitSet toBitSet() {
     return BitSet.valueOf(bitmap);
   }

@@ -30,9 +30,7 @@ final class ListStatistics {
       }
       Lists lists = new Lists(new int[reader.lists()], new int[reader.lists()]);
       Arrays.setAll(lists.clusters, reader::cluster);
-      Arrays.setAll(
-          lists.rows,
-          list -> reader.rows(list) - deletes.count(reader.firstRow(list), reader.rows(list)));
+      Arrays.setAll(lists.rows, list -> deletes.liveRows(reader, list));
       return lists;
     }
   }

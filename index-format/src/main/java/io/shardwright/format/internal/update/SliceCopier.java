@@ -73,7 +73,7 @@ final class SliceCopier implements AutoCloseable {
 
   private void copy(ShardReader reader, Deletes deletes, int list) {
     int first = reader.firstRow(list);
-    int live = reader.rows(list) - deletes.count(first, reader.rows(list));
+    int live = deletes.liveRows(reader, list);
     if (live <= toSkip) {
       toSkip -= live;
       return;
