@@ -33,15 +33,15 @@ KERNEL project_near(const float *whole, const RowFacts *rounded_facts, int whole
   }
 }
 
-// Int8Rows.subtractFrom: replaces the row by its residual, and gives the square of that.
-KERNEL subtract_centroid(float *rows, int width, const int64 *keys, const int8 *centroids,
-                         const RowFacts *facts, float *squares) {
+// Int8Rows.subtractFrom: writes the row's residual, perhaps in its place, and the square of that.
+KERNEL subtract_centroid(const float *rows, int width, const int64 *keys, const int8 *centroids,
+                         const RowFacts *facts, float *residuals, float *squares) {
   const int cluster = (int)keys[blockIdx.x];
   const int8 *centroid = centroids + (size_t)cluster * width;
   const float scale = facts[cluster].scale;
-  float *row = rows + (size_t)blockIdx.x * width;
+  const float *row = rows + (size_t)blockIdx.x * width;
   auto residual = [=](int i) { return row[i] - centroid[i] * scale; };
   float square = ordered_sum(width, [=](int i) { return residual(i) * residual(i); });
-  EACH(i, width) row[i] = residual(i);
+  EACH(i, width) residuals[(size_t)blockIdx.x * width + i] = residual(i);
   if (threadIdx.x == 0) squares[blockIdx.x] = square;
 }

@@ -156,6 +156,7 @@ Binder find_kernel(const std::string &name) {
       NAMED(center_and_rotate), NAMED(quantize),      NAMED(nearest),
       NAMED(accumulate),        NAMED(clear),         NAMED(route),
       NAMED(encode_codes),      NAMED(encode_deltas), NAMED(subtract_centroid),
+      NAMED(finish_residuals),
       NAMED(project_rounded),   NAMED(project_near)};
   return kernels.count(name) ? kernels.at(name) : nullptr;
 }

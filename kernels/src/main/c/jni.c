@@ -269,3 +269,26 @@ ENTRY(void, compareRows)(CALL, jfloatArray query_array, jint dim, jboolean diffe
   PIN(double, sums);
   CODES->compare_rows(query, dim, differences, rows, sums);
 }
+
+ENTRY(void, addDeltas)(CALL, jbyteArray records_array, jint at, jint stride, jint count, jint width,
+                       jint bits, jfloatArray rows_array) {
+  PIN(uint8_t, records);
+  PIN(float, rows);
+  CODES->add_deltas(records + at, stride, count, width, bits, rows);
+}
+
+ENTRY(void, finishResiduals)(CALL, ROWS(centroids), jint width, jintArray clusters_array,
+                             jfloatArray squares_array, jint count, jbyteArray records_array,
+                             jint at, jint stride) {
+  PIN_ROWS(centroids);
+  PIN(int32_t, clusters);
+  PIN(float, squares);
+  PIN(uint8_t, records);
+  CODES->finish_residuals(centroids, clusters, squares, count, records + at, stride);
+}
+
+ENTRY(void, scoreResiduals)(CALL, SCORING, CANDIDATES) {
+  PIN_SCORING();
+  PIN_CANDIDATES();
+  CODES->score_residuals(how, rows);
+}

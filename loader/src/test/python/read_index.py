@@ -54,6 +54,8 @@ class Model:
         self.flat, pq_dim, more_bits, self.per_cluster, rotation, reduced, self.every = (
             options.get(key, 0) for key in range(1, 8)
         )
+        self.coding = options.get(9, 0)
+        self.flat |= self.coding
         kept = reduced or self.dim
         self.width = width = (kept + 31) // 32 * 32
         self.codes, self.bits = pq_dim or width // 4, 4 + more_bits
@@ -114,6 +116,7 @@ class Model:
         while True:
             step = fields.one("f")
             chunks = [fields.take(4 * self.delta) for _ in range(self.width // 32)]
+            fields.take(4 * self.coding)
             yield self.scaled([self.level(c, i) for c in chunks for i in range(32)], step)
 
     def level(self, chunk: bytes, i: int) -> int:

@@ -5,12 +5,16 @@
 #include "chains.h"
 #include "dense.h"
 #include "packed.h"
-#include "rows.h"
+#include "residuals.h"
 
 INLINE integers from_u8(const void *values) { return (integers)_mm256_cvtepu8_epi32(_mm_loadl_epi64(values)); }
 INLINE integers from_i8(const void *values) { return (integers)_mm256_cvtepi8_epi32(_mm_loadl_epi64(values)); }
 INLINE integers from_u16(const void *values) { return (integers)_mm256_cvtepu16_epi32(_mm_loadu_si128(values)); }
 INLINE doubles from_f32(const void *values) { return _mm256_cvtps_pd(_mm_loadu_ps(values)); }
+INLINE shorts shorts_from_u8(const void *values) { return (shorts)_mm256_cvtepu8_epi16(_mm_loadu_si128(values)); }
+INLINE shorts shorts_from_i8(const void *values) { return (shorts)_mm256_cvtepi8_epi16(_mm_loadu_si128(values)); }
+INLINE integers pair_products(shorts a, shorts b) { return (integers)_mm256_madd_epi16((__m256i)a, (__m256i)b); }
+INLINE integers greater_integers(integers a, integers b) { return (integers)_mm256_max_epi32((__m256i)a, (__m256i)b); }
 
 INLINE integers add_where(integers values, unsigned lanes, int amount) {
   const integers bits = {1, 2, 4, 8, 16, 32, 64, 128};

@@ -5,12 +5,16 @@
 #include "chains.h"
 #include "dense.h"
 #include "packed.h"
-#include "rows.h"
+#include "residuals.h"
 
 INLINE integers from_u8(const void *values) { return (integers)_mm512_cvtepu8_epi32(_mm_loadu_si128(values)); }
 INLINE integers from_i8(const void *values) { return (integers)_mm512_cvtepi8_epi32(_mm_loadu_si128(values)); }
 INLINE integers from_u16(const void *values) { return (integers)_mm512_cvtepu16_epi32(_mm256_loadu_si256(values)); }
 INLINE doubles from_f32(const void *values) { return _mm512_cvtps_pd(_mm256_loadu_ps(values)); }
+INLINE shorts shorts_from_u8(const void *values) { return (shorts)_mm512_cvtepu8_epi16(_mm256_loadu_si256(values)); }
+INLINE shorts shorts_from_i8(const void *values) { return (shorts)_mm512_cvtepi8_epi16(_mm256_loadu_si256(values)); }
+INLINE integers pair_products(shorts a, shorts b) { return (integers)_mm512_madd_epi16((__m512i)a, (__m512i)b); }
+INLINE integers greater_integers(integers a, integers b) { return (integers)_mm512_max_epi32((__m512i)a, (__m512i)b); }
 
 INLINE integers add_where(integers values, unsigned lanes, int amount) {
   return (integers)_mm512_mask_add_epi32((__m512i)values, lanes, (__m512i)values, _mm512_set1_epi32(amount));

@@ -1,4 +1,4 @@
-// The loops of the codecs beyond the default. CodeKernels.java states their contracts, and
+// The loops that take whole registers of any size. CodeKernels.java states their contracts, and
 // ScalarCodes.java is their reference. Java has checked every length but those inside a chain.
 #pragma once
 #include "../kernels.h"
@@ -52,8 +52,13 @@ typedef struct {
   void (*score_deltas)(scoring how, packed_book book, candidates rows);
   int (*score_chains)(scoring how, int every, candidates rows);
   void (*compare_rows)(const float *query, int dim, int differences, candidates rows, double *sums);
+  void (*add_deltas)(const uint8_t *deltas, int stride, int count, int width, int bits, float *rows);
+  void (*finish_residuals)(int8_rows centroids, const int32_t *clusters, const float *squares,
+                           int count, uint8_t *records, int stride);
+  void (*score_residuals)(scoring how, candidates rows);
 } code_kernels;
 
 #define CODE_KERNELS(NAME)                                                                       \
   const code_kernels NAME##_code_kernels = {multiply,  nearest_words, fill_table,   scan_packed, \
-                                            scan_bits, score_deltas,  score_chains, compare_rows}
+                                            scan_bits, score_deltas,  score_chains, compare_rows, \
+                                            add_deltas, finish_residuals, score_residuals}

@@ -5,7 +5,7 @@
 #include "chains.h"
 #include "dense.h"
 #include "packed.h"
-#include "rows.h"
+#include "residuals.h"
 
 INLINE uint8x8_t four_bytes(const void *values) { return vcreate_u8(uint32_t_at(values)); }
 INLINE integers from_u8(const void *values) { return (integers)vmovl_u16(vget_low_u16(vmovl_u8(four_bytes(values)))); }
@@ -13,6 +13,14 @@ INLINE integers from_i8(const void *values) { return (integers)vmovl_s16(vget_lo
 INLINE integers from_u16(const void *values) { return (integers)vmovl_u16(vcreate_u16(uint64_t_at(values))); }
 INLINE doubles from_f32(const void *values) { return (doubles)vcvt_f64_f32(vcreate_f32(uint64_t_at(values))); }
 INLINE bytes column(const uint8_t *const *blocks, int at) { return (bytes)vld1q_u8(blocks[0] + at); }
+INLINE shorts shorts_from_u8(const void *values) { return (shorts)vmovl_u8(vld1_u8(values)); }
+INLINE shorts shorts_from_i8(const void *values) { return (shorts)vmovl_s8(vld1_s8(values)); }
+INLINE integers greater_integers(integers a, integers b) { return (integers)vmaxq_s32((int32x4_t)a, (int32x4_t)b); }
+
+INLINE integers pair_products(shorts a, shorts b) {
+  int16x8_t x = (int16x8_t)a, y = (int16x8_t)b;
+  return (integers)vmlal_high_s16(vmull_s16(vget_low_s16(x), vget_low_s16(y)), x, y);
+}
 
 INLINE integers add_where(integers values, unsigned lanes, int amount) {
   const integers bits = {1, 2, 4, 8};

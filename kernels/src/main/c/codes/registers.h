@@ -21,6 +21,11 @@ INLINE integers from_u8(const void *values);
 INLINE integers from_i8(const void *values);
 INLINE integers from_u16(const void *values);
 INLINE doubles from_f32(const void *values);
+INLINE shorts shorts_from_u8(const void *values);
+INLINE shorts shorts_from_i8(const void *values);
+// Products of signed 16-bit numbers, two of them summed in each lane.
+INLINE integers pair_products(shorts a, shorts b);
+INLINE integers greater_integers(integers a, integers b);
 INLINE unsigned below(reals values, float limit);
 INLINE integers count_bits(integers values);
 // Adds `amount` to each lane whose bit is set.
@@ -38,6 +43,7 @@ INLINE bytes look_up(const uint8_t *table, bytes codes, int bits);
   }
 LOADER(reals)
 LOADER(integers)
+LOADER(shorts)
 LOADER(float)
 LOADER(uint16_t)
 LOADER(uint32_t)

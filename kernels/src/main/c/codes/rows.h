@@ -70,10 +70,34 @@ INLINE const uint8_t *delta_of(candidates rows, int i) {
   return (const uint8_t *)rows.lists[slot_in(key)].deltas + (size_t)row_in(key) * rows.delta_bytes;
 }
 
+INLINE int cluster_of(candidates rows, int i) { return rows.lists[slot_in(rows.keys[i])].cluster; }
+
 INLINE void fetch_ahead(candidates rows, int i) {
   if (i + 4 >= rows.count) return;
   const uint8_t *delta = delta_of(rows, i + 4);
   for (int at = 0; at < rows.delta_bytes; at += 64) __builtin_prefetch(delta + at);
+}
+
+// A delta's levels: a byte each, in `widened` if they have fewer bits, or their float16s.
+INLINE const uint8_t *levels_of(const uint8_t *delta, int width, int bits, uint8_t *widened) {
+  const uint8_t *levels = delta + sizeof(float);
+  if (bits == 2) widen_levels(levels, width, 2, widened);
+  if (bits == 4) widen_levels(levels, width, 4, widened);
+  if (bits == 6) widen_levels(levels, width, 6, widened);
+  return bits < 8 ? widened : levels;
+}
+
+static void add_deltas(const uint8_t *deltas, int stride, int count, int width, int bits, float *rows) {
+  _Alignas(64) uint8_t widened[MAX_WIDTH];
+  const float lowest = 0.5f - (1 << (bits - 1));
+  for (int row = 0; row < count; row++, deltas += stride, rows += width) {
+    const uint8_t *levels = levels_of(deltas, width, bits, widened);
+    const float step = float_at(deltas);
+    for (int i = 0; i < width; i += LANES) {
+      reals steps = bits == 16 ? levels_at(levels, HALF_LEVELS, i) : levels_at(levels, BYTE_LEVELS, i) + lowest;
+      put(rows + i, reals_at(rows + i) + steps * step);
+    }
+  }
 }
 
 static void score_deltas(scoring how, packed_book book, candidates rows) {
@@ -89,11 +113,8 @@ static void score_deltas(scoring how, packed_book book, candidates rows) {
     } else if (loaded != list->cluster) {
       load_centroid(how.centroids, loaded = list->cluster, predicted);
     }
-    const uint8_t *delta = delta_of(rows, i), *levels = delta + sizeof(float);
-    if (how.delta_bits == 2) widen_levels(levels, how.centroids.width, 2, widened);
-    if (how.delta_bits == 4) widen_levels(levels, how.centroids.width, 4, widened);
-    if (how.delta_bits == 6) widen_levels(levels, how.centroids.width, 6, widened);
-    if (how.delta_bits < 8) levels = widened;
+    const uint8_t *delta = delta_of(rows, i);
+    const uint8_t *levels = levels_of(delta, how.centroids.width, how.delta_bits, widened);
     float cost = how.delta_bits == 16
                      ? cost_of_levels(how, predicted, levels, HALF_LEVELS, float_at(delta))
                      : cost_of_levels(how, predicted, levels, BYTE_LEVELS, float_at(delta));

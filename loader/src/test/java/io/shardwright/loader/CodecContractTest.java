@@ -24,6 +24,7 @@ import io.shardwright.format.internal.manifest.IndexVerifier;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.model.CodecSettings;
+import io.shardwright.format.internal.model.DeltaCoding;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.model.RotationKind;
@@ -77,17 +78,19 @@ class CodecContractTest {
   }
 
   private static Stream<Codec> codecs(CodecSettings usual) {
-    CodecSettings unrotated = usual.withRotation(RotationKind.NONE);
+    CodecSettings fromCodes = usual.withCoding(DeltaCoding.PLAIN);
+    CodecSettings unrotated = fromCodes.withRotation(RotationKind.NONE);
     CodecSettings learned = usual.withRotation(RotationKind.OPQ);
     return Stream.of(
-        new Codec("default", usual, 0.97, 0.004),
+        new Codec("default", usual, 0.97, 0.007),
+        new Codec("int8 from the codes", fromCodes, 0.97, 0.004),
         new Codec("no deltas", usual.withDelta(NONE), 0.4, 0.5),
         new Codec("int2", usual.withDelta(INT2), 0.7, 0.18),
         new Codec("int4", usual.withDelta(INT4), 0.88, 0.06),
         new Codec("int6", usual.withDelta(INT6), 0.95, 0.016),
         new Codec("float16", usual.withDelta(FLOAT16), 0.99, 0.0002),
         new Codec("float32", usual.withDelta(FLOAT32), 1, 0),
-        new Codec("32 x 4 bits", usual.withScan(pq(32, 4)), 0.97, 0.003),
+        new Codec("32 x 4 bits", fromCodes.withScan(pq(32, 4)), 0.97, 0.003),
         new Codec("19 x 4 bits", usual.withScan(pq(19, 4)).withDelta(INT6), 0.95, 0.016),
         new Codec("21 x 5 bits", usual.withScan(pq(21, 5)).withDelta(INT4), 0.88, 0.05),
         new Codec("15 x 6 bits unrotated", unrotated.withScan(pq(15, 6)), 0.97, 0.004),
@@ -98,9 +101,10 @@ class CodecContractTest {
             "per cluster", usual.withScan(pq(30, 6).perCluster()).withDelta(NONE), 0.75, 0.19),
         new Codec(
             "per cluster, int2", usual.withScan(pq(16, 5).perCluster()).withDelta(INT2), 0.7, 0.16),
-        new Codec("learned", learned, 0.97, 0.004),
+        new Codec("learned", learned, 0.97, 0.012),
         new Codec("reduced", usual.withReducedDim(30), 0.5, 0.42),
         new Codec("reduced, float32", learned.withReducedDim(30).withDelta(FLOAT32), 1, 0),
+        new Codec("narrow, no offsets", fromCodes.withScanDim(32), 0.97, 0.008),
         new Codec("narrow", usual.withScanDim(32), 0.97, 0.008),
         new Codec(
             "narrow, int4", usual.withScanDim(32).withScan(pq(11, 7)).withDelta(INT4), 0.8, 0.12),

@@ -12,6 +12,7 @@ import io.shardwright.format.internal.encode.CodeChecks;
 import io.shardwright.format.internal.manifest.IndexVerifier;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
+import io.shardwright.format.internal.model.DeltaCoding;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.model.RotationKind;
@@ -97,6 +98,7 @@ class GoldenTest {
     assertThat(all).map(recipe -> recipe.ids()).contains(IdType.values());
     assertThat(all).map(recipe -> recipe.settings().metric()).contains(Metric.values());
     assertThat(all).map(recipe -> recipe.settings().delta()).contains(DeltaKind.values());
+    assertThat(all).map(recipe -> recipe.settings().coding()).contains(DeltaCoding.values());
     assertThat(all).map(recipe -> recipe.settings().rotation()).contains(RotationKind.values());
     assertThat(all).map(recipe -> recipe.settings().scan().kind()).contains(ScanKind.values());
     assertThat(all)

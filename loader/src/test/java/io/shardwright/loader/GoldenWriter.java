@@ -9,9 +9,11 @@ import static io.shardwright.format.internal.model.ScanSettings.pq;
 
 import io.shardwright.format.AttributeType;
 import io.shardwright.format.IdType;
+import io.shardwright.format.Metric;
 import io.shardwright.format.internal.codec.DeltaKind;
 import io.shardwright.format.internal.encode.LocalBuild;
 import io.shardwright.format.internal.model.CodecSettings;
+import io.shardwright.format.internal.model.DeltaCoding;
 import io.shardwright.format.internal.model.RotationKind;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
@@ -58,17 +60,17 @@ final class GoldenWriter {
   private GoldenWriter() {}
 
   static List<Recipe> recipes() {
-    CodecSettings cosine = CodecSettings.of(COSINE, DIM);
-    CodecSettings l2 = CodecSettings.of(L2, DIM);
-    CodecSettings ip = CodecSettings.of(IP, DIM);
+    CodecSettings cosine = first(COSINE, DIM);
+    CodecSettings l2 = first(L2, DIM);
+    CodecSettings ip = first(IP, DIM);
     return List.of(
         // Enough lists for a router of two levels, and a width that is no power of two.
-        new Recipe("default", CodecSettings.of(COSINE, 70), IdType.INT64, 200, 66, false),
+        new Recipe("default", first(COSINE, 70), IdType.INT64, 200, 66, false),
         new Recipe("history", l2, IdType.STRING, ROWS, 2, true),
         new Recipe(
             "keyframes", l2.withDelta(DeltaKind.INT6).withKeyframes(8), IdType.UUID, ROWS, 2, true),
         new Recipe("delta-int4", ip.withDelta(DeltaKind.INT4), IdType.UINT64, ROWS, 2, false),
-        plain("keyframes-rice", CodecSettings.of(L2, 60).withKeyframes(8)),
+        plain("keyframes-rice", first(L2, 60).withKeyframes(8)),
         plain("delta-none", l2.withDelta(DeltaKind.NONE)),
         plain("delta-int2", cosine.withDelta(DeltaKind.INT2)),
         plain("delta-int6", l2.withDelta(DeltaKind.INT6)),
@@ -82,11 +84,18 @@ final class GoldenWriter {
         plain(
             "pq-11x8-alone",
             l2.withScan(pq(11, 8)).withRotation(RotationKind.NONE).withDelta(DeltaKind.NONE)),
-        plain("reduced", CodecSettings.of(L2, 40).withReducedDim(12)),
-        plain("narrow", CodecSettings.of(COSINE, 70).withScanDim(32)),
+        plain("reduced", first(L2, 40).withReducedDim(12)),
+        plain("narrow", first(COSINE, 70).withScanDim(32)),
         plain("flat-int8", cosine.withScan(FLAT)),
         plain("flat-float32", ip.withScan(FLAT).withDelta(DeltaKind.FLOAT32)),
-        plain("hamming", CodecSettings.of(HAMMING, 75)));
+        plain("hamming", CodecSettings.of(HAMMING, 75)),
+        new Recipe("centroid", CodecSettings.of(COSINE, 70), IdType.INT64, ROWS, 2, true),
+        plain("centroid-narrow", CodecSettings.of(IP, 70).withScanDim(32)));
+  }
+
+  /** The default codec of the first release. */
+  private static CodecSettings first(Metric metric, int dim) {
+    return CodecSettings.of(metric, dim).withCoding(DeltaCoding.PLAIN);
   }
 
   private static Recipe plain(String name, CodecSettings settings) {

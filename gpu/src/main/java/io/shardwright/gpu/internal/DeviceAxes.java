@@ -78,18 +78,12 @@ final class DeviceAxes {
     return rounded.plus((long) count * wholeWidth);
   }
 
-  /** Queues the step from whole rows to their deltas, and the squares of those. */
-  void subtractCentroids(Address whole, int count, Address keys, Address squares) {
-    lane.launch(
-        Kernel.SUBTRACT_CENTROID,
-        count,
-        wholeWidth,
-        whole,
-        wholeWidth,
-        keys,
-        arrays.get(2),
-        arrays.get(3),
-        squares);
+  Address centroids() {
+    return arrays.get(2);
+  }
+
+  Address centroidFacts() {
+    return arrays.get(3);
   }
 
   private static List<ByteBuffer> arraysOf(Int8Rows axes, Int8Rows centroids) {

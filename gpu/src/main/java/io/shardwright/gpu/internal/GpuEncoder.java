@@ -3,12 +3,14 @@ package io.shardwright.gpu.internal;
 import static io.shardwright.gpu.internal.DeviceRouter.FACTS_BYTES;
 
 import io.shardwright.format.Metric;
+import io.shardwright.format.internal.codec.DeltaBatch;
 import io.shardwright.format.internal.codec.DeltaKind;
 import io.shardwright.format.internal.codec.ProductCodes;
 import io.shardwright.format.internal.codec.QuantizedDeltas;
 import io.shardwright.format.internal.encode.BatchEncoder;
 import io.shardwright.format.internal.encode.CpuEncoder;
 import io.shardwright.format.internal.model.CodecSettings;
+import io.shardwright.format.internal.model.DeltaCoding;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.Transform;
 import io.shardwright.format.internal.rows.RowBatch;
@@ -70,7 +72,11 @@ public final class GpuEncoder implements BatchEncoder {
       float[] unused = {};
       model
           .delta()
-          .encode(rows.vectors(), unused, rows.size(), records, settings.scanBytes(), stride);
+          .encode(
+              new DeltaBatch(rows.vectors(), unused, clusters, unused, rows.size()),
+              records,
+              settings.scanBytes(),
+              stride);
     }
     compareWithCpu(rows, clusters, records, errors);
     return sum(DoubleStream.of(errors));
@@ -117,9 +123,9 @@ public final class GpuEncoder implements BatchEncoder {
   }
 
   /**
-   * In: the raw rows. Scratch: the router's, then whole rows, working rows if they are narrower,
-   * points and their facts, and rounded whole rows beside narrower ones. Out: keys, marks for
-   * unusable rows, squares of the deltas beside a narrow scan tier, then records.
+   * In: the raw rows. Scratch: the router's, then whole rows, working rows if they are narrower or
+   * else deltas, points and their facts, and rounded whole rows beside narrower ones. Out: keys,
+   * marks for unusable rows, squares of deltas from the centroid, then records.
    */
   private final class Encoding implements Work {
     private final Lane lane;
@@ -134,6 +140,12 @@ public final class GpuEncoder implements BatchEncoder {
     private final int width = settings.width();
     private final int wholeWidth = settings.wholeWidth();
     private final int narrowWidth = settings.scanDim();
+
+    /**
+     * Encoding the codes overwrites working rows, so deltas from the centroid need their own room.
+     */
+    private final int apartWidth = settings.deltasFromCentroid() && narrowWidth == 0 ? width : 0;
+
     private final boolean hasDeltas = model.delta() instanceof QuantizedDeltas;
     private final int recordBytes = hasDeltas ? model.recordBytes() : settings.scanBytes();
 
@@ -164,7 +176,7 @@ public final class GpuEncoder implements BatchEncoder {
     @Override
     public long scratchBytes() {
       return router.scratchBytes()
-          + (long) (wholeWidth + narrowWidth) * Float.BYTES
+          + (long) (wholeWidth + narrowWidth + apartWidth) * Float.BYTES
           + width
           + FACTS_BYTES
           + (axes == null ? 0 : axes.roundedBytes());
@@ -179,7 +191,9 @@ public final class GpuEncoder implements BatchEncoder {
     public void launch(int count, Address input, Address scratch, Address keys) {
       Address whole = scratch.plus(count * router.scratchBytes());
       Address working = axes == null ? whole : whole.plus((long) count * wholeWidth * Float.BYTES);
-      Address points = working.plus((long) count * width * Float.BYTES);
+      Address afterWorking = working.plus((long) count * width * Float.BYTES);
+      Address deltas = apartWidth == 0 ? whole : afterWorking;
+      Address points = afterWorking.plus((long) count * apartWidth * Float.BYTES);
       Address facts = points.plus((long) count * width);
       Address rounded = facts.plus((long) count * FACTS_BYTES);
       Address marks = keys.plus((long) count * Long.BYTES);
@@ -210,6 +224,21 @@ public final class GpuEncoder implements BatchEncoder {
       if (axes != null) {
         axes.sharpenNearRows(whole, count, rounded, keys, facts, working);
       }
+      Address centroids = axes == null ? router.centroids() : axes.centroids();
+      Address centroidFacts = axes == null ? router.centroidFacts() : axes.centroidFacts();
+      if (settings.deltasFromCentroid()) {
+        lane.launch(
+            Kernel.SUBTRACT_CENTROID,
+            count,
+            wholeWidth,
+            whole,
+            wholeWidth,
+            keys,
+            centroids,
+            centroidFacts,
+            deltas,
+            squares);
+      }
       lane.launch(
           Kernel.ENCODE_CODES,
           count,
@@ -224,14 +253,31 @@ public final class GpuEncoder implements BatchEncoder {
           withOffsets,
           out,
           recordBytes);
-      if (axes != null) {
-        axes.subtractCentroids(whole, count, keys, squares);
-      }
+      Address deltaRecords = out.plus(settings.scanBytes());
       if (hasDeltas) {
-        Address deltas = out.plus(settings.scanBytes());
         int bits = settings.delta().bits();
         lane.launch(
-            Kernel.ENCODE_DELTAS, count, wholeWidth, whole, wholeWidth, bits, deltas, recordBytes);
+            Kernel.ENCODE_DELTAS,
+            count,
+            wholeWidth,
+            deltas,
+            wholeWidth,
+            bits,
+            deltaRecords,
+            recordBytes);
+      }
+      if (settings.coding() == DeltaCoding.CENTROID) {
+        lane.launch(
+            Kernel.FINISH_RESIDUALS,
+            count,
+            wholeWidth,
+            keys,
+            centroids,
+            centroidFacts,
+            wholeWidth,
+            squares,
+            deltaRecords,
+            recordBytes);
       }
     }
 

@@ -12,6 +12,7 @@ import io.shardwright.format.internal.cluster.Router;
 import io.shardwright.format.internal.codec.DeltaKind;
 import io.shardwright.format.internal.encode.CpuEncoder;
 import io.shardwright.format.internal.model.CodecSettings;
+import io.shardwright.format.internal.model.DeltaCoding;
 import io.shardwright.format.internal.model.ScanSettings;
 import io.shardwright.gpu.internal.driver.Gpu;
 import io.shardwright.gpu.internal.driver.Memory;
@@ -83,6 +84,13 @@ class GpuAgreesTest {
     Fixture fixture = Fixture.of(settings, clusters, rows);
     assertThat(fixture.model().transform().narrows()).isTrue();
     assertThat(GpuEncoder.supports(fixture.model())).isTrue();
+    assertThat(fixture.encode(new GpuEncoder(gpu, fixture.model()))).isEqualTo(fixture.onCpu());
+  }
+
+  @Test
+  void encodesDeltasFromTheCodesAsTheCpuDoes() {
+    Fixture fixture =
+        Fixture.of(CodecSettings.of(Metric.L2, 70).withCoding(DeltaCoding.PLAIN), 7, 80);
     assertThat(fixture.encode(new GpuEncoder(gpu, fixture.model()))).isEqualTo(fixture.onCpu());
   }
 

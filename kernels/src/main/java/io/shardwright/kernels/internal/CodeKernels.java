@@ -1,8 +1,8 @@
 package io.shardwright.kernels.internal;
 
 /**
- * The part of {@link Kernels} that serves the optional codecs. Every tier gives the same bits,
- * except where whole rows are scored.
+ * The part of {@link Kernels} that serves the delta tier and the optional codecs. Every tier gives
+ * the same bits, except where whole rows are scored.
  */
 public interface CodeKernels {
   /** The points in a tile of {@link #nearestWords}. */
@@ -73,4 +73,34 @@ public interface CodeKernels {
    */
   void compareRows(
       float[] query, boolean differences, ChunkBatch lists, long[] keys, int count, double[] sums);
+
+  /** Adds to each row its delta. Deltas start at {@code at}, {@code stride} apart. */
+  void addDeltas(byte[] records, int at, int stride, int count, int width, int bits, float[] rows);
+
+  /**
+   * Turns 8-bit deltas from the centroid into the residual records of {@link Deltas}.
+   *
+   * @param squares the squared length of each delta before it was quantized
+   */
+  void finishResiduals(
+      Int8Rows centroids,
+      int[] clusters,
+      float[] squares,
+      int count,
+      byte[] records,
+      int at,
+      int stride);
+
+  /**
+   * Gives each key the cost of its centroid plus its residual record: half the squared distance, or
+   * minus the inner product. It reads no scan code. Native tiers round the query to 16 bits, except
+   * for rows that are very near it.
+   */
+  void scoreResiduals(
+      float[] query,
+      boolean innerProduct,
+      Int8Rows centroids,
+      ChunkBatch lists,
+      long[] keys,
+      int count);
 }

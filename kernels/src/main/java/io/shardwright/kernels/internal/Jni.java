@@ -280,4 +280,34 @@ final class Jni {
       long[] keys,
       int count,
       double[] sums);
+
+  static native void addDeltas(
+      long set, byte[] records, int at, int stride, int count, int width, int bits, float[] rows);
+
+  static native void finishResiduals(
+      long set,
+      byte[] values,
+      float[] facts,
+      int from,
+      int width,
+      int[] clusters,
+      float[] squares,
+      int count,
+      byte[] records,
+      int at,
+      int stride);
+
+  static native void scoreResiduals(
+      long set,
+      float[] query,
+      boolean innerProduct,
+      byte[] values,
+      float[] facts,
+      int width,
+      int bits,
+      long[] lists,
+      int blockBytes,
+      int deltaBytes,
+      long[] keys,
+      int count);
 }

@@ -208,6 +208,82 @@ abstract class NativeCodes implements CodeKernels {
     reachabilityFence(lists);
   }
 
+  @Override
+  public void addDeltas(
+      byte[] records, int at, int stride, int count, int width, int bits, float[] rows) {
+    checkStrided(
+        records.length, at, stride, count, Deltas.rowBytes(Int8Rows.checkWidth(width), bits));
+    checkRoom((long) count * width, rows.length);
+    Jni.addDeltas(set, records, at, stride, count, width, bits, rows);
+  }
+
+  @Override
+  public void finishResiduals(
+      Int8Rows centroids,
+      int[] clusters,
+      float[] squares,
+      int count,
+      byte[] records,
+      int at,
+      int stride) {
+    checkClusters(clusters, 0, count, centroids.rows);
+    checkRoom(count, squares.length);
+    checkStrided(records.length, at, stride, count, Deltas.residualBytes(centroids.width));
+    Jni.finishResiduals(
+        set,
+        centroids.values,
+        centroids.facts,
+        0,
+        centroids.width,
+        clusters,
+        squares,
+        count,
+        records,
+        at,
+        stride);
+  }
+
+  @Override
+  public void scoreResiduals(
+      float[] query,
+      boolean innerProduct,
+      Int8Rows centroids,
+      ChunkBatch lists,
+      long[] keys,
+      int count) {
+    require(
+        centroids.width <= query.length
+            && lists.deltaBytes == Deltas.residualBytes(centroids.width));
+    checkKeys(lists, keys, count, centroids.rows);
+    Jni.scoreResiduals(
+        set,
+        query,
+        innerProduct,
+        centroids.values,
+        centroids.facts,
+        centroids.width,
+        Byte.SIZE,
+        lists.withAddresses(),
+        lists.blockBytes,
+        lists.deltaBytes,
+        keys,
+        count);
+    reachabilityFence(lists);
+  }
+
+  static void checkClusters(int[] clusters, int from, int count, int limit) {
+    for (int i = from; i < from + count; i++) {
+      checkIndex(clusters[i], limit);
+    }
+  }
+
+  static void checkStrided(int length, int at, int stride, int count, int size) {
+    require(stride >= size);
+    if (count > 0) {
+      checkFromIndexSize(at, (long) (count - 1) * stride + size, length);
+    }
+  }
+
   private static void checkRun(ChunkBatch lists, int from, int to, long[] keys) {
     checkFromToIndex(from, to, lists.size());
     long rows = 0;

@@ -285,17 +285,4 @@ final class NativeKernels extends NativeCodes implements Kernels {
   private static void checkRows(float[] rows, int count, int width) {
     checkFromIndexSize(0, (long) count * width, rows.length);
   }
-
-  private static void checkClusters(int[] clusters, int from, int count, int limit) {
-    for (int i = from; i < from + count; i++) {
-      checkIndex(clusters[i], limit);
-    }
-  }
-
-  private static void checkStrided(int length, int at, int stride, int count, int size) {
-    require(stride >= size);
-    if (count > 0) {
-      checkFromIndexSize(at, (long) (count - 1) * stride + size, length);
-    }
-  }
 }

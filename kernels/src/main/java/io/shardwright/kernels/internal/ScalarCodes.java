@@ -1,6 +1,7 @@
 package io.shardwright.kernels.internal;
 
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.Arrays;
 
 /** The part of {@link ScalarKernels} that is the reference for the C in codes/. */
@@ -263,5 +264,54 @@ abstract class ScalarCodes implements CodeKernels {
       sums[2 * i] = product;
       sums[2 * i + 1] = square;
     }
+  }
+
+  @Override
+  public void addDeltas(
+      byte[] records, int at, int stride, int count, int width, int bits, float[] rows) {
+    ByteBuffer bytes = ByteBuffer.wrap(records).order(ByteOrder.LITTLE_ENDIAN);
+    float[] sum = Scratch.row(0);
+    for (int row = 0; row < count; row++) {
+      System.arraycopy(rows, row * width, sum, 0, width);
+      Deltas.add(bytes, at + row * stride, width, bits, sum);
+      System.arraycopy(sum, 0, rows, row * width, width);
+    }
+  }
+
+  @Override
+  public void finishResiduals(
+      Int8Rows centroids,
+      int[] clusters,
+      float[] squares,
+      int count,
+      byte[] records,
+      int at,
+      int stride) {
+    int width = centroids.width;
+    for (int row = 0; row < count; row++) {
+      int levels = at + row * stride + Float.BYTES;
+      int own = 0;
+      int along = 0;
+      for (int i = 0; i < width; i++) {
+        int halfSteps = 2 * (records[levels + i] & 0xff) - 255;
+        own += halfSteps * halfSteps;
+        along += halfSteps * centroids.values[clusters[row] * width + i];
+      }
+      float halfStep = (float) Math.sqrt(squares[row] / (float) own);
+      float product = (float) along * centroids.scale(clusters[row]);
+      Bytes.putFloat(records, levels - Float.BYTES, 2 * halfStep);
+      Bytes.putFloat(records, levels + width, 0.5f * squares[row] + product * halfStep);
+    }
+  }
+
+  @Override
+  public void scoreResiduals(
+      float[] query,
+      boolean innerProduct,
+      Int8Rows centroids,
+      ChunkBatch lists,
+      long[] keys,
+      int count) {
+    scoreDeltas(query, innerProduct, centroids, PackedBook.NONE, Byte.SIZE, lists, keys, count);
   }
 }

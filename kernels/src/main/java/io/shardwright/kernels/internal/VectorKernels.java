@@ -94,4 +94,15 @@ final class VectorKernels extends ScalarKernels {
       VectorRefine.refine(query, innerProduct, centroids, codebook, bits, lists, keys, count);
     }
   }
+
+  @Override
+  public void scoreResiduals(
+      float[] query,
+      boolean innerProduct,
+      Int8Rows centroids,
+      ChunkBatch lists,
+      long[] keys,
+      int count) {
+    VectorRefine.refine(query, innerProduct, centroids, null, Byte.SIZE, lists, keys, count);
+  }
 }

@@ -17,13 +17,14 @@ public interface DeltaCodec {
     return new DeltaLayout.Plain(recordBytes());
   }
 
+  /** Writes each row's delta, from {@code at} on and {@code stride} apart. */
+  void encode(DeltaBatch rows, byte[] records, int at, int stride);
+
   /**
-   * Writes each row's delta, from {@code at} on and {@code stride} apart.
-   *
-   * @param raw the input rows
-   * @param deltas what the {@link Predictor} leaves of the rows
+   * Adds to each prediction in {@code wholeRows} its delta, of those from {@code at} on and {@code
+   * stride} apart. Returns false, and does nothing, if records hold input rows instead.
    */
-  void encode(float[] raw, float[] deltas, int count, byte[] records, int at, int stride);
+  boolean addTo(byte[] records, int at, int stride, int count, float[] wholeRows);
 
   /** Whether {@link #encode} could have written the delta at {@code at}. */
   boolean isValid(ByteBuffer bytes, int at);

@@ -18,7 +18,12 @@ public final class NoDeltas implements DeltaCodec {
   }
 
   @Override
-  public void encode(float[] raw, float[] deltas, int count, byte[] records, int at, int stride) {}
+  public void encode(DeltaBatch rows, byte[] records, int at, int stride) {}
+
+  @Override
+  public boolean addTo(byte[] records, int at, int stride, int count, float[] wholeRows) {
+    return true;
+  }
 
   @Override
   public boolean isValid(ByteBuffer bytes, int at) {

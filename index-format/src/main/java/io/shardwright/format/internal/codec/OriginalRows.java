@@ -21,10 +21,15 @@ public final class OriginalRows implements DeltaCodec {
   }
 
   @Override
-  public void encode(float[] raw, float[] deltas, int count, byte[] records, int at, int stride) {
-    for (int row = 0; row < count; row++) {
-      floats(ByteBuffer.wrap(records), at + row * stride).put(raw, row * dim, dim);
+  public void encode(DeltaBatch rows, byte[] records, int at, int stride) {
+    for (int row = 0; row < rows.count(); row++) {
+      floats(ByteBuffer.wrap(records), at + row * stride).put(rows.raw(), row * dim, dim);
     }
+  }
+
+  @Override
+  public boolean addTo(byte[] records, int at, int stride, int count, float[] wholeRows) {
+    return false;
   }
 
   @Override

@@ -1,13 +1,13 @@
 package io.shardwright.format.internal.codec;
 
 import io.shardwright.format.internal.model.Transform;
+import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Deltas;
 import io.shardwright.kernels.internal.Kernels;
-import io.shardwright.kernels.internal.ChunkBatch;
 import java.nio.ByteBuffer;
 
 /** Deltas of 2 to 16 bits a dimension, with one step for each row. */
-public sealed class QuantizedDeltas implements DeltaCodec permits KeyframeDeltas {
+public sealed class QuantizedDeltas implements DeltaCodec permits CentroidDeltas, KeyframeDeltas {
   private final Transform transform;
   private final Predictor predictor;
   private final boolean refines;
@@ -28,8 +28,14 @@ public sealed class QuantizedDeltas implements DeltaCodec permits KeyframeDeltas
   }
 
   @Override
-  public void encode(float[] raw, float[] deltas, int count, byte[] records, int at, int stride) {
-    Kernels.get().encodeDeltas(deltas, count, width, bits, records, at, stride);
+  public void encode(DeltaBatch rows, byte[] records, int at, int stride) {
+    Kernels.get().encodeDeltas(rows.deltas(), rows.count(), width, bits, records, at, stride);
+  }
+
+  @Override
+  public boolean addTo(byte[] records, int at, int stride, int count, float[] wholeRows) {
+    Kernels.get().addDeltas(records, at, stride, count, width, bits, wholeRows);
+    return true;
   }
 
   @Override

@@ -1,13 +1,10 @@
 package io.shardwright.format.internal.codec;
 
 import io.shardwright.format.internal.cluster.Centroids;
-import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.ChunkBatch;
+import io.shardwright.kernels.internal.Kernels;
 
-/**
- * The centroids as whole rows. Beside a narrow scan tier, deltas are taken from these alone:
- * widening each row's codes too would cost more time than the bit that it saves is worth.
- */
+/** The centroids as whole rows, for deltas that are taken from them alone. */
 public record WholeCentroids(Centroids centroids) implements Predictor {
   @Override
   public void predict(byte[] record, int at, int cluster, float[] row) {

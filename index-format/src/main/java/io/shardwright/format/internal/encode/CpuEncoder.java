@@ -2,6 +2,8 @@ package io.shardwright.format.internal.encode;
 
 import io.shardwright.format.internal.cluster.CentroidFinder;
 import io.shardwright.format.internal.cluster.Points;
+import io.shardwright.format.internal.codec.DeltaBatch;
+import io.shardwright.format.internal.codec.WholeCentroids;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.Transform;
 import io.shardwright.format.internal.rows.RowBatch;
@@ -38,12 +40,11 @@ public final class CpuEncoder implements BatchEncoder {
   public double encode(RowBatch rows, int[] clusters, byte[] records, Onlooker onlooker) {
     int count = rows.size();
     Transform transform = model.transform();
+    boolean isFromCentroid = model.predictor() instanceof WholeCentroids;
     if (squares.length < count) {
       working = new float[Math.multiplyExact(count, points.width())];
       whole =
-          transform.narrows()
-              ? new float[Math.multiplyExact(count, transform.wholeWidth())]
-              : working;
+          isFromCentroid ? new float[Math.multiplyExact(count, transform.wholeWidth())] : working;
       squares = new float[count];
     }
     if (transform.narrows()) {
@@ -51,6 +52,9 @@ public final class CpuEncoder implements BatchEncoder {
       narrower.narrow(whole, count, working);
     } else {
       transform.apply(rows.vectors(), count, working);
+      if (isFromCentroid) {
+        System.arraycopy(working, 0, whole, 0, count * points.width());
+      }
     }
     onlooker.accept(rows, whole);
     points.clear();
@@ -61,10 +65,16 @@ public final class CpuEncoder implements BatchEncoder {
     }
     int stride = model.recordBytes();
     model.scan().encode(working, clusters, count, records, stride);
-    if (transform.narrows()) {
+    if (isFromCentroid) {
       Kernels.get().subtract(whole, clusters, count, model.wholeCentroids().rows(), squares);
     }
-    model.delta().encode(rows.vectors(), whole, count, records, model.scan().recordBytes(), stride);
+    model
+        .delta()
+        .encode(
+            new DeltaBatch(rows.vectors(), whole, clusters, squares, count),
+            records,
+            model.scan().recordBytes(),
+            stride);
     double error = 0;
     for (int row = 0; row < count; row++) {
       double radius = model.scan().radius(records, row * stride);

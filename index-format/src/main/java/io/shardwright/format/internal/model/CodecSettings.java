@@ -9,6 +9,7 @@ import io.shardwright.format.internal.codec.ScanKind;
 import io.shardwright.format.internal.codec.Subspaces;
 import io.shardwright.kernels.internal.Blocks;
 import io.shardwright.kernels.internal.Codebook;
+import io.shardwright.kernels.internal.Deltas;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.PackedBook;
 import java.io.Serializable;
@@ -21,6 +22,7 @@ import java.io.Serializable;
  * @param keyframeEvery the most rows in a chain, or 0 for no keyframes
  * @param scanDim the principal components that clusters and codes have while deltas keep every
  *     dimension, or 0 where both tiers are equally wide. It is rounded up to a multiple of 32.
+ * @param coding it becomes {@code PLAIN} without product codes and 8-bit deltas
  */
 public record CodecSettings(
     Metric metric,
@@ -30,7 +32,8 @@ public record CodecSettings(
     RotationKind rotation,
     int reducedDim,
     int keyframeEvery,
-    int scanDim)
+    int scanDim,
+    DeltaCoding coding)
     implements Serializable {
   public static final int MAX_DIM = Kernels.MAX_WIDTH;
 
@@ -48,6 +51,7 @@ public record CodecSettings(
       keyframeEvery = 0;
       scanDim = 0;
     }
+    coding = delta == DeltaKind.INT8 && scan.kind() == ScanKind.PQ ? coding : DeltaCoding.PLAIN;
     scanDim = scanDim > 0 && scanDim <= padded(dim) - 32 ? padded(scanDim) : 0;
     require(
         dim >= 1 && dim <= MAX_DIM,
@@ -101,36 +105,57 @@ public record CodecSettings(
 
   public static CodecSettings of(Metric metric, int dim) {
     return new CodecSettings(
-        metric, dim, DeltaKind.INT8, ScanSettings.DEFAULT, RotationKind.RANDOM, 0, 0, 0);
+        metric,
+        dim,
+        DeltaKind.INT8,
+        ScanSettings.DEFAULT,
+        RotationKind.RANDOM,
+        0,
+        0,
+        0,
+        DeltaCoding.CENTROID);
   }
 
   public CodecSettings withDelta(DeltaKind kind) {
-    return new CodecSettings(metric, dim, kind, scan, rotation, reducedDim, keyframeEvery, scanDim);
+    return new CodecSettings(
+        metric, dim, kind, scan, rotation, reducedDim, keyframeEvery, scanDim, coding);
   }
 
   public CodecSettings withScan(ScanSettings settings) {
     return new CodecSettings(
-        metric, dim, delta, settings, rotation, reducedDim, keyframeEvery, scanDim);
+        metric, dim, delta, settings, rotation, reducedDim, keyframeEvery, scanDim, coding);
   }
 
   public CodecSettings withRotation(RotationKind kind) {
-    return new CodecSettings(metric, dim, delta, scan, kind, reducedDim, keyframeEvery, scanDim);
+    return new CodecSettings(
+        metric, dim, delta, scan, kind, reducedDim, keyframeEvery, scanDim, coding);
   }
 
   public CodecSettings withReducedDim(int components) {
     return new CodecSettings(
-        metric, dim, delta, scan, rotation, components, keyframeEvery, scanDim);
+        metric, dim, delta, scan, rotation, components, keyframeEvery, scanDim, coding);
   }
 
   public CodecSettings withScanDim(int components) {
     return new CodecSettings(
-        metric, dim, delta, scan, rotation, reducedDim, keyframeEvery, components);
+        metric, dim, delta, scan, rotation, reducedDim, keyframeEvery, components, coding);
+  }
+
+  public CodecSettings withCoding(DeltaCoding kind) {
+    return new CodecSettings(
+        metric, dim, delta, scan, rotation, reducedDim, keyframeEvery, scanDim, kind);
+  }
+
+  /** Whether a row decodes without its scan code, from its centroid and its delta. */
+  public boolean deltasFromCentroid() {
+    return metric != Metric.HAMMING
+        && (coding != DeltaCoding.PLAIN || scanDim > 0 || scan.kind() == ScanKind.FLAT);
   }
 
   /** Keyframes take the place of product codes. */
   public CodecSettings withKeyframes(int every) {
     return new CodecSettings(
-        metric, dim, delta, ScanSettings.FLAT, rotation, reducedDim, every, scanDim);
+        metric, dim, delta, ScanSettings.FLAT, rotation, reducedDim, every, scanDim, coding);
   }
 
   /** Whether this is the default codec but for its delta: the family that a GPU encodes. */
@@ -197,7 +222,9 @@ public record CodecSettings(
 
   /** The size of a row's delta. Between keyframes it is less, where rows are alike. */
   public int deltaBytes() {
-    return delta.rowBytes(dim, wholeWidth());
+    return coding == DeltaCoding.CENTROID
+        ? Deltas.residualBytes(wholeWidth())
+        : delta.rowBytes(dim, wholeWidth());
   }
 
   int keptDim() {

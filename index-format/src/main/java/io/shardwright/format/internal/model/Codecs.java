@@ -5,6 +5,7 @@ import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.format.internal.cluster.Points;
 import io.shardwright.format.internal.cluster.Router;
 import io.shardwright.format.internal.codec.BitRows;
+import io.shardwright.format.internal.codec.CentroidDeltas;
 import io.shardwright.format.internal.codec.CodebookKind;
 import io.shardwright.format.internal.codec.CodebookTrainer;
 import io.shardwright.format.internal.codec.DeltaCodec;
@@ -32,7 +33,11 @@ record Codecs(ScanCodec scan, Predictor predictor, DeltaCodec delta) {
       Centroids whole,
       float[] words) {
     ScanCodec scan = scan(settings, centroids, words);
-    Predictor predictor = transform.narrows() ? new WholeCentroids(whole) : scan;
+    WholeCentroids centroidAlone = new WholeCentroids(whole);
+    if (settings.coding() == DeltaCoding.CENTROID) {
+      return new Codecs(scan, centroidAlone, new CentroidDeltas(transform, centroidAlone));
+    }
+    Predictor predictor = transform.narrows() ? centroidAlone : scan;
     int bits = settings.delta().bits();
     boolean refines = settings.scan().kind() == ScanKind.PQ;
     if (settings.keyframeEvery() > 0) {

@@ -26,6 +26,8 @@ final class SettingsSection {
   private static final int REDUCED_DIM = 6;
   private static final int KEYFRAME_EVERY = 7;
   private static final int SCAN_DIM = 8;
+  private static final int DELTA_CODING = 9;
+  private static final int KEYS = 10;
 
   private SettingsSection() {}
 
@@ -33,7 +35,7 @@ final class SettingsSection {
   static void write(CodecSettings settings, ByteSink out) {
     out.putInt(Arrays.asList(METRICS).indexOf(settings.metric()));
     out.putInt(settings.dim()).putInt(settings.delta().bits());
-    int[] options = new int[SCAN_DIM + 1];
+    int[] options = new int[KEYS];
     options[SCAN] = settings.scan().kind().ordinal();
     options[CODES] = settings.scan().codes();
     options[MORE_BITS] = settings.scan().bits() - ScanSettings.MIN_BITS;
@@ -42,6 +44,7 @@ final class SettingsSection {
     options[REDUCED_DIM] = settings.reducedDim();
     options[KEYFRAME_EVERY] = settings.keyframeEvery();
     options[SCAN_DIM] = settings.scanDim();
+    options[DELTA_CODING] = settings.coding().ordinal();
     for (int key = SCAN; key < options.length; key++) {
       if (options[key] != 0) {
         out.putInt(key).putInt(options[key]);
@@ -53,7 +56,7 @@ final class SettingsSection {
     Metric metric = known(METRICS, in.getInt(), "metric", file);
     int dim = in.getInt("the dimension", 1, CodecSettings.MAX_DIM);
     DeltaKind delta = deltaOf(in.getInt(), file);
-    int[] options = new int[SCAN_DIM + 1];
+    int[] options = new int[KEYS];
     for (int key = 0; in.remaining() > 0; ) {
       key = in.getInt("a codec option", key + 1, Integer.MAX_VALUE);
       if (key >= options.length) {
@@ -70,15 +73,23 @@ final class SettingsSection {
               known(CodebookKind.values(), options[CODEBOOK], "codebook kind", file));
       RotationKind rotation =
           known(RotationKind.values(), options[ROTATION], "rotation kind", file);
-      return new CodecSettings(
-          metric,
-          dim,
-          delta,
-          scan,
-          rotation,
-          options[REDUCED_DIM],
-          options[KEYFRAME_EVERY],
-          options[SCAN_DIM]);
+      DeltaCoding coding = known(DeltaCoding.values(), options[DELTA_CODING], "delta coding", file);
+      CodecSettings settings =
+          new CodecSettings(
+              metric,
+              dim,
+              delta,
+              scan,
+              rotation,
+              options[REDUCED_DIM],
+              options[KEYFRAME_EVERY],
+              options[SCAN_DIM],
+              coding);
+      if (settings.coding() != coding) {
+        throw new IndexTooNewException(
+            file, "delta coding " + options[DELTA_CODING] + " with this codec");
+      }
+      return settings;
     } catch (BadInputException refusedByThisRelease) {
       throw new IndexTooNewException(file, "the codec options " + Arrays.toString(options));
     }

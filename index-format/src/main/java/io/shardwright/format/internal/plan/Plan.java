@@ -123,7 +123,7 @@ public record Plan(
 
   /** A GPU's memory for the model and two batches in flight. With less, batches shrink. */
   public long gpuBytes() {
-    long scratch = 9L * codec.wholeWidth() + 5L * codec.scanDim();
+    long scratch = 9L * codec.wholeWidth() + 5L * codec.width();
     return modelBytes() + 2 * GPU_BATCH_ROWS * (scratch + (long) rowBytes());
   }
 

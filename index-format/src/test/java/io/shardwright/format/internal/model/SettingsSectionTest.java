@@ -22,18 +22,26 @@ class SettingsSectionTest {
   }
 
   @Test
-  void theDefaultCodecHasNoOptions() {
+  void anOptionThatIsZeroIsLeftOut() {
     ByteSink out = new ByteSink();
     SettingsSection.write(CodecSettings.of(Metric.L2, 384), out);
-    assertThat(out.toArray()).isEqualTo(new ByteSink().putInts(new int[] {1, 384, 8}).toArray());
+    assertThat(out.toArray())
+        .isEqualTo(new ByteSink().putInts(new int[] {1, 384, 8, 9, 1}).toArray());
+    assertThat(read("1 384 8").coding()).isEqualTo(DeltaCoding.PLAIN);
   }
 
   @ParameterizedTest
   @CsvSource({
-    "4 64 8, metric 4", "0 64 3, delta kind 3", "0 64 8 1 2, scan kind 2",
-        "0 64 8 3 5, codec options",
-    "0 64 8 4 2, codebook kind 2", "0 64 8 5 3, rotation kind 3", "0 64 8 7 16, codec options",
-        "0 64 8 2 16 9 1, codec option 9"
+    "4 64 8, metric 4",
+    "0 64 3, delta kind 3",
+    "0 64 8 1 2, scan kind 2",
+    "0 64 8 3 5, codec options",
+    "0 64 8 4 2, codebook kind 2",
+    "0 64 8 5 3, rotation kind 3",
+    "0 64 8 7 16, codec options",
+    "0 64 8 2 16 99 1, codec option 99",
+    "0 64 8 9 7, delta coding 7",
+    "0 64 4 9 1, delta coding 1"
   })
   void whatThisReleaseDoesNotKnowIsTooNew(String numbers, String feature) {
     assertThatThrownBy(() -> read(numbers))

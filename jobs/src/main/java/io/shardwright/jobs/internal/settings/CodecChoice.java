@@ -17,6 +17,7 @@ import io.shardwright.format.Metric;
 import io.shardwright.format.internal.codec.DeltaKind;
 import io.shardwright.format.internal.codec.ScanKind;
 import io.shardwright.format.internal.model.CodecSettings;
+import io.shardwright.format.internal.model.DeltaCoding;
 import io.shardwright.format.internal.model.ScanDims;
 import io.shardwright.format.internal.model.ScanSettings;
 import io.shardwright.format.internal.plan.Planner;
@@ -30,6 +31,7 @@ public final class CodecChoice {
   /** What a row's delta is taken from. */
   public enum DeltaFrom {
     CODES,
+    CENTROID,
     KEYFRAME
   }
 
@@ -75,15 +77,23 @@ public final class CodecChoice {
             settings.find(PQ_DIM).orElse(0),
             settings.get(PQ_BITS),
             settings.get(CODEBOOK));
-    return new CodecSettings(
-        settings.get(METRIC),
-        dim,
-        delta(settings, rows, hasKeyframes),
-        scan,
-        settings.get(ROTATION),
-        settings.find(REDUCE_DIM).orElse(0),
-        hasKeyframes ? settings.get(KEYFRAME_EVERY) : 0,
-        settings.find(SCAN_DIM).filter(components -> components < dim).orElse(0));
+    CodecSettings codec =
+        new CodecSettings(
+            settings.get(METRIC),
+            dim,
+            delta(settings, rows, hasKeyframes),
+            scan,
+            settings.get(ROTATION),
+            settings.find(REDUCE_DIM).orElse(0),
+            hasKeyframes ? settings.get(KEYFRAME_EVERY) : 0,
+            settings.find(SCAN_DIM).filter(components -> components < dim).orElse(0),
+            settings.get(DELTA_FROM) == DeltaFrom.CENTROID
+                ? DeltaCoding.CENTROID
+                : DeltaCoding.PLAIN);
+    if (settings.get(DELTA_FROM) == DeltaFrom.CENTROID && codec.coding() == DeltaCoding.PLAIN) {
+      refuse(settings, "as centroid without product codes and --delta int8", DELTA_FROM);
+    }
+    return codec;
   }
 
   /** The narrow scan tiers that the build may put in place of a codec's. */
@@ -116,6 +126,10 @@ public final class CodecChoice {
     if (codec.keyframeEvery() > 0) {
       flags.put(DELTA_FROM.name(), SettingGroup.spell(DeltaFrom.KEYFRAME));
       flags.put(KEYFRAME_EVERY.name(), codec.keyframeEvery());
+    } else if (codec.delta() == DeltaKind.INT8 && codec.codes() > 0) {
+      boolean isPlain = codec.coding() == DeltaCoding.PLAIN;
+      flags.put(
+          DELTA_FROM.name(), SettingGroup.spell(isPlain ? DeltaFrom.CODES : DeltaFrom.CENTROID));
     }
     return flags;
   }
@@ -146,7 +160,8 @@ public final class CodecChoice {
   }
 
   private static DeltaKind delta(Settings settings, long rows, boolean hasKeyframes) {
-    if (settings.isGiven(DELTA)) {
+    if (settings.isGiven(DELTA)
+        || (settings.isGiven(DELTA_FROM) && settings.get(DELTA_FROM) == DeltaFrom.CENTROID)) {
       return settings.get(DELTA);
     }
     return hasKeyframes

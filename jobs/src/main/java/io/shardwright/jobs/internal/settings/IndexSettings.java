@@ -87,8 +87,8 @@ public final class IndexSettings {
       GROUP.choice(
           "delta-from",
           CodecChoice.DeltaFrom.class,
-          CodecChoice.DeltaFrom.CODES,
-          "What a row is stored as a difference from. keyframe chains similar rows, for near-duplicates.");
+          CodecChoice.DeltaFrom.CENTROID,
+          "What a row is stored as a difference from. centroid serves --delta int8, and scores rows fastest; other deltas are from the codes. keyframe chains similar rows, for near-duplicates.");
   public static final Setting<Integer> KEYFRAME_EVERY =
       GROUP.integer(
           "keyframe-every",

@@ -41,6 +41,8 @@ class CodecChoiceTest {
       strings = {
         "--scan pq --pq-dim 7 --pq-bits 5 --codebook per-cluster --rotation opq --reduce-dim 40 --delta none",
         "--scan flat --rotation none --delta float16",
+        "--scan pq --pq-dim 32 --pq-bits 4 --codebook per-subspace --rotation random --delta int8 --delta-from codes",
+        "--scan pq --pq-dim 32 --pq-bits 4 --codebook per-subspace --rotation random --delta int8 --delta-from centroid",
         "--scan flat --rotation random --delta int4 --delta-from keyframe --keyframe-every 9"
       })
   void everyFlagReachesTheCodec(String flags) {
@@ -56,6 +58,7 @@ class CodecChoiceTest {
     "--metric hamming --delta int8, --delta has no effect with --metric hamming",
     "--scan flat --pq-bits 8, --pq-bits has no effect with --scan flat",
     "--delta-from keyframe --scan pq, --scan has no effect with --delta-from keyframe",
+    "--delta-from centroid --delta int4, without product codes and --delta int8",
     "--keyframe-every 4, --keyframe-every has no effect without",
     "--delta-from keyframe --delta float32, Choose --delta int2",
     "--scan flat --delta none, would store nothing",

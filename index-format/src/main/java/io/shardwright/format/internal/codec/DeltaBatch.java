@@ -1,0 +1,11 @@
+package io.shardwright.format.internal.codec;
+
+/**
+ * Rows whose deltas are to be encoded.
+ *
+ * @param raw the input rows
+ * @param deltas what the {@link Predictor} leaves of the whole rows
+ * @param squares the squared length of each delta, where the predictor is the centroid alone
+ */
+@SuppressWarnings("ArrayRecordComponent") // It only carries the encoder's buffers.
+public record DeltaBatch(float[] raw, float[] deltas, int[] clusters, float[] squares, int count) {}
