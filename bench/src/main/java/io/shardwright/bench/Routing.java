@@ -5,9 +5,9 @@ import io.shardwright.datasets.internal.GroundTruth;
 import io.shardwright.datasets.internal.Recall;
 import io.shardwright.datasets.internal.VectorFile;
 import io.shardwright.format.internal.cluster.CentroidFinder;
+import io.shardwright.format.internal.cluster.CentroidSearcher;
 import io.shardwright.format.internal.cluster.Points;
 import io.shardwright.format.internal.cluster.Router;
-import io.shardwright.format.internal.cluster.CentroidSearcher;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.manifest.Snapshot;
@@ -16,6 +16,7 @@ import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.storage.LocalStorage;
 import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.Lanes;
+import io.shardwright.loader.internal.search.Found;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.Searcher;
 import java.nio.file.Path;
@@ -68,8 +69,8 @@ public final class Routing {
   }
 
   private void compareSearches(int probes) {
-    CentroidSearcher everywhere = flat.searcher(index.lists().occupied());
-    CentroidSearcher nearby = routed.searcher(index.lists().occupied());
+    CentroidSearcher everywhere = flat.searcher(index.chunks().occupied());
+    CentroidSearcher nearby = routed.searcher(index.chunks().occupied());
     print(
         "a query's " + probes + " probes",
         Timing.fastest(0, () -> route(everywhere, probes)),
@@ -114,10 +115,13 @@ public final class Routing {
           plan,
           rank ->
               Keys.of(
-                  Keys.cost(centroids.keys()[rank]) + halfSquare, Keys.payload(centroids.keys()[rank])));
+                  Keys.cost(centroids.keys()[rank]) + halfSquare,
+                  Keys.payload(centroids.keys()[rank])));
+      Found found = searcher.searchPlanned(queries[i], K, REFINE, plan);
       List<String> ids =
-          IntStream.range(0, searcher.searchPlanned(queries[i], K, REFINE, plan))
-              .mapToObj(hit -> Long.toString(searcher.longId(hit)))
+          IntStream.range(0, found.hits())
+              .mapToObj(
+                  hit -> Long.toString(index.store().longId(found.chunk(hit), found.row(hit))))
               .toList();
       hits += recall.hits(i, queries[i], ids);
     }

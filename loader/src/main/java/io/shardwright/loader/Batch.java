@@ -1,7 +1,8 @@
 package io.shardwright.loader;
 
 import io.shardwright.format.TablePrecision;
-import io.shardwright.loader.internal.search.BatchSearcher;
+import io.shardwright.loader.internal.search.BatchSearch;
+import io.shardwright.loader.internal.search.Found;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.Searcher;
 import java.util.Arrays;
@@ -15,8 +16,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The queries of one call, all answered from one version, on which the caller holds a lease. */
 final class Batch {
-  private static final int MAX_QUERIES_A_CHUNK = 64;
-  private static final int CHUNKS_A_THREAD = 8;
+  private static final int MAX_QUERIES_A_SLICE = 64;
+  private static final int SLICES_A_THREAD = 8;
 
   private final OpenIndex index;
   private final float[][] queries;
@@ -40,27 +41,30 @@ final class Batch {
         || options.tablePrecision() != TablePrecision.INT8) {
       search(0, queries.length);
     } else {
-      index.searchBatch(queries, k, options.effort(index.defaultParameters(), k), new InOrder());
+      try (Searcher searcher = index.borrowSearcher()) {
+        searcher.searchBatch(
+            queries, k, options.parameters(index.defaultParameters(), k), new InOrder());
+      }
     }
     return Arrays.asList(results);
   }
 
   List<Hits> run(Executor executor) {
     int threads = Runtime.getRuntime().availableProcessors();
-    Chunks chunks =
-        new Chunks(Math.min(MAX_QUERIES_A_CHUNK, 1 + queries.length / (CHUNKS_A_THREAD * threads)));
+    Slices slices =
+        new Slices(Math.min(MAX_QUERIES_A_SLICE, 1 + queries.length / (SLICES_A_THREAD * threads)));
     try {
-      for (int i = 0; i < Math.min(threads, chunks.count - 1); i++) {
-        executor.execute(chunks);
+      for (int i = 0; i < Math.min(threads, slices.count - 1); i++) {
+        executor.execute(slices);
       }
     } catch (RejectedExecutionException full) {
       // This thread does what the executor won't.
     } finally {
-      // Whatever happened, the lease must outlast the chunks that other threads have taken.
-      chunks.run();
-      chunks.done.acquireUninterruptibly(chunks.count);
+      // Whatever happened, the lease must outlast the slices that other threads have taken.
+      slices.run();
+      slices.done.acquireUninterruptibly(slices.count);
     }
-    for (Throwable failure : chunks.failures) {
+    for (Throwable failure : slices.failures) {
       if (failure instanceof Error error) {
         throw error;
       } else if (failure != null) {
@@ -76,32 +80,32 @@ final class Batch {
       try {
         results[i] = counts.answered(Searches.nearest(index, queries[i], k, options), began);
       } catch (IllegalArgumentException e) {
-        throw BatchSearcher.naming(i, e);
+        throw BatchSearch.naming(i, e);
       }
     }
   }
 
   /** Takes the results of queries that were searched together, and shares their time out. */
-  private final class InOrder implements Consumer<Searcher> {
+  private final class InOrder implements Consumer<Found> {
     private long began = System.nanoTime();
     private int done;
 
     @Override
-    public void accept(Searcher found) {
+    public void accept(Found found) {
       results[done++] = counts.answered(new Hits(index, found, options.hasAttributes()), began);
       began = System.nanoTime();
     }
   }
 
-  /** Threads take chunks until none is left, so a task that starts late touches nothing. */
-  private final class Chunks implements Runnable {
+  /** Threads take slices until none is left, so a task that starts late touches nothing. */
+  private final class Slices implements Runnable {
     private final int size;
     private final int count;
     private final AtomicInteger next = new AtomicInteger();
     private final Semaphore done = new Semaphore(0);
     private final @Nullable Throwable[] failures;
 
-    Chunks(int size) {
+    Slices(int size) {
       this.size = size;
       count = (queries.length + size - 1) / size;
       failures = new Throwable[count];
@@ -109,11 +113,11 @@ final class Batch {
 
     @Override
     public void run() {
-      for (int chunk = next.getAndIncrement(); chunk < count; chunk = next.getAndIncrement()) {
+      for (int slice = next.getAndIncrement(); slice < count; slice = next.getAndIncrement()) {
         try {
-          search(chunk * size, Math.min(queries.length, (chunk + 1) * size));
+          search(slice * size, Math.min(queries.length, (slice + 1) * size));
         } catch (RuntimeException | Error e) {
-          failures[chunk] = e;
+          failures[slice] = e;
         } finally {
           done.release();
         }

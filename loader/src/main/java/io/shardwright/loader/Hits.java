@@ -6,7 +6,6 @@ import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.shard.ShardColumn;
 import io.shardwright.loader.internal.search.Found;
-import io.shardwright.loader.internal.search.ListTable;
 import io.shardwright.loader.internal.search.OpenIndex;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -55,10 +54,9 @@ public final class Hits {
         found.hits(),
         withAttributes,
         index.manifest().version(),
-        new SearchStatistics(found.clustersProbed(), found.rowsScanned(), found.rowsRefined()));
-    ListTable lists = index.lists();
+        new SearchStatistics(found.listsProbed(), found.rowsScanned(), found.rowsRefined()));
     for (int i = 0; i < longIds.length; i++) {
-      longIds[i] = lists.longId(found.list(i), found.row(i));
+      longIds[i] = index.store().longId(found.chunk(i), found.row(i));
     }
     for (int i = 0; i < otherIds.length; i++) {
       otherIds[i] = found.id(i);
@@ -67,7 +65,7 @@ public final class Hits {
       distances[i] = found.distance(i);
     }
     for (int i = 0; attributes != null && i < distances.length; i++) {
-      attributes.add(attributesOf(index, found.list(i), found.row(i)));
+      attributes.add(attributesOf(index, found.chunk(i), found.row(i)));
     }
   }
 
@@ -225,10 +223,10 @@ public final class Hits {
     return hits;
   }
 
-  private static Map<String, @Nullable Object> attributesOf(OpenIndex index, int list, int row) {
+  private static Map<String, @Nullable Object> attributesOf(OpenIndex index, int chunk, int row) {
     AttributeSchema schema = index.manifest().attributes();
     ShardColumn column =
-        index.lists().reader(list).attributes(index.lists().inShard(list), new ShardColumn());
+        index.chunks().reader(chunk).attributes(index.chunks().inShard(chunk), new ShardColumn());
     AttributeCursor cursor = column.attributes(row, new AttributeCursor(schema));
     Map<String, @Nullable Object> byName = new LinkedHashMap<>();
     for (int i = 0; i < schema.size(); i++) {

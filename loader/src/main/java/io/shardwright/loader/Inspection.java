@@ -4,15 +4,14 @@ import io.shardwright.format.internal.codec.ScanCodec;
 import io.shardwright.format.internal.encode.RowDecoder;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.Ids;
-import io.shardwright.format.internal.shard.Deletes;
 import io.shardwright.format.internal.shard.Part;
 import io.shardwright.format.internal.shard.ShardColumn;
 import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.format.internal.storage.Span;
 import io.shardwright.kernels.internal.PackedBook;
-import io.shardwright.loader.internal.search.ListTable;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.source.LiveVersion;
+import io.shardwright.loader.internal.store.ChunkTable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -27,7 +26,7 @@ public final class Inspection implements AutoCloseable {
   private final Model model;
 
   private interface RowReader<T> {
-    T read(ShardReader shard, int list, int row);
+    T read(ShardReader shard, int chunk, int row);
   }
 
   Inspection(LiveVersion version) {
@@ -37,12 +36,10 @@ public final class Inspection implements AutoCloseable {
 
   /** The live rows of each list, in the open shards. */
   public long[] listSizes() {
-    ListTable table = version.peek().lists();
+    ChunkTable table = version.peek().chunks();
     long[] sizes = new long[model.clusters()];
     for (int list = 0; list < sizes.length; list++) {
-      for (int part = table.firstList(list); part < table.firstList(list + 1); part++) {
-        sizes[list] += table.liveRows(part);
-      }
+      sizes[list] = table.liveRowsOfList(list);
     }
     return sizes;
   }
@@ -69,8 +66,8 @@ public final class Inspection implements AutoCloseable {
     ShardColumn ids = new ShardColumn();
     return rows(
         list,
-        (shard, part, row) ->
-            Ids.toText(version.peek().manifest().idType(), shard.ids(part, ids).get(row)));
+        (shard, chunk, row) ->
+            Ids.toText(version.peek().manifest().idType(), shard.ids(chunk, ids).get(row)));
   }
 
   /** For each row of a list, the codeword that each of its codes chose from {@link #codebooks}. */
@@ -81,8 +78,8 @@ public final class Inspection implements AutoCloseable {
     Span blocks = new Span();
     return rows(
         list,
-        (shard, part, row) -> {
-          shard.part(part, Part.SCAN, blocks);
+        (shard, chunk, row) -> {
+          shard.part(chunk, Part.SCAN, blocks);
           codec.unpack(blocks.buffer(), blocks.offset(), row, record, 0);
           return book == null ? new int[0] : book.codesOf(record);
         });
@@ -102,13 +99,12 @@ public final class Inspection implements AutoCloseable {
     Objects.checkIndex(list, model.clusters());
     OpenIndex index = version.lease();
     try {
-      ListTable table = index.lists();
+      ChunkTable table = index.chunks();
       List<T> rows = new ArrayList<>();
-      for (int part = table.firstList(list); part < table.firstList(list + 1); part++) {
-        Deletes deletes = index.snapshot().deletes(table.shard(part));
-        for (int row = 0; row < table.rows(part); row++) {
-          if (!deletes.isDeleted(table.firstRow(part) + row)) {
-            rows.add(reader.read(table.reader(part), table.inShard(part), row));
+      for (int chunk = table.firstChunk(list); chunk < table.firstChunk(list + 1); chunk++) {
+        for (int row = 0; row < table.rows(chunk); row++) {
+          if (table.isLive(chunk, row)) {
+            rows.add(reader.read(table.reader(chunk), table.inShard(chunk), row));
           }
         }
       }

@@ -1,8 +1,8 @@
 package io.shardwright.loader;
 
 import io.shardwright.format.TablePrecision;
-import io.shardwright.loader.internal.search.DefaultParameters;
-import io.shardwright.loader.internal.search.SearchParameters;
+import io.shardwright.loader.internal.stopping.DefaultParameters;
+import io.shardwright.loader.internal.stopping.SearchParameters;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -131,7 +131,7 @@ public final class SearchOptions {
     return new SearchOptions(changed);
   }
 
-  SearchParameters effort(DefaultParameters defaults, int k) {
+  SearchParameters parameters(DefaultParameters defaults, int k) {
     if (values.probes == UNSET) {
       SearchParameters usual = defaults.forRecall(k, values.recall);
       return values.refine == UNSET ? usual : usual.withRefine(values.refine);

@@ -1,15 +1,13 @@
 package io.shardwright.loader;
 
-import io.shardwright.format.TablePrecision;
 import io.shardwright.format.internal.codec.Query;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.loader.Hits.Pick;
-import io.shardwright.loader.internal.search.SearchParameters;
-import io.shardwright.loader.internal.search.ExhaustiveSearch;
-import io.shardwright.loader.internal.search.FilteredSearch;
+import io.shardwright.loader.internal.search.Found;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.Searcher;
 import io.shardwright.loader.internal.search.Selection;
+import io.shardwright.loader.internal.stopping.SearchParameters;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
@@ -35,28 +33,19 @@ final class Searches {
   static Hits nearest(OpenIndex index, float[] query, int k, SearchOptions options) {
     Filter filter = options.filterOrNull();
     Selection selection = filter == null ? null : filter.selectIn(index);
-    SearchParameters effort = options.effort(index.defaultParameters(), k);
-    TablePrecision precision = options.tablePrecision();
-    Hits hits;
-    if (options.isExhaustive()) {
-      ExhaustiveSearch search = index.borrowExhaustive();
-      hits = new Hits(index, search.run(query, k, precision, selection), options.hasAttributes());
-      index.giveBack(search);
-    } else if (selection != null) {
-      FilteredSearch search = index.borrowFiltered();
-      search.aimAt(options.wantedRecall());
-      hits =
-          new Hits(
-              index, search.run(query, k, precision, effort, selection), options.hasAttributes());
-      index.giveBack(search);
-    } else {
-      Searcher searcher = index.borrowSearcher();
-      searcher.setPrecision(precision);
-      searcher.search(query, k, effort);
-      hits = new Hits(index, searcher, options.hasAttributes());
-      index.giveBack(searcher);
+    SearchParameters parameters = options.parameters(index.defaultParameters(), k);
+    try (Searcher searcher = index.borrowSearcher()) {
+      searcher.setPrecision(options.tablePrecision());
+      Found found;
+      if (options.isExhaustive()) {
+        found = searcher.searchExhaustively(query, k, selection);
+      } else if (selection != null) {
+        found = searcher.searchFiltered(query, k, parameters, options.wantedRecall(), selection);
+      } else {
+        found = searcher.search(query, k, parameters);
+      }
+      return new Hits(index, found, options.hasAttributes());
     }
-    return hits;
   }
 
   /**

@@ -10,7 +10,7 @@ import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.kernels.internal.Kernels;
-import io.shardwright.loader.internal.Backstage;
+import io.shardwright.loader.internal.IndexAccess;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.source.IndexSource;
 import io.shardwright.loader.internal.source.LiveVersion;
@@ -36,11 +36,11 @@ import java.util.function.IntFunction;
  */
 public final class VectorIndex implements AutoCloseable {
   static {
-    Backstage.install(
-        new Backstage() {
+    IndexAccess.install(
+        new IndexAccess() {
           @Override
-          protected Manifest manifestOf(VectorIndex index) {
-            return index.live.peek().manifest();
+          protected Manifest manifestOf(AutoCloseable index) {
+            return ((VectorIndex) index).live.peek().manifest();
           }
         });
   }
@@ -281,7 +281,7 @@ public final class VectorIndex implements AutoCloseable {
 
   /** The rows that a search can return. */
   public long rows() {
-    return live.peek().lists().liveRows();
+    return live.peek().chunks().liveRows();
   }
 
   /** The length of every vector. */

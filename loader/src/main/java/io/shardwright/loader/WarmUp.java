@@ -1,8 +1,8 @@
 package io.shardwright.loader;
 
 import io.shardwright.format.internal.encode.RowDecoder;
-import io.shardwright.loader.internal.search.ListTable;
 import io.shardwright.loader.internal.search.OpenIndex;
+import io.shardwright.loader.internal.store.ChunkTable;
 import java.util.concurrent.TimeUnit;
 
 /** Brings a version's pages into memory, and has the JIT compiler see the search. */
@@ -17,12 +17,12 @@ final class WarmUp {
 
   static void run(OpenIndex index) {
     index.snapshot().verifyChecksums();
-    ListTable lists = index.lists();
+    ChunkTable chunks = index.chunks();
     RowDecoder decoder = new RowDecoder(index.model());
-    float[][] queries = new float[Math.min(QUERIES, lists.size())][];
+    float[][] queries = new float[Math.min(QUERIES, chunks.size())][];
     for (int i = 0; i < queries.length; i++) {
-      int list = (int) ((long) i * lists.size() / queries.length);
-      queries[i] = decoder.decode(lists.reader(list), lists.inShard(list), 0);
+      int chunk = (int) ((long) i * chunks.size() / queries.length);
+      queries[i] = decoder.decode(chunks.reader(chunk), chunks.inShard(chunk), 0);
     }
     long began = System.nanoTime();
     int searches = queries.length == 0 ? 0 : SEARCHES;

@@ -4,26 +4,29 @@ import java.util.Arrays;
 import java.util.Objects;
 
 /**
- * The lists that one search reads, so that one call of a kernel covers them all. A list is known by
- * its slot, and lies within its region: {@link #add} sees to that. Not thread-safe.
+ * The chunks that one search reads, so that one call of a kernel covers them all. A chunk is known
+ * by its slot, and lies within its region: {@link #add} sees to that. Not thread-safe.
  */
 public final class ChunkBatch {
-  public static final int MAX_LISTS = 1 << (Integer.SIZE - Keys.ROW_BITS);
+  public static final int MAX_CHUNKS = 1 << (Integer.SIZE - Keys.ROW_BITS);
 
   /** A list_entry of kernels.h: blocks, deltas, rows and base, cluster and mask. */
   private static final int LONGS = 4;
+
+  /** For Java: where the blocks start, where the deltas start, and the owner's number. */
+  private static final int INTS = 3;
 
   final int blockBytes;
   final int deltaBytes;
   char[] masks = new char[256];
   private long[] entries = new long[64 * LONGS];
   private Region[] regions = new Region[64];
-  private int[] offsets = new int[64 * 2];
+  private int[] offsets = new int[64 * INTS];
   private int size;
   private int addressed;
   private int masksUsed;
 
-  /** For lists with so many bytes in a block of 16 rows, and in the delta of a row. */
+  /** For chunks with so many bytes in a block of 16 rows, and in the delta of a row. */
   public ChunkBatch(int blockBytes, int deltaBytes) {
     this.blockBytes = blockBytes;
     this.deltaBytes = deltaBytes;
@@ -35,8 +38,14 @@ public final class ChunkBatch {
     masksUsed = 0;
   }
 
-  /** Adds a list, whose rows all cost {@code base} more, and returns its slot. */
+  /** Adds a chunk, whose rows all cost {@code base} more, and returns its slot. */
   public int add(Region region, int blocksAt, int deltasAt, int rows, int cluster, float base) {
+    return add(size, region, blocksAt, deltasAt, rows, cluster, base);
+  }
+
+  /** The same, for a chunk that its owner knows by a number. */
+  public int add(
+      int chunk, Region region, int blocksAt, int deltasAt, int rows, int cluster, float base) {
     int limit = region.buffer().limit();
     Objects.checkIndex(rows - 1, 1 << Keys.ROW_BITS);
     Objects.checkFromIndexSize(blocksAt, (long) Blocks.count(rows) * blockBytes, limit);
@@ -47,14 +56,15 @@ public final class ChunkBatch {
     if (regions[size] != region) {
       regions[size] = region;
     }
-    offsets[2 * size] = blocksAt;
-    offsets[2 * size + 1] = deltasAt;
+    offsets[INTS * size] = blocksAt;
+    offsets[INTS * size + 1] = deltasAt;
+    offsets[INTS * size + 2] = chunk;
     entries[LONGS * size + 2] = (long) Float.floatToRawIntBits(base) << 32 | rows;
     entries[LONGS * size + 3] = -1L << 32 | Integer.toUnsignedLong(cluster);
     return size++;
   }
 
-  /** Hides rows of the list that was added last: row {@code 64·word + i} for each set bit i. */
+  /** Hides rows of the chunk that was added last: row {@code 64·word + i} for each set bit i. */
   public void hide(int word, long bits) {
     int blocks = Blocks.count(rows(size - 1));
     if (maskAt(size - 1) < 0) {
@@ -66,13 +76,20 @@ public final class ChunkBatch {
     }
   }
 
-  /** Of the list that was added last, shows just the rows whose bits are set, from a word on. */
+  /** Of the chunk that was added last, shows just the rows whose bits are set, from a word on. */
   public void showOnly(long[] words, int firstWord) {
     int blocks = Blocks.count(rows(size - 1));
     int at = maskAt(size - 1) < 0 ? addMask(blocks) : maskAt(size - 1);
     for (int block = 0; block < blocks; block++) {
       masks[at + block] = (char) (words[firstWord + block / 4] >>> (Blocks.ROWS * block));
     }
+  }
+
+  /** The same, from a bit for each row of each block. */
+  public void showOnly(char[] mask) {
+    int blocks = Blocks.count(rows(size - 1));
+    int at = maskAt(size - 1) < 0 ? addMask(blocks) : maskAt(size - 1);
+    System.arraycopy(mask, 0, masks, at, blocks);
   }
 
   private int addMask(int blocks) {
@@ -100,11 +117,16 @@ public final class ChunkBatch {
   }
 
   public int blocksAt(int slot) {
-    return offsets[2 * slot];
+    return offsets[INTS * slot];
   }
 
   public int deltasAt(int slot) {
-    return offsets[2 * slot + 1];
+    return offsets[INTS * slot + 1];
+  }
+
+  /** The number that its owner knows a slot's chunk by. */
+  public int chunk(int slot) {
+    return offsets[INTS * slot + 2];
   }
 
   public int rows(int slot) {
@@ -142,9 +164,11 @@ public final class ChunkBatch {
   }
 
   private void grow() {
-    if (size == MAX_LISTS) {
+    if (size == MAX_CHUNKS) {
       throw new IllegalArgumentException(
-          "One search can read " + MAX_LISTS + " lists.\nProbe fewer, or compact the index.");
+          "One search can read "
+              + MAX_CHUNKS
+              + " chunks of lists.\nProbe fewer, or compact the index.");
     }
     entries = Arrays.copyOf(entries, 2 * entries.length);
     regions = Arrays.copyOf(regions, 2 * regions.length);

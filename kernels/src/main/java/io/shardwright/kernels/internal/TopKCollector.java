@@ -58,6 +58,11 @@ public final class TopKCollector {
     }
   }
 
+  /** The same, for a row that has a key. */
+  public void offer(long key) {
+    offer(Keys.cost(key), Keys.slot(key), Keys.row(key));
+  }
+
   /** Drops all but the best. */
   public void trim() {
     if (count > keep) {

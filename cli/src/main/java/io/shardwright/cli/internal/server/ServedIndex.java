@@ -5,7 +5,7 @@ import io.shardwright.console.internal.versions.InfoJson;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.jobs.internal.report.Figures;
 import io.shardwright.loader.VectorIndex;
-import io.shardwright.loader.internal.Backstage;
+import io.shardwright.loader.internal.IndexAccess;
 import io.shardwright.loader.internal.source.IndexSource;
 import java.nio.file.Path;
 import java.util.Map;
@@ -20,7 +20,7 @@ public final class ServedIndex {
   public ServedIndex(VectorIndex index, Path path) {
     this.index = index;
     this.path = path;
-    figures = read(path, Backstage.manifest(index));
+    figures = read(path, IndexAccess.manifest(index));
   }
 
   VectorIndex index() {
@@ -29,7 +29,7 @@ public final class ServedIndex {
 
   /** Reads the disk on the first call after a reload. */
   synchronized Map<String, @Nullable Object> info() {
-    Manifest manifest = Backstage.manifest(index);
+    Manifest manifest = IndexAccess.manifest(index);
     if (!manifest.id().equals(figures.manifest().id())) {
       figures = read(path, manifest);
     }

@@ -5,27 +5,30 @@ import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.shard.Part;
 import io.shardwright.format.internal.storage.Span;
 import io.shardwright.kernels.internal.Blocks;
-import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.ChunkBatch;
+import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.Region;
+import io.shardwright.loader.internal.store.ChunkTable;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The scan tier of just the rows that pass a prepared filter, in full blocks again. A masked block
- * takes as long to scan as a whole one. There is a list for each entry of the {@link Matches}.
+ * takes as long to scan as a whole one. There is a chunk for each entry of the {@link Matches}.
  * Immutable.
  */
 final class CopiedCodes {
   private static final int MAX_BYTES = 32 << 20;
 
+  private final Matches matches;
   private final int blockBytes;
   private final int[] firstBlocks;
   private final Region blocks;
 
-  /** For each lane of each block, the row's number in the index's list. */
+  /** For each lane of each block, the row's number in the index's chunk. */
   private final char[] rows;
 
-  private CopiedCodes(int blockBytes, int[] firstBlocks) {
+  private CopiedCodes(Matches matches, int blockBytes, int[] firstBlocks) {
+    this.matches = matches;
     this.blockBytes = blockBytes;
     this.firstBlocks = firstBlocks;
     int count = firstBlocks[firstBlocks.length - 1];
@@ -48,20 +51,20 @@ final class CopiedCodes {
         || 4 * copied >= 3 * masked) {
       return null;
     }
-    CopiedCodes codes = new CopiedCodes(model.blockBytes(), firstBlocks);
-    codes.fill(model.scan(), index.lists(), matches);
+    CopiedCodes codes = new CopiedCodes(matches, model.blockBytes(), firstBlocks);
+    codes.fill(model.scan(), index.chunks());
     return codes;
   }
 
-  private void fill(ScanCodec codec, ListTable lists, Matches matches) {
+  private void fill(ScanCodec codec, ChunkTable chunks) {
     byte[] record = new byte[codec.recordBytes()];
     byte[] packed = new byte[Blocks.count(1 << Keys.ROW_BITS) * blockBytes];
     Span source = new Span();
     for (int entry = 0; entry < matches.entries(); entry++) {
-      int list = matches.list(entry);
-      lists.reader(list).part(lists.inShard(list), Part.SCAN, source);
+      int chunk = matches.chunk(entry);
+      chunks.reader(chunk).part(chunks.inShard(chunk), Part.SCAN, source);
       int count = 0;
-      for (int row = 0; row < lists.rows(list); row++) {
+      for (int row = 0; row < chunks.rows(chunk); row++) {
         if (matches.has(entry, row)) {
           codec.unpack(source.buffer(), source.offset(), row, record, 0);
           codec.pack(record, 0, packed, count);
@@ -73,12 +76,17 @@ final class CopiedCodes {
     }
   }
 
-  /** Adds an entry's list, of so many rows, to a batch that has no deltas, and returns its slot. */
-  int addTo(ChunkBatch batch, int entry, int count, int cluster, float base) {
-    return batch.add(blocks, firstBlocks[entry] * blockBytes, 0, count, cluster, base);
+  /** Adds an entry's chunk to a batch that has no deltas, and returns its slot. */
+  int addTo(ChunkBatch batch, int entry, int list, float base) {
+    return batch.add(
+        entry, blocks, firstBlocks[entry] * blockBytes, 0, matches.count(entry), list, base);
   }
 
-  /** The number in the index's list of a row of an entry's list. */
+  Matches matches() {
+    return matches;
+  }
+
+  /** The number in the index's chunk of a row of an entry's chunk. */
   int row(int entry, int copiedRow) {
     return rows[firstBlocks[entry] * Blocks.ROWS + copiedRow];
   }

@@ -1,58 +1,54 @@
 package io.shardwright.loader.internal.search;
 
-import io.shardwright.format.TablePrecision;
-import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.TopKCollector;
 import org.jspecify.annotations.Nullable;
 
 /** Scores every selected row from its delta, a few lists at a time, so that memory stays small. */
-public final class ExhaustiveSearch {
+final class ExhaustiveSearch {
   private static final int ROWS_A_STEP = 2048;
 
-  private final MaskedScan scan;
+  private final ScanCore scan;
+  private final RowSources sources;
   private final TopKCollector best = new TopKCollector();
   private final TopKCollector step = new TopKCollector();
 
-  ExhaustiveSearch(OpenIndex index) {
-    scan = new MaskedScan(index);
+  ExhaustiveSearch(ScanCore scan, RowSources sources) {
+    this.scan = scan;
+    this.sources = sources;
   }
 
   /** Finds the {@code k} nearest rows of a selection, or of the whole index if it is null. */
-  public Found run(float[] vector, int k, TablePrecision precision, @Nullable Selection selection) {
-    scan.start(vector, precision, selection, false);
+  void run(int k, @Nullable Selection selection) {
+    scan.start();
+    RowSource source = selection == null ? sources.startAll() : sources.startExhaustive(selection);
     Matches matches = selection == null ? null : selection.matches();
-    long candidates = matches == null ? scan.lists.liveRows() : matches.rows();
+    long candidates = matches == null ? scan.chunks.liveRows() : matches.rows();
     if (candidates == 0) {
-      return scan;
+      return;
     }
     int found =
         matches == null
-            ? scan.order.find(scan.query, scan.lists.occupied().cardinality())
-            : scan.order.findAmong(scan.query, matches.clusters(), matches.clusters().length);
+            ? scan.order.find(scan.query, scan.chunks.occupiedLists())
+            : scan.order.findAmong(scan.query, matches.lists(), matches.lists().length);
     best.reset((int) Math.min(k, candidates), Float.POSITIVE_INFINITY);
     long scored = 0;
     for (int rank = 0; rank < found; rank++) {
-      scan.visit(rank);
+      source.visit(rank);
       long waiting = scan.rowsScanned() - scored;
       if (waiting >= ROWS_A_STEP || (waiting > 0 && rank == found - 1)) {
-        score(Math.toIntExact(waiting));
+        score(source, Math.toIntExact(waiting));
         scored += waiting;
       }
     }
     scan.finish(best.keys(), best.count(), k);
-    return scan;
   }
 
-  private void score(int rows) {
+  private void score(RowSource source, int rows) {
     step.reset(rows, Float.POSITIVE_INFINITY);
-    scan.scanInto(step, rows);
-    for (int i = 0; i < step.count(); i++) {
-      step.keys()[i] = scan.locate(step.keys()[i]);
-    }
+    source.scanInto(step, rows);
     scan.refine(step.keys(), step.count());
     for (int i = 0; i < step.count(); i++) {
-      long key = step.keys()[i];
-      best.offer(Keys.cost(key), Keys.slot(key), Keys.row(key));
+      best.offer(step.keys()[i]);
     }
   }
 }

@@ -3,18 +3,20 @@ package io.shardwright.loader.internal.search;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.TopKCollector;
+import io.shardwright.loader.internal.stopping.SearchParameters;
+import io.shardwright.loader.internal.stopping.StoppingRule;
 
 /**
- * Scans one thread's clusters, nearest first and in steps, for as long as the next may hold a hit.
+ * Scans one thread's lists, nearest first and in steps, for as long as the next may hold a hit.
  * There are two signs of that. Its centroid is not much further than the best rows so far; and
  * those rows came late in the scan. Either alone needs twice the rows for the same recall on
  * several kinds of data.
  */
 final class FilteredProbePolicy {
   /** The best so many rows for each hit show where hits come from. */
-  static final int JUDGES = 4;
+  static final int SAMPLE_PER_HIT = 4;
 
-  /** The weight of a cluster's rank and of the best rows' lateness, beside that of distances. */
+  /** The weight of a list's rank and of the best rows' lateness, beside that of distances. */
   private static final double WEIGHT = 0.05;
 
   /** How much further than the best rows a centroid may be, so weighted, for recall 0.95. */
@@ -32,23 +34,26 @@ final class FilteredProbePolicy {
   /** A step multiplies the rows by this at most. */
   private static final double GROWTH = 2;
 
-  /** Scoring this many centroids costs about as much as routing to one more cluster. */
+  /** Scoring this many centroids costs about as much as routing to one more list. */
   private static final int SCORES_A_ROUTE = 8;
 
-  private final MaskedScan scan;
+  private final ScanCore scan;
+  private final StoppingRule rule = new StoppingRule();
+  private RowSource source;
   private double reach;
   private double late;
 
-  /** The clusters that may hold a selected row. */
-  private int[] clusters = new int[0];
+  /** The lists that may hold a selected row. */
+  private int[] lists = new int[0];
 
   private boolean areAllScored;
   private int lookAt;
   private int found;
   private int rank;
 
-  FilteredProbePolicy(MaskedScan scan) {
+  FilteredProbePolicy(ScanCore scan, RowSource source) {
     this.scan = scan;
+    this.source = source;
   }
 
   /** Allows the next searches to miss so many times the usual share of neighbours. */
@@ -61,67 +66,77 @@ final class FilteredProbePolicy {
   }
 
   /**
-   * Scans into {@code best}, which keeps {@link #JUDGES} rows a hit or more, if there are so many.
+   * Scans into {@code best}, which keeps {@link #SAMPLE_PER_HIT} rows a hit or more, if there are
+   * so many.
    *
-   * @param likely about how many of the clusters it will take
+   * @param likely about how many of the lists it will take
    */
-  void run(int[] among, double likely, SearchParameters effort, int hits, TopKCollector best, int keep) {
-    clusters = among;
+  void run(
+      RowSource rows,
+      int[] among,
+      double likely,
+      SearchParameters parameters,
+      int hits,
+      TopKCollector best,
+      int keep) {
+    source = rows;
+    lists = among;
     areAllScored = false;
     order(likely);
     boolean isByProduct = scan.query.isInnerProduct();
-    int least = isByProduct ? effort.probes() : effort.leastProbes();
-    int judges = JUDGES * hits;
-    while ((scan.clustersProbed() < least || scan.rowsPassing() < 8L * judges) && hasNext()) {
-      scan.visit(rank++);
+    int least = isByProduct ? parameters.probes() : parameters.leastProbes();
+    int sample = SAMPLE_PER_HIT * hits;
+    while ((scan.listsProbed() < least || source.rowsPassing() < 8L * sample) && hasNext()) {
+      source.visit(rank++);
     }
-    scan.scanInto(best, keep);
-    for (boolean goesOn = true; goesOn && hasNext(); scan.scanInto(best, keep)) {
-      if (best.count() < judges) {
+    source.scanInto(best, keep);
+    for (boolean goesOn = true; goesOn && hasNext(); source.scanInto(best, keep)) {
+      if (best.count() < sample) {
         step(Double.POSITIVE_INFINITY);
         continue;
       }
-      Kernels.get().sort(best.keys(), best.count(), judges);
-      double lateness = scan.lateness(best.keys(), judges);
+      Kernels.get().sort(best.keys(), best.count(), sample);
+      double lateness = source.lateness(best.keys(), sample);
       if (lateness > late) {
         step(Double.POSITIVE_INFINITY);
       } else if (isByProduct) {
         return;
       } else {
         double cost = Keys.cost(best.keys()[2 * hits - 1]);
-        double limit = reach * cost * Math.pow(lateness / scan.clustersProbed(), WEIGHT);
-        goesOn = step(limit) || catchUp(effort, Keys.cost(best.keys()[hits - 1]));
+        double limit = reach * cost * Math.pow(lateness / scan.listsProbed(), WEIGHT);
+        goesOn = step(limit) || catchUp(parameters, Keys.cost(best.keys()[hits - 1]));
       }
     }
   }
 
-  /** Visits clusters for one step, and returns false if it met one that costs too much. */
+  /** Visits lists for one step, and returns false if it met one that costs too much. */
   private boolean step(double firstLimit) {
-    double rows = GROWTH * scan.rowsPassing();
+    double rows = GROWTH * source.rowsPassing();
     double limit = firstLimit;
-    while (scan.rowsPassing() < rows && hasNext()) {
+    while (source.rowsPassing() < rows && hasNext()) {
       if (scan.order.base(rank) >= limit) {
         return false;
       }
-      int probed = scan.clustersProbed();
-      scan.visit(rank++);
+      int probed = scan.listsProbed();
+      source.visit(rank++);
       // The power of the rank, a factor at a time.
-      limit *= 1 - WEIGHT * (scan.clustersProbed() - probed) / scan.clustersProbed();
+      limit *= 1 - WEIGHT * (scan.listsProbed() - probed) / scan.listsProbed();
     }
     return true;
   }
 
   /** Never stops before the rule that the build tuned to this data would, with no filter. */
-  private boolean catchUp(SearchParameters effort, float lastHit) {
-    int most = Math.min(effort.probes(), found);
-    for (int end = scan.order.endWithin(rank, most, effort.margin() * lastHit); rank < end; ) {
-      scan.visit(rank++);
+  private boolean catchUp(SearchParameters parameters, float lastHit) {
+    int most = Math.min(parameters.probes(), found);
+    for (int end = rule.listsWithin(scan.order, rank, most, parameters.margin() * lastHit);
+        rank < end; ) {
+      source.visit(rank++);
     }
     return false;
   }
 
   private boolean hasNext() {
-    while (rank == found && !(areAllScored && found == clusters.length)) {
+    while (rank == found && !(areAllScored && found == lists.length)) {
       order((areAllScored ? 2.0 : 4.0) * lookAt);
     }
     return rank < found;
@@ -129,15 +144,15 @@ final class FilteredProbePolicy {
 
   /** Routing is approximate, so a longer order need not begin as a shorter one did. */
   private void order(double wanted) {
-    lookAt = (int) Math.min(Math.ceil(wanted), clusters.length);
+    lookAt = (int) Math.min(Math.ceil(wanted), lists.length);
     if (areAllScored) {
-      found = scan.order.extend(clusters.length, lookAt);
+      found = scan.order.extend(lists.length, lookAt);
       return;
     }
-    areAllScored = clusters.length <= (long) SCORES_A_ROUTE * lookAt;
+    areAllScored = lists.length <= (long) SCORES_A_ROUTE * lookAt;
     found =
         areAllScored
-            ? scan.order.findAmong(scan.query, clusters, lookAt)
+            ? scan.order.findAmong(scan.query, lists, lookAt)
             : scan.order.find(scan.query, lookAt);
     rank = 0;
   }

@@ -1,23 +1,29 @@
 package io.shardwright.loader.internal.search;
 
+import io.shardwright.loader.internal.store.ChunkTable;
+
 /** The rows that a search found, nearest first, and what it cost. Valid until the next search. */
 public interface Found {
   int hits();
 
   float distance(int hit);
 
-  /** The number in the {@link ListTable} of a hit's list. */
-  int list(int hit);
+  /** The number in the {@link ChunkTable} of a hit's chunk. */
+  int chunk(int hit);
 
-  /** A hit's row in its list. */
+  /** A hit's row in its chunk. */
   int row(int hit);
 
   /** A hit's id, as its bytes. */
   byte[] id(int hit);
 
-  int clustersProbed();
+  int listsProbed();
 
   long rowsScanned();
 
+  /** The rows that were scored from their deltas, those that links led to included. */
   long rowsRefined();
+
+  /** The rows whose links were followed. */
+  long rowsFollowed();
 }

@@ -5,23 +5,24 @@ import io.shardwright.format.internal.encode.RowDecoder;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.kernels.internal.Int8Rows;
 import io.shardwright.kernels.internal.Kernels;
+import io.shardwright.loader.internal.store.ChunkTable;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The few rows that pass a prepared filter, side by side as int8. In the index each lies alone in
- * its block of 16 and its list, so scoring them here is several times quicker. Immutable.
+ * its block of 16 and its chunk, so scoring them here is several times quicker. Immutable.
  */
 final class GatheredRows {
-  /** Beyond this they no longer stay in the cache, and probing some of the lists is as quick. */
+  /** Beyond this they no longer stay in the cache, and probing some of the chunks is as quick. */
   private static final int MAX_BYTES = 2 << 20;
 
   private final Int8Rows vectors;
-  private final int[] lists;
+  private final int[] chunks;
   private final int[] rows;
 
   private GatheredRows(int width, int count) {
     vectors = new Int8Rows(width, count);
-    lists = new int[count];
+    chunks = new int[count];
     rows = new int[count];
   }
 
@@ -29,7 +30,7 @@ final class GatheredRows {
   static @Nullable GatheredRows of(OpenIndex index, Matches matches) {
     Model model = index.model();
     int width = model.settings().wholeWidth();
-    boolean isSparse = matches.rows() < index.lists().liveRows() / 16;
+    boolean isSparse = matches.rows() < index.chunks().liveRows() / 16;
     boolean suitsCodec = model.settings().isDefaultFamily() && model.delta().refines();
     if (!isSparse || matches.rows() * width > MAX_BYTES || !suitsCodec) {
       return null;
@@ -38,17 +39,17 @@ final class GatheredRows {
     RowDecoder decoder = new RowDecoder(model);
     float[] working = new float[width];
     for (int entry = 0, i = 0; i < matches.rows(); entry++) {
-      int list = matches.list(entry);
-      for (int row = 0; row < index.lists().rows(list); row++) {
+      int chunk = matches.chunk(entry);
+      for (int row = 0; row < index.chunks().rows(chunk); row++) {
         if (matches.has(entry, row)) {
           float[] raw =
-              decoder.decode(index.lists().reader(list), index.lists().inShard(list), row);
+              decoder.decode(index.chunks().reader(chunk), index.chunks().inShard(chunk), row);
           if (model.transform().center(raw, 0, 1, working) == 0) {
             return null;
           }
           model.transform().rotate(working, 1);
           Kernels.get().quantize(working, 1, Int8Rows.FULL_RANGE, gathered.vectors, i);
-          gathered.lists[i] = list;
+          gathered.chunks[i] = chunk;
           gathered.rows[i++] = row;
         }
       }
@@ -69,12 +70,12 @@ final class GatheredRows {
         .scoreRows(query.whole(), vectors, query.isInnerProduct() ? 0 : 0.5f, keys, size());
   }
 
-  /** The number in the {@link ListTable} of a row's list. */
-  int list(int i) {
-    return lists[i];
+  /** The number in the {@link ChunkTable} of a row's chunk. */
+  int chunk(int i) {
+    return chunks[i];
   }
 
-  /** A row's number in its list. */
+  /** A row's number in its chunk. */
   int row(int i) {
     return rows[i];
   }

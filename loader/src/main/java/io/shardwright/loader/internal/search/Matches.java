@@ -1,22 +1,22 @@
 package io.shardwright.loader.internal.search;
 
 import io.shardwright.format.internal.manifest.Snapshot;
-import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.kernels.internal.Blocks;
 import io.shardwright.kernels.internal.Keys;
 import io.shardwright.loader.internal.filter.RowTest;
+import io.shardwright.loader.internal.store.ChunkTable;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Every live row of one version that passes a filter. Each list with such a row has an entry, and a
- * bit for each of its rows. It holds no reference to the version. Immutable once made.
+ * Every live row of one version that passes a filter. Each chunk with such a row has an entry, and
+ * a bit for each of its rows. It holds no reference to the version. Immutable once made.
  */
 final class Matches {
   private final int[] firstEntries;
-  private int[] clusters = new int[0];
-  private int[] lists = new int[16];
+  private int[] lists = new int[0];
+  private int[] chunks = new int[16];
   private int[] counts = new int[16];
   private int[] firstWords = new int[17];
   private long[] words = new long[16];
@@ -30,9 +30,9 @@ final class Matches {
   /** Tests every row. */
   static Matches of(OpenIndex index, RowTest test) {
     Matches matches = new Matches(index);
-    FilterEvaluator sieve = new FilterEvaluator(index);
-    for (int list = 0; list < index.lists().size(); list++) {
-      matches.add(index.lists(), list, sieve.sift(list, test), sieve.words());
+    FilterEvaluator evaluator = new FilterEvaluator(index);
+    for (int chunk = 0; chunk < index.chunks().size(); chunk++) {
+      matches.add(index.chunks(), chunk, evaluator.evaluate(chunk, test), evaluator.words());
     }
     return matches.finish();
   }
@@ -40,76 +40,63 @@ final class Matches {
   /** Tests the rows with these ids, which the id lookup finds, and no others. */
   static Matches among(OpenIndex index, Stream<byte[]> ids, RowTest test) {
     long[] places =
-        ids.mapToLong(index.snapshot()::find)
-            .filter(address -> address != Snapshot.ABSENT)
-            .map(address -> place(index, address))
+        ids.mapToLong(index.chunks()::find)
+            .filter(place -> place != Snapshot.ABSENT)
             .sorted()
             .toArray();
     Matches matches = new Matches(index);
-    FilterEvaluator sieve = new FilterEvaluator(index);
-    long[] words = sieve.words();
+    FilterEvaluator evaluator = new FilterEvaluator(index);
+    long[] words = evaluator.words();
     for (int i = 0; i < places.length; ) {
-      int list = (int) (places[i] >>> Keys.ROW_BITS);
+      int chunk = (int) (places[i] >>> Keys.ROW_BITS);
       Arrays.fill(words, 0);
       int count = 0;
-      for (; i < places.length && places[i] >>> Keys.ROW_BITS == list; i++) {
+      for (; i < places.length && places[i] >>> Keys.ROW_BITS == chunk; i++) {
         int row = Keys.row(places[i]);
-        if ((i == 0 || places[i - 1] != places[i]) && sieve.passes(list, row, test)) {
+        if ((i == 0 || places[i - 1] != places[i]) && evaluator.passes(chunk, row, test)) {
           words[row / Long.SIZE] |= 1L << row;
           count++;
         }
       }
-      matches.add(index.lists(), list, count, words);
+      matches.add(index.chunks(), chunk, count, words);
     }
     return matches.finish();
   }
 
-  /** A live row's list in the {@link ListTable}, above its row in that list. */
-  private static long place(OpenIndex index, long address) {
-    ListTable table = index.lists();
-    ShardReader shard = index.snapshot().shard(Snapshot.shardOf(address));
-    int inShard = shard.listOf(Snapshot.rowOf(address));
-    int list = table.firstList(shard.cluster(inShard));
-    while (table.shard(list) != Snapshot.shardOf(address) || table.inShard(list) != inShard) {
-      list++;
-    }
-    return (long) list << Keys.ROW_BITS | (Snapshot.rowOf(address) - shard.firstRow(inShard));
-  }
-
-  private void add(ListTable table, int list, int count, long[] passing) {
+  private void add(ChunkTable table, int chunk, int count, long[] passing) {
     if (count == 0) {
       return;
     }
-    if (entries == lists.length) {
-      lists = Arrays.copyOf(lists, 2 * entries);
+    if (entries == chunks.length) {
+      chunks = Arrays.copyOf(chunks, 2 * entries);
       counts = Arrays.copyOf(counts, 2 * entries);
       firstWords = Arrays.copyOf(firstWords, 2 * entries + 1);
     }
-    int length = FilterEvaluator.wordsFor(table.rows(list));
+    int length = FilterEvaluator.wordsFor(table.rows(chunk));
     int end = firstWords[entries] + length;
     if (words.length < end) {
       words = Arrays.copyOf(words, end + end / 2);
     }
     System.arraycopy(passing, 0, words, firstWords[entries], length);
-    lists[entries] = list;
+    chunks[entries] = chunk;
     counts[entries] = count;
     firstWords[++entries] = end;
-    firstEntries[table.cluster(list) + 1]++;
+    firstEntries[table.list(chunk) + 1]++;
     rows += count;
   }
 
   private Matches finish() {
-    clusters = IntStream.range(0, firstEntries.length - 1).filter(this::hasEntries).toArray();
-    for (int cluster = 1; cluster < firstEntries.length; cluster++) {
-      firstEntries[cluster] += firstEntries[cluster - 1];
+    lists = IntStream.range(0, firstEntries.length - 1).filter(this::hasEntries).toArray();
+    for (int list = 1; list < firstEntries.length; list++) {
+      firstEntries[list] += firstEntries[list - 1];
     }
     words = Arrays.copyOf(words, firstWords[entries]);
     return this;
   }
 
   /** Until {@link #finish} sums them, {@code firstEntries} holds counts. */
-  private boolean hasEntries(int cluster) {
-    return firstEntries[cluster + 1] > 0;
+  private boolean hasEntries(int list) {
+    return firstEntries[list + 1] > 0;
   }
 
   int entries() {
@@ -120,25 +107,25 @@ final class Matches {
     return rows;
   }
 
-  /** The clusters that hold a match. Not a copy. */
-  int[] clusters() {
-    return clusters;
+  /** The lists that hold a match. Not a copy. */
+  int[] lists() {
+    return lists;
   }
 
-  /** A cluster's entries run from here to the first of the next cluster. */
-  int firstEntry(int cluster) {
-    return firstEntries[cluster];
+  /** A list's entries run from here to the first of the next list. */
+  int firstEntry(int list) {
+    return firstEntries[list];
   }
 
-  int list(int entry) {
-    return lists[entry];
+  int chunk(int entry) {
+    return chunks[entry];
   }
 
   int count(int entry) {
     return counts[entry];
   }
 
-  /** The blocks of an entry's list that hold a match. */
+  /** The blocks of an entry's chunk that hold a match. */
   int blocks(int entry) {
     int blocks = 0;
     for (int word = firstWords[entry]; word < firstWords[entry + 1]; word++) {

@@ -3,8 +3,12 @@ package io.shardwright.loader.internal.search;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.model.Model;
+import io.shardwright.loader.internal.stopping.DefaultParameters;
+import io.shardwright.loader.internal.store.ChunkTable;
+import io.shardwright.loader.internal.store.Graph;
+import io.shardwright.loader.internal.store.ListStore;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.Consumer;
 
 /**
  * One version, ready to search. Whoever reads it holds a lease, and its files stay mapped until the
@@ -13,28 +17,27 @@ import java.util.function.Consumer;
 public final class OpenIndex {
   private final Model model;
   private final Snapshot snapshot;
-  private final ListTable lists;
-  private final InnerProductBounds reaches;
+  private final ListStore store;
+  private final List<Graph> graphs;
+  private final InnerProductBounds innerProductBounds;
   private final DefaultParameters defaultParameters;
-  private final Pool<BatchSearcher> batchSearchers = new Pool<>();
   private final AtomicInteger leases = new AtomicInteger(1);
   private final Pool<Searcher> searchers = new Pool<>();
-  private final Pool<FilteredSearch> filtered = new Pool<>();
-  private final Pool<ExhaustiveSearch> exhaustive = new Pool<>();
 
   /** Takes over the snapshot, and closes it on failure. */
   public OpenIndex(Model model, Snapshot snapshot) {
     this.model = model;
     this.snapshot = snapshot;
     try {
-      lists = new ListTable(model, snapshot);
-      reaches = new InnerProductBounds(model, lists);
+      store = ListStore.of(model, snapshot);
+      ChunkTable chunks = store.chunks();
+      graphs = Graph.of(snapshot, chunks);
+      innerProductBounds = new InnerProductBounds(model, chunks);
       // A subset searches as hard as the whole would, so that merging subsets loses nothing.
       Manifest manifest = snapshot.manifest();
-      defaultParameters =
-          lists.liveRows() == manifest.liveRows()
-              ? new DefaultParameters(lists, manifest)
-              : new DefaultParameters(manifest.liveRows(), model.clusters(), manifest);
+      int lists =
+          chunks.liveRows() == manifest.liveRows() ? chunks.occupiedLists() : model.clusters();
+      defaultParameters = new DefaultParameters(manifest.liveRows(), lists, manifest);
     } catch (RuntimeException e) {
       snapshot.close();
       throw e;
@@ -62,40 +65,14 @@ public final class OpenIndex {
     }
   }
 
-  /** A searcher for the calling thread, which must hold a lease while it uses it. */
+  /** A searcher for the calling thread, which must hold a lease until it has closed it. */
   public Searcher borrowSearcher() {
     Searcher idle = searchers.take();
     return idle != null ? idle : new Searcher(this);
   }
 
-  public void giveBack(Searcher searcher) {
+  void giveBack(Searcher searcher) {
     searchers.put(searcher);
-  }
-
-  public void giveBack(FilteredSearch search) {
-    filtered.put(search);
-  }
-
-  public void giveBack(ExhaustiveSearch search) {
-    exhaustive.put(search);
-  }
-
-  public FilteredSearch borrowFiltered() {
-    FilteredSearch idle = filtered.take();
-    return idle != null ? idle : new FilteredSearch(this);
-  }
-
-  public ExhaustiveSearch borrowExhaustive() {
-    ExhaustiveSearch idle = exhaustive.take();
-    return idle != null ? idle : new ExhaustiveSearch(this);
-  }
-
-  /** Searches for many queries on the calling thread, which must hold a lease. */
-  public void searchBatch(float[][] queries, int k, SearchParameters effort, Consumer<Searcher> results) {
-    BatchSearcher searcher = batchSearchers.take();
-    searcher = searcher != null ? searcher : new BatchSearcher(this, BatchSearcher.SLAB_BYTES);
-    searcher.search(queries, k, effort, results);
-    batchSearchers.put(searcher);
   }
 
   public Model model() {
@@ -110,15 +87,24 @@ public final class OpenIndex {
     return snapshot;
   }
 
-  public ListTable lists() {
-    return lists;
+  public ListStore store() {
+    return store;
+  }
+
+  public ChunkTable chunks() {
+    return store.chunks();
+  }
+
+  /** The links that searches can follow. */
+  public List<Graph> graphs() {
+    return graphs;
   }
 
   public DefaultParameters defaultParameters() {
     return defaultParameters;
   }
 
-  InnerProductBounds reaches() {
-    return reaches;
+  InnerProductBounds innerProductBounds() {
+    return innerProductBounds;
   }
 }

@@ -4,10 +4,11 @@ import io.shardwright.format.internal.codec.Query;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.kernels.internal.Keys;
+import io.shardwright.loader.internal.stopping.DefaultParameters;
 import java.util.BitSet;
 
 /**
- * Names the clusters that a search of a whole index may scan, with no shard open, so that other
+ * Names the lists that a search of a whole index may scan, with no shard open, so that other
  * machines can scan them through {@link Searcher#searchPlanned}. For one thread.
  */
 public final class ProbePlanner {
@@ -17,17 +18,16 @@ public final class ProbePlanner {
   private final ProbeOrder order;
   private final DefaultParameters defaultParameters;
 
-  /** Takes each cluster's live rows, and the largest radius of its lists that have any. */
+  /** Takes each list's live rows, and the largest radius of its lists that have any. */
   public ProbePlanner(Model model, Manifest manifest, long[] liveRows, float[] radii) {
-    BitSet clusters = new BitSet();
-    for (int cluster = 0; cluster < liveRows.length; cluster++) {
-      clusters.set(cluster, liveRows[cluster] > 0);
+    BitSet lists = new BitSet();
+    for (int list = 0; list < liveRows.length; list++) {
+      lists.set(list, liveRows[list] > 0);
     }
     this.liveRows = liveRows;
-    occupied = clusters.cardinality();
+    occupied = lists.cardinality();
     query = new Query(model.settings().metric(), model.transform());
-    order =
-        new ProbeOrder(model, clusters, new InnerProductBounds(model, clusters, cluster -> radii[cluster]));
+    order = new ProbeOrder(model, lists, new InnerProductBounds(model, lists, list -> radii[list]));
     defaultParameters = new DefaultParameters(manifest.liveRows(), occupied, manifest);
   }
 
@@ -35,7 +35,7 @@ public final class ProbePlanner {
     return defaultParameters;
   }
 
-  /** The first {@code probes} clusters, and more if they hold fewer than {@code k} rows. */
+  /** The first {@code probes} lists, and more if they hold fewer than {@code k} rows. */
   public long[] plan(float[] vector, int k, int probes) {
     query.set(vector);
     for (long lookAt = probes; ; lookAt *= 4) {
@@ -43,20 +43,20 @@ public final class ProbePlanner {
       int count = 0;
       long rows = 0;
       while (count < found && (count < probes || rows < k)) {
-        rows += liveRows[order.cluster(count++)];
+        rows += liveRows[order.list(count++)];
       }
       if (rows >= k || lookAt >= occupied) {
         long[] plan = new long[count];
         for (int rank = 0; rank < count; rank++) {
-          plan[rank] = Keys.of(order.base(rank), order.cluster(rank));
+          plan[rank] = Keys.of(order.base(rank), order.list(rank));
         }
         return plan;
       }
     }
   }
 
-  /** The cluster of an entry of a plan. */
-  public static int cluster(long probe) {
+  /** The list of an entry of a plan. */
+  public static int list(long probe) {
     return Keys.payload(probe);
   }
 }

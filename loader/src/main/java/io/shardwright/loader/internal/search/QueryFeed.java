@@ -41,7 +41,7 @@ final class QueryFeed {
       }
       group().copy(index - groupFrom, to);
     } catch (IllegalArgumentException e) {
-      throw BatchSearcher.naming(reading, e);
+      throw BatchSearch.naming(reading, e);
     }
   }
 

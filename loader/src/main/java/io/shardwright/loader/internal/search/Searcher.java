@@ -1,246 +1,114 @@
 package io.shardwright.loader.internal.search;
 
 import io.shardwright.format.TablePrecision;
-import io.shardwright.format.internal.codec.DeltaCodec;
-import io.shardwright.format.internal.codec.Query;
-import io.shardwright.format.internal.codec.ScanCodec;
-import io.shardwright.format.internal.model.Model;
-import io.shardwright.format.internal.shard.ShardColumn;
-import io.shardwright.kernels.internal.ChunkBatch;
-import io.shardwright.kernels.internal.Kernels;
-import io.shardwright.kernels.internal.Keys;
-import io.shardwright.kernels.internal.TopKCollector;
-import java.util.Arrays;
+import io.shardwright.loader.internal.stopping.SearchParameters;
+import io.shardwright.loader.internal.store.ChunkTable;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
- * One thread's searches: order the clusters, scan their lists, refine the best rows. It holds the
- * hits of the last, nearest first, and allocates nothing once its buffers have grown.
+ * One thread's searches of one version: each kind is a strategy over the same {@link ScanCore}. The
+ * thread holds a lease on the version, and closes this when it has read the hits.
  */
-public final class Searcher implements Found {
-  /** A cluster is giant at this many times the mean size. */
-  private static final int GIANT = 8;
+public final class Searcher implements AutoCloseable {
+  private final OpenIndex index;
+  private final ScanCore scan;
+  private final NearestSearch nearest;
 
-  private final Kernels kernels = Kernels.get();
-  private final ListTable lists;
-  private final int occupied;
-  private final long giantRows;
-  private final Query query;
-  private final ProbeOrder order;
-  private final ScanCodec.Scanner scanner;
-  private final DeltaCodec deltas;
-  private final ChunkBatch batch;
-  private final TopKCollector best = new TopKCollector();
-  private final ShardColumn ids = new ShardColumn();
-  private int[] listOfSlot = new int[64];
-  private int wanted;
-  private int probed;
-  private int scanned;
-  private long rowsOffered;
-  private int hits;
+  // Made on first use, as most services need none of them.
+  private @Nullable RowSources sources;
+  private @Nullable FilteredSearch filtered;
+  private @Nullable ExhaustiveSearch exhaustive;
+  private @Nullable BatchSearch batch;
 
   Searcher(OpenIndex index) {
-    this(index, new ProbeOrder(index));
+    this.index = index;
+    scan = new ScanCore(index, new ProbeOrder(index));
+    nearest = new NearestSearch(index, scan);
   }
 
-  /** Searchers of one thread may share an order, as each is done with it once it has begun. */
-  Searcher(OpenIndex index, ProbeOrder order) {
-    Model model = index.model();
-    lists = index.lists();
-    occupied = lists.occupied().cardinality();
-    giantRows = GIANT * lists.liveRows() / Math.max(1, model.clusters());
-    query = new Query(model.settings().metric(), model.transform());
-    this.order = order;
-    scanner = model.newScanner();
-    deltas = model.delta();
-    batch = new ChunkBatch(model.blockBytes(), deltas.rowBytes());
-  }
-
-  /** For the next searches. */
+  /** For the searches until {@link #close}. */
   public void setPrecision(TablePrecision precision) {
-    query.setPrecision(precision);
+    scan.query.setPrecision(precision);
   }
 
-  /** Finds {@code k} rows, or all that there are, and says how many. */
-  public int search(float[] vector, int k, SearchParameters effort) {
-    query.set(vector);
-    begin(k, effort, false);
-    return finish();
+  /** Until {@link #close}, searches with no filter miss these rows of {@link ChunkTable#find}. */
+  public void hide(long[] rows) {
+    scan.hide(rows);
   }
 
-  /** To be set before {@link #begin}. */
-  Query query() {
-    return query;
-  }
-
-  /**
-   * Chooses the lists, and leaves the last of them waiting to be scanned: nearest first, or with
-   * {@code inListOrder} as they lie in the index.
-   */
-  void begin(int k, SearchParameters effort, boolean inListOrder) {
-    wanted = (int) Math.min(k, lists.liveRows());
-    hits = 0;
-    if (wanted == 0) {
-      restart(1);
-      return;
-    }
-    long keep = deltas.refines() ? Math.max(wanted, effort.refine()) : wanted;
-    scanner.start(query);
-    int lookAt = Math.min(effort.probes(), occupied);
-    for (boolean isDone = false; !isDone; lookAt = (int) Math.min(occupied, 4L * lookAt)) {
-      restart((int) Math.min(keep, lists.liveRows()));
-      chooseLists(effort, order.find(query, lookAt), inListOrder);
-      isDone = rowsOffered >= wanted || lookAt == occupied;
-    }
-  }
-
-  /** The number of the first list that waits to be scanned, or -1. */
-  int nextList() {
-    return scanned < batch.size() ? listOfSlot[scanned] : -1;
-  }
-
-  /** Scans the waiting lists up to the first whose number is {@code end} or more. */
-  void scanListsBelow(int end) {
-    int from = scanned;
-    while (scanned < batch.size() && listOfSlot[scanned] < end) {
-      scanned++;
-    }
-    best.defer(true);
-    scanner.scan(batch, from, scanned, best);
-    best.defer(false);
-  }
-
-  /** Scans what still waits, refines, and says how many hits there are. */
-  int finish() {
-    if (wanted > 0) {
-      scanWaiting();
-      best.trim();
-      deltas.refine(query, batch, best.keys(), best.count());
-      hits = Math.min(wanted, best.count());
-      kernels.sort(best.keys(), best.count(), hits);
-    }
-    return hits;
+  /** Finds {@code k} rows, or all that there are. */
+  public Found search(float[] vector, int k, SearchParameters parameters) {
+    scan.query.set(vector);
+    nearest.run(k, parameters);
+    return scan;
   }
 
   /** As {@link #search}, in just these entries of a {@link ProbePlanner}'s plan. */
-  public int searchPlanned(float[] vector, int k, int refine, long[] plan) {
-    order.follow(plan);
+  public Found searchPlanned(float[] vector, int k, int refine, long[] plan) {
+    scan.order.follow(plan);
     try {
       return search(vector, k, new SearchParameters(plan.length, refine));
     } finally {
-      order.follow(null);
+      scan.order.follow(null);
     }
   }
 
-  private void restart(int keep) {
-    batch.clear();
-    best.reset(keep, Float.POSITIVE_INFINITY);
-    scanned = 0;
-    probed = 0;
-    rowsOffered = 0;
-  }
-
-  /** Takes as many of the clusters found as the effort allows, or as it takes to have k rows. */
-  private void chooseLists(SearchParameters effort, int found, boolean inListOrder) {
-    int most = Math.min(effort.probes(), found);
-    int least = query.isInnerProduct() ? most : Math.min(effort.leastProbes(), most);
-    boolean maySkip = least < occupied;
-    addClustersUpTo(least, inListOrder && least == most, maySkip);
-    while (probed < found && rowsOffered < wanted) {
-      addClustersUpTo(probed + 1, false, maySkip);
+  /** As {@link #search}, among the selected rows, and for a recall or the index's target. */
+  public Found searchFiltered(
+      float[] vector, int k, SearchParameters parameters, double recall, Selection selection) {
+    if (filtered == null) {
+      filtered = new FilteredSearch(scan, sources());
     }
-    if (probed < most) {
-      scanWaiting();
-      addClustersUpTo(
-          order.endWithin(probed, most, effort.margin() * kthCost()), inListOrder, maySkip);
+    scan.query.set(vector);
+    filtered.run(k, parameters, recall, selection);
+    return scan;
+  }
+
+  /** Scores every row of a selection, or of the whole index if it is null. */
+  public Found searchExhaustively(float[] vector, int k, @Nullable Selection selection) {
+    if (exhaustive == null) {
+      exhaustive = new ExhaustiveSearch(scan, sources());
     }
+    scan.query.set(vector);
+    exhaustive.run(k, selection);
+    return scan;
   }
 
-  private float kthCost() {
-    if (best.count() < wanted) {
-      return Float.POSITIVE_INFINITY;
+  /** Gives each query's result to {@code results}, in order. */
+  public void searchBatch(
+      float[][] queries, int k, SearchParameters parameters, Consumer<Found> results) {
+    searchBatch(queries, k, parameters, BatchSearch.SLAB_BYTES, results);
+  }
+
+  /** The same, with slabs of another size, which must be the same in each call. */
+  public void searchBatch(
+      float[][] queries,
+      int k,
+      SearchParameters parameters,
+      int slabBytes,
+      Consumer<Found> results) {
+    if (batch == null) {
+      batch = new BatchSearch(index, scan, nearest, slabBytes);
     }
-    kernels.sort(best.keys(), best.count(), wanted);
-    return Keys.cost(best.keys()[wanted - 1]);
+    batch.search(queries, k, parameters, results);
   }
 
-  private void addClustersUpTo(int end, boolean inListOrder, boolean maySkip) {
-    if (inListOrder) {
-      order.sortByCluster(probed, end);
+  /** Releases the chunks, and returns this to the version's pool. */
+  @Override
+  public void close() {
+    scan.release();
+    setPrecision(TablePrecision.INT8);
+    if (sources != null) {
+      sources.release();
     }
-    for (; probed < end; probed++) {
-      addCluster(order.cluster(probed), order.base(probed), maySkip);
+    index.giveBack(this);
+  }
+
+  private RowSources sources() {
+    if (sources == null) {
+      sources = new RowSources(index, scan);
     }
-  }
-
-  private void addCluster(int cluster, float base, boolean maySkip) {
-    int first = lists.firstList(cluster);
-    int end = lists.firstList(cluster + 1);
-    boolean isGiant = maySkip && (long) (end - first) * lists.liveRows(first) > giantRows;
-    for (int list = first; list < end; list++) {
-      if (!isGiant || !isOutOfReach(list, base)) {
-        int slot = lists.addTo(batch, list, cluster, base);
-        if (slot == listOfSlot.length) {
-          listOfSlot = Arrays.copyOf(listOfSlot, 2 * slot);
-        }
-        listOfSlot[slot] = list;
-        rowsOffered += lists.liveRows(list);
-      }
-    }
-  }
-
-  /** Whether no row of a list can beat those found so far. Copies of one row make such lists. */
-  private boolean isOutOfReach(int list, float base) {
-    scanWaiting();
-    return query.leastCost(base, lists.radius(list)) > best.threshold();
-  }
-
-  private void scanWaiting() {
-    scanner.scan(batch, scanned, batch.size(), best);
-    scanned = batch.size();
-  }
-
-  @Override
-  public int clustersProbed() {
-    return probed;
-  }
-
-  @Override
-  public long rowsScanned() {
-    return rowsOffered;
-  }
-
-  @Override
-  public long rowsRefined() {
-    return hits > 0 && deltas.refines() ? best.count() : 0;
-  }
-
-  @Override
-  public int hits() {
-    return hits;
-  }
-
-  @Override
-  public float distance(int hit) {
-    return query.distance(Keys.cost(best.keys()[hit]));
-  }
-
-  @Override
-  public int list(int hit) {
-    return listOfSlot[Keys.slot(best.keys()[hit])];
-  }
-
-  @Override
-  public int row(int hit) {
-    return Keys.row(best.keys()[hit]);
-  }
-
-  public long longId(int hit) {
-    return lists.longId(list(hit), row(hit));
-  }
-
-  @Override
-  public byte[] id(int hit) {
-    int list = list(hit);
-    return lists.reader(list).ids(lists.inShard(list), ids).get(row(hit));
+    return sources;
   }
 }

@@ -7,6 +7,7 @@ import io.shardwright.loader.internal.filter.Condition.IdIn;
 import io.shardwright.loader.internal.filter.Condition.Junction;
 import io.shardwright.loader.internal.filter.IdSet;
 import io.shardwright.loader.internal.filter.RowTest;
+import io.shardwright.loader.internal.store.ChunkTable;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,17 +43,17 @@ public final class Selection {
   private Selection(OpenIndex index, RowTest test, Matches matches, boolean isPrepared) {
     this.test = test;
     this.matches = matches;
-    share = (double) matches.rows() / Math.max(1, index.lists().liveRows());
+    share = (double) matches.rows() / Math.max(1, index.chunks().liveRows());
     gathered = isPrepared ? GatheredRows.of(index, matches) : null;
     copied = isPrepared && gathered == null ? CopiedCodes.of(index, matches) : null;
   }
 
-  /** Binds a condition; and finds its rows at once if it {@code isPrepared} or lists few ids. */
+  /** Binds a condition; and finds its rows at once if it {@code isPrepared} or names few ids. */
   public static Selection of(
       OpenIndex index, Condition condition, boolean isPrepared, double givenShare) {
     RowTest test =
         new Binder(index.manifest().attributes(), index.manifest().idType()).bind(condition);
-    long rows = index.lists().liveRows();
+    long rows = index.chunks().liveRows();
     IdIn allowed = allowedIds(condition);
     Matches matches;
     if (allowed != null && allowed.size() <= rows / ROWS_A_LOOKUP) {
@@ -82,18 +83,18 @@ public final class Selection {
 
   /** The samples are the same each time, so that a search can be repeated. Never zero. */
   private static double sampleShare(OpenIndex index, RowTest test) {
-    ListTable lists = index.lists();
-    FilterEvaluator sieve = new FilterEvaluator(index);
+    ChunkTable chunks = index.chunks();
+    FilterEvaluator evaluator = new FilterEvaluator(index);
     double seen = 0;
     double passed = 0;
     int samples = 0;
     for (int passes = 0; samples < MAX_SAMPLES && passes < ENOUGH_PASSES; ) {
       long random = Ids.mix(++samples);
-      int list = (int) ((random >>> 33) % lists.size());
-      // Lists are drawn evenly, so a sample stands for the rows of its list.
-      int rows = lists.rows(list);
-      seen += lists.liveRows(list);
-      if (sieve.passes(list, Math.floorMod((int) random, rows), test)) {
+      int chunk = (int) ((random >>> 33) % chunks.size());
+      // Chunks are drawn evenly, so a sample stands for the rows of its chunk.
+      int rows = chunks.rows(chunk);
+      seen += chunks.liveRows(chunk);
+      if (evaluator.passes(chunk, Math.floorMod((int) random, rows), test)) {
         passed += rows;
         passes++;
       }
@@ -115,7 +116,7 @@ public final class Selection {
     return gathered;
   }
 
-  /** Null unless the filter is prepared, and its rows are neither gathered nor most of a list. */
+  /** Null unless the filter is prepared, and its rows are neither gathered nor most of a chunk. */
   @Nullable CopiedCodes copied() {
     return copied;
   }

@@ -6,11 +6,10 @@ import io.shardwright.format.IdType;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.jobs.internal.settings.Settings;
-import io.shardwright.loader.internal.search.DefaultParameters;
-import io.shardwright.loader.internal.search.OpenIndex;
+import io.shardwright.loader.internal.VersionSearcher;
 import io.shardwright.loader.internal.search.ProbePlanner;
-import io.shardwright.loader.internal.search.SearchParameters;
-import io.shardwright.loader.internal.search.Searcher;
+import io.shardwright.loader.internal.stopping.DefaultParameters;
+import io.shardwright.loader.internal.stopping.SearchParameters;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.job.Iterators;
 import io.shardwright.spark.internal.job.JavaSerialized;
@@ -68,8 +67,8 @@ final class Join implements Serializable {
           .values()
           .map(Packets::answer);
     }
-    Broadcast<JavaSerialized<ClusterMap>> map =
-        context.broadcast(new JavaSerialized<>(new ClusterMap(context, index, parts)));
+    Broadcast<JavaSerialized<ListPlacement>> map =
+        context.broadcast(new JavaSerialized<>(new ListPlacement(context, index, parts)));
     // A task answers a query once, so there is nothing to combine before the shuffle.
     HashPartitioner byQuery =
         new HashPartitioner(Math.max(context.defaultParallelism(), queries.partitions()));
@@ -102,16 +101,17 @@ final class Join implements Serializable {
   }
 
   /**
-   * Every cluster that the loader might scan is scanned, so the hits are the loader's or better.
+   * Links lead from part to part, so none is followed. Every list that the loader might scan
+   * without them is scanned.
    */
-  private Iterator<Tuple2<Integer, byte[]>> route(Iterator<RowBatch> batches, ClusterMap map) {
+  private Iterator<Tuple2<Integer, byte[]>> route(Iterator<RowBatch> batches, ListPlacement map) {
     ProbePlanner planner = map.planner(index);
-    SearchParameters effort = effort(planner.defaultParameters());
-    // Rows of the clusters that the loader would skip compete with its candidates for a place.
+    SearchParameters parameters = parameters(planner.defaultParameters());
+    // Rows of the lists that the loader would skip compete with its candidates for a place.
     int refine =
-        effort.leastProbes() < effort.probes()
-            ? (int) Math.min(Integer.MAX_VALUE, 2L * effort.refine())
-            : effort.refine();
+        parameters.leastProbes() < parameters.probes()
+            ? (int) Math.min(Integer.MAX_VALUE, 2L * parameters.refine())
+            : parameters.refine();
     return Iterators.flatMap(
         batches,
         batch ->
@@ -122,7 +122,7 @@ final class Join implements Serializable {
                   byte[] attributes = batch.attributes().get(row);
                   float[] vector = vector(batch, row);
                   List<Tuple2<Integer, byte[]>> requests = new ArrayList<>();
-                  map.divide(planner.plan(vector, wanted(), effort.probes()))
+                  map.divide(planner.plan(vector, wanted(), parameters.probes()))
                       .forEach(
                           (part, plan) ->
                               requests.add(
@@ -157,34 +157,32 @@ final class Join implements Serializable {
     if (!requests.hasNext()) {
       return Collections.emptyIterator();
     }
-    OpenIndex part = OpenPart.open(index, parts.get(task / slices));
-    Searcher searcher = part.borrowSearcher();
-    SearchParameters effort = effort(part.defaultParameters());
+    VersionSearcher part = OpenPart.toSearch(index, parts.get(task / slices));
+    SearchParameters parameters = parameters(part.defaults());
     return Iterators.flatMap(
         requests,
         packet -> {
           Request request = Packets.request(packet);
           long[] plan = request.plan();
-          int found =
+          VersionSearcher.Result found =
               plan.length == 0
-                  ? searcher.search(request.vector(), wanted(), effort)
-                  : searcher.searchPlanned(request.vector(), wanted(), request.refine(), plan);
+                  ? part.search(request.vector(), wanted(), parameters)
+                  : part.searchPlanned(request.vector(), wanted(), request.refine(), plan);
           String key = plan.length == 0 ? "" : key(request);
-          return List.of(new Tuple2<>(key, Packets.of(answer(request, searcher, found))))
-              .iterator();
+          return List.of(new Tuple2<>(key, Packets.of(answer(request, found)))).iterator();
         });
   }
 
-  private Answer answer(Request request, Searcher searcher, int found) {
+  private Answer answer(Request request, VersionSearcher.Result found) {
     byte[] self =
         skipsSelf
             ? Ids.parse(index.manifest().idType(), Ids.toText(queryIdType, request.id()))
             : null;
     List<Answer.Hit> hits = new ArrayList<>();
-    for (int hit = 0; hit < found && hits.size() < k; hit++) {
-      byte[] id = searcher.id(hit);
+    for (int hit = 0; hit < found.ids().length && hits.size() < k; hit++) {
+      byte[] id = found.ids()[hit];
       if (!Arrays.equals(id, self)) {
-        hits.add(new Answer.Hit(id, searcher.distance(hit)));
+        hits.add(new Answer.Hit(id, found.distances()[hit]));
       }
     }
     return new Answer(request.id(), request.attributes(), hits, request.isFirst() ? 1 : 0);
@@ -194,14 +192,14 @@ final class Join implements Serializable {
     return skipsSelf ? k + 1 : k;
   }
 
-  private SearchParameters effort(DefaultParameters defaults) {
-    SearchParameters effort =
+  private SearchParameters parameters(DefaultParameters defaults) {
+    SearchParameters parameters =
         settings.isGiven(JoinSettings.PROBES)
             ? new SearchParameters(
                 settings.get(JoinSettings.PROBES), defaults.ampleRefine(wanted()))
             : defaults.forRecall(
                 wanted(), settings.find(JoinSettings.RECALL).orElse(DefaultParameters.TARGET));
-    return settings.find(JoinSettings.REFINE).map(effort::withRefine).orElse(effort);
+    return settings.find(JoinSettings.REFINE).map(parameters::withRefine).orElse(parameters);
   }
 
   /** Not a row number, which a retried task might give to another query. */

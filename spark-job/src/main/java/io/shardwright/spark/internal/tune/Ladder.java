@@ -3,8 +3,8 @@ package io.shardwright.spark.internal.tune;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.tune.RecallCurve;
-import io.shardwright.loader.internal.search.DefaultParameters;
-import io.shardwright.loader.internal.search.SearchParameters;
+import io.shardwright.loader.internal.stopping.DefaultParameters;
+import io.shardwright.loader.internal.stopping.SearchParameters;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -47,7 +47,7 @@ final class Ladder {
     this.queries = queries;
     codec = trials.index().model().settings();
     refines = trials.index().model().delta().refines();
-    clusters = trials.index().lists().occupied().cardinality();
+    clusters = trials.index().occupiedLists();
   }
 
   /** The most lists worth probing: all of a small index. */
@@ -57,7 +57,7 @@ final class Ladder {
 
   /** The trials by rising cost, with one that barely meets the target if any meets it. */
   List<Trial> climb(double target) {
-    if (trials.index().lists().liveRows() <= DefaultParameters.TINY_ROWS) {
+    if (trials.index().rows() <= DefaultParameters.TINY_ROWS) {
       return List.of(run(SearchParameters.EXHAUSTIVE));
     }
     for (int probes = 1; ; probes = Math.min(widest(clusters), (int) Math.ceil(probes * GROWTH))) {
@@ -131,7 +131,8 @@ final class Ladder {
       Trial low = rungs.get(above - 1);
       Trial high = rungs.get(above);
       double share = (target - low.assured()) / (high.assured() - low.assured());
-      SearchParameters effort = DefaultParameters.between(low.effort(), high.effort(), Math.max(share, 0.25));
+      SearchParameters effort =
+          DefaultParameters.between(low.effort(), high.effort(), Math.max(share, 0.25));
       if (share < 0.85 && !effort.equals(low.effort()) && !effort.equals(high.effort())) {
         rungs.add(above, run(effort));
       }

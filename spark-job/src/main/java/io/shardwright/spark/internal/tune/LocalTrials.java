@@ -1,23 +1,22 @@
 package io.shardwright.spark.internal.tune;
 
-import io.shardwright.loader.internal.search.SearchParameters;
-import io.shardwright.loader.internal.search.OpenIndex;
-import io.shardwright.loader.internal.search.Searcher;
+import io.shardwright.loader.internal.VersionSearcher;
+import io.shardwright.loader.internal.stopping.SearchParameters;
 import java.util.stream.IntStream;
 
 /** Tries efforts with the loader's own search, on all of the driver's cores. */
 final class LocalTrials {
   private static final int CHUNK = 16;
 
-  private final OpenIndex index;
+  private final VersionSearcher index;
   private final Exam exam;
 
-  LocalTrials(OpenIndex index, Exam exam) {
+  LocalTrials(VersionSearcher index, Exam exam) {
     this.index = index;
     this.exam = exam;
   }
 
-  OpenIndex index() {
+  VersionSearcher index() {
     return index;
   }
 
@@ -35,19 +34,13 @@ final class LocalTrials {
     Questions questions = exam.questions();
     long refine = (long) trial.effort().refine() + questions.extraHits();
     SearchParameters effort = trial.effort().withRefine((int) Math.min(Integer.MAX_VALUE, refine));
-    byte[][] ids = new byte[questions.hitsWanted()][];
-    float[] distances = new float[ids.length];
-    Searcher searcher = index.borrowSearcher();
     for (int i = from; i < to; i++) {
-      int hits = searcher.search(questions.vectors()[offset + i], ids.length, effort);
-      for (int hit = 0; hit < hits; hit++) {
-        ids[hit] = searcher.id(hit);
-        distances[hit] = searcher.distance(hit);
-      }
-      trial.recalls()[i] = exam.mark(offset + i, ids, distances, hits);
-      trial.probes()[i] = searcher.clustersProbed();
-      trial.rows()[i] = searcher.rowsScanned();
+      VersionSearcher.Result found =
+          index.search(questions.vectors()[offset + i], questions.hitsWanted(), effort);
+      trial.recalls()[i] =
+          exam.mark(offset + i, found.ids(), found.distances(), found.ids().length);
+      trial.probes()[i] = found.listsProbed();
+      trial.rows()[i] = found.rowsScanned();
     }
-    index.giveBack(searcher);
   }
 }

@@ -1,7 +1,7 @@
 package io.shardwright.spark.internal.tune;
 
 import io.shardwright.format.internal.tune.RecallCurve.Point;
-import io.shardwright.loader.internal.search.SearchParameters;
+import io.shardwright.loader.internal.stopping.SearchParameters;
 
 /** One effort, tried on the queries that choose among efforts and on those that report. */
 record Rung(Trial choosing, Trial reporting) {

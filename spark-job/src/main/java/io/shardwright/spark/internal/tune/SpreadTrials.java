@@ -4,14 +4,15 @@ import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.jobs.internal.tune.Neighbours;
-import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.ProbePlanner;
-import io.shardwright.loader.internal.search.SearchParameters;
-import io.shardwright.loader.internal.search.Searcher;
 import io.shardwright.spark.internal.exact.NeighbourAccumulator;
+import io.shardwright.loader.internal.VersionSearcher;
+import io.shardwright.loader.internal.search.ProbePlanner;
+import io.shardwright.loader.internal.stopping.SearchParameters;
 import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
 import java.io.Serializable;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -107,7 +108,7 @@ final class SpreadTrials {
       trial.rows()[query] =
           Arrays.stream(plans[query])
               .limit(probes)
-              .map(probe -> liveRows[ProbePlanner.cluster(probe)])
+              .map(probe -> liveRows[ProbePlanner.list(probe)])
               .sum();
     }
     SearchParameters effort =
@@ -133,29 +134,29 @@ final class SpreadTrials {
   private static Neighbours.Packed search(StoredIndex index, int shard, Round round) {
     int queries = round.plans.length;
     Neighbours bands = new Neighbours(round.probes.length * queries, round.questions.hitsWanted());
-    OpenIndex open = new OpenIndex(index.model(), index.open(shard));
-    try {
-      Searcher searcher = open.borrowSearcher();
-      BitSet here = open.lists().occupied();
+    BitSet only = new BitSet();
+    only.set(shard);
+    Path cache =
+        index.folder().isLocal() ? null : Path.of(org.apache.spark.SparkFiles.getRootDirectory());
+    try (VersionSearcher open =
+        VersionSearcher.openShards(index.folder(), cache, index.manifest(), index.model(), only)) {
       for (int query = 0; query < queries; query++) {
         long[] plan = round.plans[query];
         for (int band = 0, from = 0; band < round.probes.length; band++) {
           int to = Math.min(round.probes[band], plan.length);
           long[] own =
               Arrays.stream(plan, from, to)
-                  .filter(probe -> here.get(ProbePlanner.cluster(probe)))
+                  .filter(probe -> open.rowsOfList(ProbePlanner.list(probe)) > 0)
                   .toArray();
           from = to;
           float[] vector = round.questions.vectors()[query];
-          int hits =
-              own.length == 0 ? 0 : searcher.searchPlanned(vector, bands.depth(), BAND_REFINE, own);
-          for (int hit = 0; hit < hits; hit++) {
-            bands.offer(band * queries + query, searcher.distance(hit), searcher.id(hit));
+          VersionSearcher.Result found =
+              open.searchPlanned(vector, bands.depth(), BAND_REFINE, own);
+          for (int hit = 0; hit < found.ids().length; hit++) {
+            bands.offer(band * queries + query, found.distances()[hit], found.ids()[hit]);
           }
         }
       }
-    } finally {
-      open.endLease();
     }
     return bands.pack(query -> Double.POSITIVE_INFINITY);
   }

@@ -1,7 +1,7 @@
 package io.shardwright.spark.internal.tune;
 
 import io.shardwright.format.internal.tune.RecallCurve;
-import io.shardwright.loader.internal.search.SearchParameters;
+import io.shardwright.loader.internal.stopping.SearchParameters;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 

@@ -12,7 +12,7 @@ import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.format.internal.tune.RecallCurve.Point;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.jobs.internal.tune.Neighbours;
-import io.shardwright.loader.internal.search.OpenIndex;
+import io.shardwright.loader.internal.VersionSearcher;
 import io.shardwright.spark.internal.exact.ExactSearch;
 import io.shardwright.spark.internal.exact.ExactSearch.Rigour;
 import io.shardwright.spark.internal.exact.QueryInput;
@@ -169,14 +169,14 @@ public final class Tuning {
       HadoopStorage folder, Manifest version, Model model, Exam exam, double target) {
     int count = exam.questions().size();
     int choosers = exam.questions().choosers();
-    OpenIndex index = new OpenIndex(model, Snapshot.open(folder, version));
+    VersionSearcher index = VersionSearcher.open(folder, null, version, model);
     try {
       LocalTrials trials = new LocalTrials(index, exam);
       return worthKeeping(new Ladder(trials, choosers).climb(target), target).stream()
           .map(trial -> new Rung(trial, trials.run(trial.effort(), choosers, count)))
           .toList();
     } finally {
-      index.endLease();
+      index.close();
     }
   }
 

@@ -1,4 +1,4 @@
-package io.shardwright.loader.internal.search;
+package io.shardwright.loader.internal.stopping;
 
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.tune.RecallCurve;
@@ -31,12 +31,8 @@ public final class DefaultParameters {
 
   private record Answer(int k, double recall, SearchParameters effort) {}
 
-  DefaultParameters(ListTable lists, Manifest manifest) {
-    this(lists.liveRows(), lists.occupied().cardinality(), manifest);
-  }
-
   /** Takes the live rows and the occupied clusters of the shards that will be searched. */
-  DefaultParameters(long rows, int clusters, Manifest manifest) {
+  public DefaultParameters(long rows, int clusters, Manifest manifest) {
     this.rows = rows;
     this.clusters = clusters;
     curve = RecallCurve.of(manifest).orElse(null);
@@ -63,11 +59,13 @@ public final class DefaultParameters {
   }
 
   public static SearchParameters of(Point point) {
-    return new SearchParameters(point.probes(), point.refine(), point.leastProbes(), point.margin());
+    return new SearchParameters(
+        point.probes(), point.refine(), point.leastProbes(), point.margin());
   }
 
   /** The effort so far from {@code low} toward {@code high}, on a logarithmic scale. */
-  public static SearchParameters between(SearchParameters low, SearchParameters high, double share) {
+  public static SearchParameters between(
+      SearchParameters low, SearchParameters high, double share) {
     boolean isAdaptive = Float.isFinite(low.margin()) && Float.isFinite(high.margin());
     return new SearchParameters(
         count(between(low.probes(), high.probes(), share)),

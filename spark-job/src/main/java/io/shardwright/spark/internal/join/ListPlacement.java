@@ -1,7 +1,6 @@
 package io.shardwright.spark.internal.join;
 
-import io.shardwright.format.internal.manifest.Snapshot;
-import io.shardwright.format.internal.shard.ShardReader;
+import io.shardwright.loader.internal.VersionSearcher;
 import io.shardwright.loader.internal.search.ProbePlanner;
 import io.shardwright.spark.internal.job.JavaSerialized;
 import io.shardwright.spark.internal.read.PinnedVersion;
@@ -15,30 +14,30 @@ import java.util.TreeMap;
 import java.util.stream.LongStream;
 import org.apache.spark.api.java.JavaSparkContext;
 
-/** What routing needs to know of each cluster: its live rows, its radius, and who holds it. */
-final class ClusterMap implements Serializable {
+/** What routing needs to know of each list: its live rows, its radius, and who holds it. */
+final class ListPlacement implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  private record LiveList(int cluster, int rows, float radius) implements Serializable {}
+  private record LiveList(int list, long rows, float radius) implements Serializable {}
 
   private final long[] liveRows;
   private final float[] radii;
-  private final int[][] partsOfCluster;
+  private final int[][] partsOfList;
 
   /** Has a task read the directories of each part. */
-  ClusterMap(JavaSparkContext context, PinnedVersion index, List<BitSet> parts) {
+  ListPlacement(JavaSparkContext context, PinnedVersion index, List<BitSet> parts) {
     int clusters = index.model().clusters();
     liveRows = new long[clusters];
     radii = new float[clusters];
-    partsOfCluster = new int[clusters][0];
+    partsOfList = new int[clusters][0];
     List<JavaSerialized<List<LiveList>>> found =
         context
             .parallelize(parts.stream().map(BitSet::toLongArray).toList(), parts.size())
             .map(shards -> new JavaSerialized<>(listsOf(index, BitSet.valueOf(shards))))
             .collect();
     for (int part = 0; part < parts.size(); part++) {
-      for (LiveList list : found.get(part).content()) {
-        add(part, list);
+      for (LiveList live : found.get(part).content()) {
+        add(part, live);
       }
     }
   }
@@ -51,37 +50,28 @@ final class ClusterMap implements Serializable {
   Map<Integer, LongStream.Builder> divide(long[] plan) {
     Map<Integer, LongStream.Builder> shares = new TreeMap<>();
     for (long probe : plan) {
-      for (int part : partsOfCluster[ProbePlanner.cluster(probe)]) {
+      for (int part : partsOfList[ProbePlanner.list(probe)]) {
         shares.computeIfAbsent(part, unused -> LongStream.builder()).add(probe);
       }
     }
     return shares;
   }
 
-  private void add(int part, LiveList list) {
-    int cluster = list.cluster();
-    liveRows[cluster] += list.rows();
-    radii[cluster] = Math.max(radii[cluster], list.radius());
-    int known = partsOfCluster[cluster].length;
-    if (known == 0 || partsOfCluster[cluster][known - 1] != part) {
-      partsOfCluster[cluster] = Arrays.copyOf(partsOfCluster[cluster], known + 1);
-      partsOfCluster[cluster][known] = part;
-    }
+  private void add(int part, LiveList live) {
+    int list = live.list();
+    liveRows[list] += live.rows();
+    radii[list] = Math.max(radii[list], live.radius());
+    int known = partsOfList[list].length;
+    partsOfList[list] = Arrays.copyOf(partsOfList[list], known + 1);
+    partsOfList[list][known] = part;
   }
 
   private static List<LiveList> listsOf(PinnedVersion index, BitSet shards) {
     List<LiveList> lists = new ArrayList<>();
-    try (Snapshot snapshot = Snapshot.openShards(index.storage(), index.manifest(), shards)) {
-      for (int number : shards.stream().toArray()) {
-        ShardReader shard = snapshot.shard(number);
-        for (int list = 0; list < shard.lists(); list++) {
-          int live =
-              shard.rows(list)
-                  - snapshot.deletes(number).count(shard.firstRow(list), shard.rows(list));
-          if (live > 0) {
-            lists.add(new LiveList(shard.cluster(list), live, shard.radius(list)));
-          }
-        }
+    VersionSearcher part = OpenPart.open(index, shards);
+    for (int list = 0; list < index.model().clusters(); list++) {
+      if (part.rowsOfList(list) > 0) {
+        lists.add(new LiveList(list, part.rowsOfList(list), part.radiusOfList(list)));
       }
     }
     return lists;

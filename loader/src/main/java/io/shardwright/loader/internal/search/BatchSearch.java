@@ -1,6 +1,8 @@
 package io.shardwright.loader.internal.search;
 
 import io.shardwright.kernels.internal.Blocks;
+import io.shardwright.loader.internal.stopping.SearchParameters;
+import io.shardwright.loader.internal.store.ChunkTable;
 import java.lang.ref.SoftReference;
 import java.util.Arrays;
 import java.util.function.Consumer;
@@ -10,7 +12,7 @@ import java.util.function.Consumer;
  * lists, they go through the index together: one slab of lists at a time, while it is in the cache.
  * The hits are those that each query finds alone.
  */
-public final class BatchSearcher {
+public final class BatchSearch {
   /** Fits the second-level cache of current processors, beside the queries' tables. */
   static final int SLAB_BYTES = 512 << 10;
 
@@ -30,87 +32,101 @@ public final class BatchSearcher {
   private static final int MIN_SCANNED_PER_REFINED = 64;
 
   private final OpenIndex index;
-  private final ProbeOrder order;
-  private final Searcher alone;
+  private final ScanCore scan;
+  private final NearestSearch alone;
   private final QueryFeed feed;
   private final int[] slabEnds;
-  private SoftReference<Searcher[]> together = new SoftReference<>(new Searcher[0]);
+  private SoftReference<ListSearch[]> together = new SoftReference<>(new ListSearch[0]);
 
-  public BatchSearcher(OpenIndex index, int slabBytes) {
+  BatchSearch(OpenIndex index, ScanCore scan, NearestSearch alone, int slabBytes) {
     this.index = index;
+    this.scan = scan;
+    this.alone = alone;
     slabEnds = cutIntoSlabs(index, slabBytes);
-    order = new ProbeOrder(index);
-    alone = new Searcher(index, order);
     feed = new QueryFeed(index.model());
   }
 
   /** Gives each query's result to {@code results}, in order. */
-  public void search(float[][] queries, int k, SearchParameters effort, Consumer<Searcher> results) {
+  void search(float[][] queries, int k, SearchParameters parameters, Consumer<Found> results) {
     feed.restart();
     long scanned = 0;
     long refined = 0;
     int done = 0;
     for (; done < Math.min(TRIALS, queries.length); done++) {
-      searchAlone(queries, done, k, effort, results);
-      scanned += alone.rowsScanned();
-      refined += alone.rowsRefined();
+      searchAlone(queries, done, k, parameters, results);
+      scanned += scan.rowsScanned();
+      refined += scan.rowsRefined();
     }
     long stateBytes =
         24L * index.model().settings().width()
             + 4096
-            + 16L * Math.max(k, effort.refine())
-            + 64L * alone.clustersProbed();
+            + 16L * Math.max(k, parameters.refine())
+            + 64L * scan.listsProbed();
     while (done < queries.length) {
       int left = queries.length - done;
       int rounds = (int) Math.min(left, 1 + left * stateBytes / STATE_BYTES);
       int count = (left + rounds - 1) / rounds;
       // The tables of other codes are too large for many to be under way at once.
       if (index.model().settings().hasFastScan()
+          && !alone.followsLinks(k, parameters)
           && slabEnds.length >= MIN_SLABS
           && scanned >= MIN_SCANNED_PER_REFINED * refined
-          && scanned * count >= MIN_SCANS_OF_A_ROW * TRIALS * index.lists().liveRows()) {
-        searchTogether(queries, done, count, k, effort, results);
+          && scanned * count >= MIN_SCANS_OF_A_ROW * TRIALS * index.chunks().liveRows()) {
+        searchTogether(queries, done, count, k, parameters, results);
         done += count;
       } else {
-        searchAlone(queries, done++, k, effort, results);
+        searchAlone(queries, done++, k, parameters, results);
       }
     }
   }
 
   private void searchAlone(
-      float[][] queries, int query, int k, SearchParameters effort, Consumer<Searcher> results) {
-    begin(alone, queries, query, k, effort, false);
-    alone.finish();
-    results.accept(alone);
+      float[][] queries, int query, int k, SearchParameters parameters, Consumer<Found> results) {
+    feed.feed(queries, query, scan.query);
+    try {
+      alone.run(k, parameters);
+    } catch (IllegalArgumentException e) {
+      throw naming(query, e);
+    }
+    results.accept(scan);
+    scan.release();
   }
 
   private void searchTogether(
-      float[][] queries, int from, int count, int k, SearchParameters effort, Consumer<Searcher> results) {
-    Searcher[] searchers = searchers(count);
+      float[][] queries,
+      int from,
+      int count,
+      int k,
+      SearchParameters parameters,
+      Consumer<Found> results) {
+    ListSearch[] searches = searches(count);
     // Each query waits in the chain of the slab that holds its next list.
     int[] first = new int[slabEnds.length];
     int[] next = new int[count];
     Arrays.fill(first, -1);
     for (int i = 0; i < count; i++) {
-      begin(searchers[i], queries, from + i, k, effort, true);
-      enqueue(searchers[i].nextList(), i, first, next);
+      feed.feed(queries, from + i, searches[i].scan.query);
+      searches[i].scan.start();
+      searches[i].begin(k, parameters, true);
+      enqueue(searches[i].nextChunk(), i, first, next);
     }
     for (int slab = 0; slab < slabEnds.length; slab++) {
       for (int i = first[slab], following; i >= 0; i = following) {
         following = next[i];
-        searchers[i].scanListsBelow(slabEnds[slab]);
-        enqueue(searchers[i].nextList(), i, first, next);
+        searches[i].scanChunksBelow(slabEnds[slab]);
+        enqueue(searches[i].nextChunk(), i, first, next);
       }
     }
     for (int i = 0; i < count; i++) {
-      searchers[i].finish();
-      results.accept(searchers[i]);
+      searches[i].finish();
+      results.accept(searches[i].scan);
+      searches[i].scan.release();
     }
   }
 
-  private void enqueue(int list, int query, int[] first, int[] next) {
-    if (list >= 0) {
-      int found = Arrays.binarySearch(slabEnds, list);
+  private void enqueue(int chunk, int query, int[] first, int[] next) {
+    if (chunk >= 0) {
+      int found = Arrays.binarySearch(slabEnds, chunk);
       int slab = found >= 0 ? found + 1 : -found - 1;
       next[query] = first[slab];
       first[slab] = query;
@@ -118,14 +134,14 @@ public final class BatchSearcher {
   }
 
   private static int[] cutIntoSlabs(OpenIndex index, int slabBytes) {
-    ListTable lists = index.lists();
-    int[] ends = new int[lists.size() + 1];
+    ChunkTable chunks = index.chunks();
+    int[] ends = new int[chunks.size() + 1];
     int slabs = 0;
     long bytes = 0;
-    for (int list = 0; list < lists.size(); list++) {
-      bytes += (long) Blocks.count(lists.rows(list)) * index.model().blockBytes();
-      if (bytes >= slabBytes || list == lists.size() - 1) {
-        ends[slabs++] = list + 1;
+    for (int chunk = 0; chunk < chunks.size(); chunk++) {
+      bytes += (long) Blocks.count(chunks.rows(chunk)) * index.model().blockBytes();
+      if (bytes >= slabBytes || chunk == chunks.size() - 1) {
+        ends[slabs++] = chunk + 1;
         bytes = 0;
       }
     }
@@ -133,28 +149,18 @@ public final class BatchSearcher {
   }
 
   /** Kept softly: a service that sent one large batch should not hold its memory for ever. */
-  private Searcher[] searchers(int count) {
-    Searcher[] kept = together.get();
+  private ListSearch[] searches(int count) {
+    ListSearch[] kept = together.get();
     int have = kept == null ? 0 : kept.length;
     if (kept != null && have >= count) {
       return kept;
     }
-    Searcher[] searchers = kept == null ? new Searcher[count] : Arrays.copyOf(kept, count);
+    ListSearch[] searches = kept == null ? new ListSearch[count] : Arrays.copyOf(kept, count);
     for (int i = have; i < count; i++) {
-      searchers[i] = new Searcher(index, order);
+      searches[i] = new ListSearch(new ScanCore(index, scan.order));
     }
-    together = new SoftReference<>(searchers);
-    return searchers;
-  }
-
-  private void begin(
-      Searcher searcher, float[][] queries, int query, int k, SearchParameters effort, boolean inListOrder) {
-    feed.feed(queries, query, searcher.query());
-    try {
-      searcher.begin(k, effort, inListOrder);
-    } catch (IllegalArgumentException e) {
-      throw naming(query, e);
-    }
+    together = new SoftReference<>(searches);
+    return searches;
   }
 
   /** Says which of a batch's queries was refused. */

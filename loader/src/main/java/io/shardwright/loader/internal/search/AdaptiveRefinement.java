@@ -5,42 +5,46 @@ import io.shardwright.kernels.internal.Keys;
 import java.util.Arrays;
 
 /**
- * Refines one thread's candidates, best first, until the codes' errors could hardly hide a hit
- * among the rest. What refining changes shows how far off an estimate is; an error that all share
- * does not matter.
+ * Refines one thread's candidates, best first, until the rest are unlikely to hold a hit. Each
+ * refined row shows the error of its estimate. The search stops when the next estimate, less the
+ * mean error, lies some standard deviations of the error beyond the last hit.
  */
-final class Refinement {
-  /** The more rows it took, the more lie near the limit: the lead grows with their logarithm. */
-  private static final double DOUBT = 0.4;
+final class AdaptiveRefinement {
+  /**
+   * Many candidates near the last hit give many chances to miss one. So the margin grows by this
+   * many deviations, times ln(rows refined / 2k). Fitted to the benchmark's filtered searches.
+   */
+  private static final double MARGIN_GROWTH = 0.4;
 
   private final Kernels kernels = Kernels.get();
-  private final MaskedScan scan;
+  private final ScanCore scan;
   private long[] step = new long[0];
   private long[] refined = step;
   private int done;
   private double errors;
   private double squaredErrors;
 
-  Refinement(MaskedScan scan) {
+  AdaptiveRefinement(ScanCore scan) {
     this.scan = scan;
   }
 
   /**
    * Refines {@code first} candidates or more, and says whether it could stop before the last.
    *
-   * @param lead by how many of the codes' errors the hits must lead each row that is not refined
+   * @param margin how many deviations of the error must lie between the hits and any other row
    */
-  boolean settles(long[] candidates, int count, int hits, int first, double lead) {
+  boolean settles(
+      KeyLocator locator, long[] candidates, int count, int hits, int first, double margin) {
     done = 0;
     errors = 0;
     squaredErrors = 0;
     for (int end = Math.min(first, count); end > done; ) {
       kernels.sort(candidates, count, end);
-      refineUpTo(candidates, end);
+      refineUpTo(locator, candidates, end);
       if (done == count) {
         return false;
       }
-      double limit = limit(hits, lead + DOUBT * Math.log(done / 2.0 / hits));
+      double limit = limit(hits, margin + MARGIN_GROWTH * Math.log(done / 2.0 / hits));
       for (int i = done; i < count && end - done < done; i++) {
         end += Keys.cost(candidates[i]) < limit ? 1 : 0;
       }
@@ -48,13 +52,13 @@ final class Refinement {
     return count > 0;
   }
 
-  private void refineUpTo(long[] candidates, int end) {
+  private void refineUpTo(KeyLocator locator, long[] candidates, int end) {
     if (refined.length < end) {
       refined = Arrays.copyOf(refined, end);
       step = new long[end];
     }
     for (int i = done; i < end; i++) {
-      step[i - done] = scan.locate(candidates[i]);
+      step[i - done] = locator.locate(candidates[i]);
     }
     scan.refine(step, end - done);
     for (int i = done; i < end; i++) {
@@ -67,13 +71,13 @@ final class Refinement {
   }
 
   /** A row whose estimate is below this may be a hit. */
-  private double limit(int hits, double lead) {
+  private double limit(int hits, double margin) {
     double bias = errors / done;
     double deviation = Math.sqrt(Math.max(0, squaredErrors / done - bias * bias));
     kernels.sort(refined, done, hits);
     float lastHit = Keys.cost(refined[hits - 1]);
     // Copies of one row tie, but for rounding.
-    return lastHit - bias + lead * deviation - 4 * Math.ulp(lastHit);
+    return lastHit - bias + margin * deviation - 4 * Math.ulp(lastHit);
   }
 
   /** Makes the {@code k} best of the refined rows the scan's hits. */

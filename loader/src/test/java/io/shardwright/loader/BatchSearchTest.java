@@ -11,12 +11,13 @@ import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.storage.LocalStorage;
-import io.shardwright.loader.internal.search.BatchSearcher;
-import io.shardwright.loader.internal.search.SearchParameters;
+import io.shardwright.loader.internal.search.Found;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.Searcher;
+import io.shardwright.loader.internal.stopping.SearchParameters;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -25,7 +26,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
-class BatchSearcherTest {
+class BatchSearchTest {
   @ParameterizedTest
   @EnumSource(names = {"L2", "IP"})
   void queriesThatGoThroughTheListsTogetherFindWhatEachFindsAlone(
@@ -35,23 +36,25 @@ class BatchSearcherTest {
     Manifest head = new Repository(storage).head();
     OpenIndex index = new OpenIndex(ModelFile.read(storage, head), Snapshot.open(storage, head));
     float[][] queries = Corpus.topical(200, 48, 2);
-    BatchSearcher batch = new BatchSearcher(index, 3000);
     Searcher alone = index.borrowSearcher();
-    for (SearchParameters effort : List.of(new SearchParameters(30, 12), new SearchParameters(60, 12, 2, 40))) {
+    for (SearchParameters effort :
+        List.of(new SearchParameters(30, 12), new SearchParameters(60, 12, 2, 40))) {
       List<List<String>> found = new ArrayList<>();
-      Set<Searcher> searchers = new HashSet<>();
-      batch.search(
+      Set<Found> searchers = new HashSet<>();
+      alone.searchBatch(
           queries,
           10,
           effort,
+          3000,
           searcher -> {
             found.add(hitsOf(searcher));
             searchers.add(searcher);
           });
       assertThat(searchers).as("the searches that were under way at once").hasSizeGreaterThan(100);
       for (int i = 0; i < queries.length; i++) {
-        alone.search(queries[i], 10, effort);
-        assertThat(found.get(i)).hasSize(10).isEqualTo(hitsOf(alone));
+        assertThat(found.get(i))
+            .hasSize(10)
+            .isEqualTo(hitsOf(alone.search(queries[i], 10, effort)));
       }
     }
     index.endLease();
@@ -85,9 +88,9 @@ class BatchSearcherTest {
         .toList();
   }
 
-  private static List<String> hitsOf(Searcher searcher) {
+  private static List<String> hitsOf(Found searcher) {
     return IntStream.range(0, searcher.hits())
-        .mapToObj(hit -> searcher.longId(hit) + " at " + searcher.distance(hit))
+        .mapToObj(hit -> Arrays.toString(searcher.id(hit)) + " at " + searcher.distance(hit))
         .toList();
   }
 }

@@ -1,0 +1,153 @@
+package io.shardwright.loader.internal;
+
+import io.shardwright.format.internal.manifest.Manifest;
+import io.shardwright.format.internal.manifest.Snapshot;
+import io.shardwright.format.internal.model.Model;
+import io.shardwright.format.internal.storage.Storage;
+import io.shardwright.loader.internal.search.Found;
+import io.shardwright.loader.internal.search.OpenIndex;
+import io.shardwright.loader.internal.search.ProbePlanner;
+import io.shardwright.loader.internal.search.Searcher;
+import io.shardwright.loader.internal.stopping.DefaultParameters;
+import io.shardwright.loader.internal.stopping.SearchParameters;
+import io.shardwright.loader.internal.store.CachingStorage;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How jobs search a version, committed or not, on any storage: the loader's own search, with
+ * explicit parameters. Any number of threads may search; close it after the last has returned.
+ */
+public final class VersionSearcher implements AutoCloseable {
+  private static final List<byte[]> NO_IDS = List.of();
+
+  /**
+   * The hits of one search, nearest first, and its work.
+   *
+   * @param rowsRefined the rows scored from their deltas, those that links led to included
+   * @param rowsFollowed the rows whose links were followed
+   */
+  public record Result(
+      byte[][] ids,
+      float[] distances,
+      int listsProbed,
+      long rowsScanned,
+      long rowsRefined,
+      long rowsFollowed) {
+    private static Result of(Found found) {
+      byte[][] ids = new byte[found.hits()][];
+      float[] distances = new float[ids.length];
+      for (int hit = 0; hit < ids.length; hit++) {
+        ids[hit] = found.id(hit);
+        distances[hit] = found.distance(hit);
+      }
+      return new Result(
+          ids,
+          distances,
+          found.listsProbed(),
+          found.rowsScanned(),
+          found.rowsRefined(),
+          found.rowsFollowed());
+    }
+  }
+
+  private final OpenIndex index;
+
+  private VersionSearcher(Model model, Snapshot snapshot) {
+    index = new OpenIndex(model, snapshot);
+  }
+
+  /**
+   * Opens a whole version.
+   *
+   * @param cache null if the storage maps its files; else a local folder for the ranges that are
+   *     read
+   */
+  public static VersionSearcher open(
+      Storage storage, @Nullable Path cache, Manifest manifest, Model model) {
+    return new VersionSearcher(model, Snapshot.open(searchable(storage, cache), manifest));
+  }
+
+  /** Opens some shards and no id lookups, so that no row can be hidden. */
+  public static VersionSearcher openShards(
+      Storage storage, @Nullable Path cache, Manifest manifest, Model model, BitSet shards) {
+    return new VersionSearcher(
+        model, Snapshot.openShards(searchable(storage, cache), manifest, shards));
+  }
+
+  private static Storage searchable(Storage storage, @Nullable Path cache) {
+    return cache == null ? storage : new CachingStorage(storage, cache);
+  }
+
+  /** Reads and checks every byte now, in long requests, for a caller that will need most. */
+  public void fetchAll() {
+    index.snapshot().verifyChecksums();
+  }
+
+  /** Finds {@code k} rows, or all that there are. */
+  public Result search(float[] vector, int k, SearchParameters parameters) {
+    return search(vector, k, parameters, NO_IDS);
+  }
+
+  /** The same, as if the rows with some ids were not there: they are not even followed. */
+  public Result search(float[] vector, int k, SearchParameters parameters, List<byte[]> hiddenIds) {
+    long[] hidden = new long[hiddenIds.size()];
+    int count = 0;
+    for (byte[] id : hiddenIds) {
+      hidden[count] = index.chunks().find(id);
+      count += hidden[count] == Snapshot.ABSENT ? 0 : 1;
+    }
+    try (Searcher searcher = index.borrowSearcher()) {
+      searcher.hide(Arrays.copyOf(hidden, count));
+      return Result.of(searcher.search(vector, k, parameters));
+    }
+  }
+
+  /** As {@link #search}, in just these entries of a {@link ProbePlanner}'s plan, with no links. */
+  public Result searchPlanned(float[] vector, int k, int refine, long[] plan) {
+    try (Searcher searcher = index.borrowSearcher()) {
+      return Result.of(searcher.searchPlanned(vector, k, refine, plan));
+    }
+  }
+
+  /** What a search takes when its caller names no parameters. */
+  public DefaultParameters defaults() {
+    return index.defaultParameters();
+  }
+
+  public Model model() {
+    return index.model();
+  }
+
+  /** The live rows of the open shards. */
+  public long rows() {
+    return index.chunks().liveRows();
+  }
+
+  public long rowsOfList(int list) {
+    return index.chunks().liveRowsOfList(list);
+  }
+
+  /** No live row of a list is further from its centroid. */
+  public float radiusOfList(int list) {
+    return index.chunks().radiusOfList(list);
+  }
+
+  /** The lists that have a live row. */
+  public int occupiedLists() {
+    return index.chunks().occupiedLists();
+  }
+
+  /** Whether any open segment has links that a search can follow. */
+  public boolean hasLinks() {
+    return !index.graphs().isEmpty();
+  }
+
+  @Override
+  public void close() {
+    index.endLease();
+  }
+}

@@ -1,0 +1,177 @@
+package io.shardwright.loader.internal.search;
+
+import io.shardwright.format.internal.storage.Span;
+import io.shardwright.kernels.internal.ChunkBatch;
+import io.shardwright.kernels.internal.Kernels;
+import io.shardwright.kernels.internal.Keys;
+import io.shardwright.kernels.internal.TopKCollector;
+import io.shardwright.loader.internal.stopping.LinkParameters;
+import io.shardwright.loader.internal.stopping.StoppingRule;
+import io.shardwright.loader.internal.store.Graph;
+import java.util.Arrays;
+
+/**
+ * A beam search over one segment's links, as in HNSW's lowest layer. It goes in rounds: follow the
+ * links of the best few rows at once, and score all that they lead to in one call, so that memory
+ * serves those rows side by side. Deleted rows are followed like others, but are never hits.
+ */
+final class LinkWalk {
+  /** For more hits than this, scanning lists is quicker than keeping the beam in order. */
+  static final int MAX_K = 4096;
+
+  /** The rows followed in a round, at the least. Fewer leave memory idle; more are often wasted. */
+  private static final int WIDTH = Integer.getInteger("w", 4);
+
+  /** In a wide beam, a round follows one row in so many. */
+  private static final int BEAM_PER_WIDTH = Integer.getInteger("bw", 4);
+
+  /** Each scored row takes a slot of the batch. Only a graph that is mostly deleted gets here. */
+  private static final int MAX_SLOTS = ChunkBatch.MAX_CHUNKS / 2;
+
+  private static final byte FOLLOWED = 1;
+  private static final byte NO_HIT = 2;
+
+  private final Kernels kernels = Kernels.get();
+  private final ScanCore scan;
+  private final VisitedSet visited = new VisitedSet();
+  private final Span span = new Span();
+
+  /** The rows that are worth following, or were, nearest first. */
+  private long[] beam = new long[0];
+
+  private int size;
+  private float limit;
+
+  /** By slot: each scored row has a slot of its own. */
+  private byte[] states = new byte[0];
+
+  private int[] addresses = new int[0];
+  private long[] fresh = new long[0];
+
+  LinkWalk(ScanCore scan) {
+    this.scan = scan;
+  }
+
+  /** Walks from some refined rows, and offers the best {@code k} that it finds to {@code hits}. */
+  void run(
+      Graph graph, TopKCollector entries, int k, LinkParameters parameters, TopKCollector hits) {
+    size = 0;
+    limit = Float.POSITIVE_INFINITY;
+    int count = enter(graph, entries);
+    do {
+      admit(count);
+      trim(k, parameters);
+      count = scoreNeighbours(graph, follow(graph));
+    } while (count >= 0 && scan.batch.size() < MAX_SLOTS);
+    for (int i = 0, offered = 0; i < size && offered < k; i++) {
+      if (isHit(beam[i])) {
+        hits.offer(beam[i]);
+        offered++;
+      }
+    }
+  }
+
+  /** Makes the entries the first fresh rows, and counts them. */
+  private int enter(Graph graph, TopKCollector entries) {
+    long[] hidden = scan.hiddenRows();
+    reserve(entries.count() + hidden.length);
+    int count = 0;
+    for (long row : hidden) {
+      if (graph.holds((int) (row >>> Keys.ROW_BITS))) {
+        addresses[count++] = graph.address((int) (row >>> Keys.ROW_BITS), Keys.row(row));
+      }
+    }
+    for (int i = 0; i < entries.count(); i++) {
+      long key = entries.keys()[i];
+      int chunk = scan.batch.chunk(Keys.slot(key));
+      addresses[count++] = graph.address(chunk, Keys.row(key));
+      fresh[i] = scan.addRow(chunk, Keys.row(key), Keys.cost(key));
+    }
+    visited.clear();
+    visited.addAndKeepNew(addresses, count);
+    return entries.count();
+  }
+
+  /** Adds the fresh rows that are within the limit to the beam. */
+  private void admit(int count) {
+    if (beam.length < size + count) {
+      beam = Arrays.copyOf(beam, 2 * (size + count));
+    }
+    if (states.length < scan.batch.size()) {
+      states = Arrays.copyOf(states, 2 * scan.batch.size());
+    }
+    int end = size;
+    for (int i = 0; i < count; i++) {
+      beam[end] = fresh[i];
+      end += Keys.cost(fresh[i]) <= limit ? 1 : 0;
+    }
+    for (int i = size; i < end; i++) {
+      int slot = Keys.slot(beam[i]);
+      states[slot] = scan.chunks.isLive(scan.batch.chunk(slot), Keys.row(beam[i])) ? 0 : NO_HIT;
+    }
+    if (end > size) {
+      kernels.sort(beam, end, end);
+    }
+    size = end;
+  }
+
+  /** Drops the rows beyond the beam's last hit, or beyond the margin of its k-th. */
+  private void trim(int k, LinkParameters parameters) {
+    int most = Math.max(k, parameters.beam());
+    int end = 0;
+    for (int found = 0; end < size && found < most && Keys.cost(beam[end]) <= limit; end++) {
+      float cost = Keys.cost(beam[end]);
+      if (isHit(beam[end]) && ++found == k) {
+        limit =
+            Math.min(limit, StoppingRule.linkLimit(parameters, cost, scan.query.isInnerProduct()));
+      }
+      limit = found == most ? cost : limit;
+    }
+    size = end;
+  }
+
+  /** Reads the links of the best rows that were not yet followed, and counts them. */
+  private int follow(Graph graph) {
+    int most = Math.max(WIDTH, size / BEAM_PER_WIDTH);
+    reserve(most * graph.degree());
+    int rows = 0;
+    for (int i = 0; i < size && rows < most; i++) {
+      int slot = Keys.slot(beam[i]);
+      if ((states[slot] & FOLLOWED) == 0) {
+        states[slot] |= FOLLOWED;
+        graph.read(
+            scan.batch.chunk(slot), Keys.row(beam[i]), addresses, rows++ * graph.degree(), span);
+      }
+    }
+    scan.countFollowed(rows);
+    return rows * graph.degree();
+  }
+
+  /** Scores the rows at the addresses that are new, and counts them; -1 if there is no address. */
+  private int scoreNeighbours(Graph graph, int links) {
+    if (links == 0) {
+      return -1;
+    }
+    int unseen = visited.addAndKeepNew(addresses, links);
+    int count = 0;
+    for (int i = 0; i < unseen; i++) {
+      int chunk = graph.chunkOf(addresses[i]);
+      if (chunk != Graph.NO_CHUNK) {
+        fresh[count++] = scan.addRow(chunk, graph.rowOf(addresses[i]), 0);
+      }
+    }
+    scan.score(fresh, count);
+    return count;
+  }
+
+  private boolean isHit(long key) {
+    return (states[Keys.slot(key)] & NO_HIT) == 0;
+  }
+
+  private void reserve(int rows) {
+    if (addresses.length < rows) {
+      addresses = new int[2 * rows];
+      fresh = new long[2 * rows];
+    }
+  }
+}

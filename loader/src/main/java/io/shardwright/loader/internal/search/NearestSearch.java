@@ -1,0 +1,88 @@
+package io.shardwright.loader.internal.search;
+
+import io.shardwright.kernels.internal.Kernels;
+import io.shardwright.kernels.internal.Keys;
+import io.shardwright.kernels.internal.TopKCollector;
+import io.shardwright.loader.internal.stopping.LinkParameters;
+import io.shardwright.loader.internal.stopping.SearchParameters;
+import io.shardwright.loader.internal.store.ChunkSet;
+import io.shardwright.loader.internal.store.Graph;
+import java.util.List;
+
+/**
+ * A search with no filter. Each segment with links is entered through a few lists and then walked.
+ * The other chunks are searched together, through as many lists as they need without links.
+ */
+final class NearestSearch implements ChunkSet {
+  private final ScanCore scan;
+  private final List<Graph> graphs;
+  private final long rowsWithoutLinks;
+  private final ListSearch lists;
+  private final LinkWalk walk;
+  private final TopKCollector hits = new TopKCollector();
+
+  NearestSearch(OpenIndex index, ScanCore scan) {
+    this.scan = scan;
+    graphs = index.graphs();
+    lists = new ListSearch(scan);
+    walk = new LinkWalk(scan);
+    long rows = scan.chunks.liveRows();
+    for (Graph graph : graphs) {
+      rows -= graph.liveRows();
+    }
+    rowsWithoutLinks = rows;
+  }
+
+  boolean followsLinks(int k, SearchParameters parameters) {
+    return parameters.links() != null && !graphs.isEmpty() && k <= LinkWalk.MAX_K;
+  }
+
+  /** Finds {@code k} rows for the scan's query, or all that there are. */
+  void run(int k, SearchParameters parameters) {
+    scan.start();
+    LinkParameters links = parameters.links();
+    if (links == null || !followsLinks(k, parameters)) {
+      lists.begin(k, parameters, false);
+      lists.finish();
+      return;
+    }
+    hits.reset(k, Float.POSITIVE_INFINITY);
+    for (int i = 0; i < graphs.size(); i++) {
+      Graph graph = graphs.get(i);
+      lists.begin(graph, k, missing(k, graph.liveRows()), Float.POSITIVE_INFINITY, links.entry());
+      walk.run(graph, lists.refine(), k, links, hits);
+    }
+    if (rowsWithoutLinks > 0) {
+      lists.begin(this, k, missing(k, rowsWithoutLinks), kthCost(k), parameters);
+      TopKCollector found = lists.refine();
+      for (int i = 0; i < found.count(); i++) {
+        hits.offer(found.keys()[i]);
+      }
+    }
+    scan.finish(hits.keys(), hits.count(), k);
+  }
+
+  /** Whether a chunk is in no graph. */
+  @Override
+  public boolean holds(int chunk) {
+    for (int i = 0; i < graphs.size(); i++) {
+      if (graphs.get(i).holds(chunk)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** The rows that the next step must find, of so many that it has. */
+  private int missing(int k, long rows) {
+    return (int) Math.min(rows, Math.max(0, k - hits.count()));
+  }
+
+  private float kthCost(int k) {
+    if (hits.count() < k) {
+      return Float.POSITIVE_INFINITY;
+    }
+    Kernels.get().sort(hits.keys(), hits.count(), k);
+    return Keys.cost(hits.keys()[k - 1]);
+  }
+}

@@ -1,0 +1,203 @@
+package io.shardwright.loader.internal.search;
+
+import io.shardwright.format.internal.codec.DeltaCodec;
+import io.shardwright.format.internal.codec.Query;
+import io.shardwright.format.internal.codec.ScanCodec;
+import io.shardwright.format.internal.model.Model;
+import io.shardwright.format.internal.shard.ShardColumn;
+import io.shardwright.kernels.internal.ChunkBatch;
+import io.shardwright.kernels.internal.Kernels;
+import io.shardwright.kernels.internal.Keys;
+import io.shardwright.kernels.internal.TopKCollector;
+import io.shardwright.loader.internal.store.ChunkTable;
+import io.shardwright.loader.internal.store.ListStore;
+
+/**
+ * The steps that every kind of search is made of: acquire chunks, scan their codes, score rows from
+ * their deltas, and keep the hits. A row is named by a {@link Keys key} that holds its chunk's
+ * slot. It serves one query at a time, and allocates nothing once its buffers have grown.
+ */
+final class ScanCore implements Found {
+  private static final long[] NO_ROWS = {};
+
+  final ChunkTable chunks;
+  final Query query;
+  final ProbeOrder order;
+  final ChunkBatch batch;
+
+  private final Kernels kernels = Kernels.get();
+  private final ListStore store;
+  private final ScanCodec.Scanner scanner;
+  private final DeltaCodec deltas;
+  private final ShardColumn ids = new ShardColumn();
+
+  private long[] hiddenRows = NO_ROWS;
+  private boolean hasTable;
+  private int listsProbed;
+  private long rowsScanned;
+  private long rowsRefined;
+  private long rowsFollowed;
+  private long[] hitKeys = NO_ROWS;
+  private int hits;
+
+  /** Cores of one thread may share an order, if each is done with it before the next begins. */
+  ScanCore(OpenIndex index, ProbeOrder order) {
+    Model model = index.model();
+    this.order = order;
+    store = index.store();
+    chunks = store.chunks();
+    query = new Query(model.settings().metric(), model.transform());
+    scanner = model.newScanner();
+    deltas = model.delta();
+    batch = new ChunkBatch(model.blockBytes(), deltas.rowBytes());
+  }
+
+  /** Begins the search for {@link #query}, which must have been set. */
+  void start() {
+    batch.clear();
+    hasTable = false;
+    listsProbed = 0;
+    rowsScanned = 0;
+    rowsRefined = 0;
+    rowsFollowed = 0;
+    hits = 0;
+  }
+
+  /** Treats rows, as {@link ChunkTable#find} gives them, as absent until {@link #release}. */
+  void hide(long[] rows) {
+    hiddenRows = rows;
+  }
+
+  long[] hiddenRows() {
+    return hiddenRows;
+  }
+
+  /** Acquires a chunk to scan its live rows, and returns its slot. */
+  int add(int chunk, float base) {
+    int slot = store.acquire(chunk, base, batch);
+    char[] live = chunks.liveMask(chunk);
+    if (live != null) {
+      batch.showOnly(live);
+    }
+    for (long hidden : hiddenRows) {
+      if (hidden >>> Keys.ROW_BITS == chunk) {
+        batch.hide(Keys.row(hidden) / Long.SIZE, 1L << Keys.row(hidden));
+      }
+    }
+    return slot;
+  }
+
+  /** Acquires a chunk to scan the live rows whose bits are set, from a word on. */
+  void addSome(int chunk, float base, long[] words, int firstWord) {
+    store.acquire(chunk, base, batch);
+    batch.showOnly(words, firstWord);
+  }
+
+  /** Acquires a chunk to score one of its rows, and returns the row's key. */
+  long addRow(int chunk, int row, float cost) {
+    return Keys.of(cost, store.acquire(chunk, 0, batch), row);
+  }
+
+  /** Offers the visible rows of some slots to {@code best}, at the costs that their codes give. */
+  void scan(int from, int to, TopKCollector best) {
+    store.prefetchCodes(batch, from, to);
+    scanCopies(batch, from, to, best);
+  }
+
+  /** The same, for codes that are in memory. */
+  void scanCopies(ChunkBatch copies, int from, int to, TopKCollector best) {
+    if (!hasTable) {
+      scanner.start(query);
+      hasTable = true;
+    }
+    scanner.scan(copies, from, to, best);
+  }
+
+  /** Whether a scan's costs are estimates, which {@link #refine} improves. */
+  boolean refines() {
+    return deltas.refines();
+  }
+
+  /** Gives the keys of scanned rows their best costs. */
+  void refine(long[] keys, int count) {
+    if (refines()) {
+      score(keys, count);
+    }
+  }
+
+  /** Gives each key the cost of its decoded row. */
+  void score(long[] keys, int count) {
+    store.prefetchRows(batch, keys, count);
+    deltas.score(query, batch, keys, count);
+    rowsRefined += count;
+  }
+
+  void countScanned(int lists, long rows) {
+    listsProbed += lists;
+    rowsScanned += rows;
+  }
+
+  void countFollowed(int rows) {
+    rowsFollowed += rows;
+  }
+
+  /** Makes the {@code k} least of some keys the hits. */
+  void finish(long[] keys, int count, int k) {
+    hitKeys = keys;
+    hits = Math.min(k, count);
+    kernels.sort(keys, count, hits);
+  }
+
+  /** Ends the search, and with it the hits. The counts stay. */
+  void release() {
+    store.release(batch);
+    hiddenRows = NO_ROWS;
+    hits = 0;
+  }
+
+  @Override
+  public int hits() {
+    return hits;
+  }
+
+  @Override
+  public float distance(int hit) {
+    return query.distance(Keys.cost(hitKeys[hit]));
+  }
+
+  @Override
+  public int chunk(int hit) {
+    return batch.chunk(Keys.slot(hitKeys[hit]));
+  }
+
+  @Override
+  public int row(int hit) {
+    return Keys.row(hitKeys[hit]);
+  }
+
+  @Override
+  public byte[] id(int hit) {
+    int chunk = chunk(hit);
+    return chunks.reader(chunk).ids(chunks.inShard(chunk), ids).get(row(hit));
+  }
+
+  @Override
+  public int listsProbed() {
+    return listsProbed;
+  }
+
+  @Override
+  public long rowsScanned() {
+    return rowsScanned;
+  }
+
+  @Override
+  public long rowsRefined() {
+    return rowsRefined;
+  }
+
+  @Override
+  public long rowsFollowed() {
+    return rowsFollowed;
+  }
+}
