@@ -93,9 +93,7 @@ public final class ChunkTable {
   }
 
   private int countLive(int shard, int inShard) {
-    ShardReader reader = snapshot.shard(shard);
-    int rows = reader.rows(inShard);
-    return rows - snapshot.deletes(shard).count(reader.firstRow(inShard), rows);
+    return snapshot.deletes(shard).liveRows(snapshot.shard(shard), inShard);
   }
 
   /** The number of chunks. */
