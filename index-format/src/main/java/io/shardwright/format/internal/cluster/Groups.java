@@ -40,16 +40,41 @@ final class Groups {
   }
 
   static Groups train(Centroids centroids, long seed) {
+    Points points = points(centroids);
+    // Groups of under 64 would waste much of their last block.
+    int count = (int) Math.max(1, Math.min(Math.sqrt(points.size()), points.size() / 64.0));
+    return around(KMeans.train(points, count, ITERATIONS, seed), points, centroids);
+  }
+
+  /** Groups for centroids that have moved a little: one k-means iteration from these groups. */
+  Groups movedTo(Centroids centroids) {
     int width = centroids.width();
-    Points points = new Points(width, centroids.size());
+    float[] means = new float[members.length * width];
     float[] row = new float[width];
+    for (int group = 0; group < members.length; group++) {
+      for (int cluster : members[group]) {
+        centroids.rows().get(cluster, row, 0);
+        for (int i = 0; i < width; i++) {
+          means[group * width + i] += row[i] / members[group].length;
+        }
+      }
+    }
+    return around(means, points(centroids), centroids);
+  }
+
+  private static Points points(Centroids centroids) {
+    Points points = new Points(centroids.width(), centroids.size());
+    float[] row = new float[centroids.width()];
     for (int cluster = 0; cluster < centroids.size(); cluster++) {
       centroids.rows().get(cluster, row, 0);
       points.add(row, 1);
     }
-    // Groups of under 64 would waste much of their last block.
-    int count = (int) Math.max(1, Math.min(Math.sqrt(points.size()), points.size() / 64.0));
-    Centroids trained = Centroids.of(KMeans.train(points, count, ITERATIONS, seed), count, width);
+    return points;
+  }
+
+  /** Gives each centroid, which is also one of the points, to the nearest centre. */
+  private static Groups around(float[] centres, Points points, Centroids centroids) {
+    Centroids trained = Centroids.of(centres, centres.length / points.width(), points.width());
     int[] groupOf = new int[points.size()];
     Router.flat(trained).finder().nearest(points, groupOf, new float[points.size()]);
     Groups groups = gather(trained, groupOf);

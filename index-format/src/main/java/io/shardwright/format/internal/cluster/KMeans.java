@@ -3,7 +3,6 @@ package io.shardwright.format.internal.cluster;
 import java.util.Arrays;
 import java.util.Random;
 import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 
 /** Lloyd's k-means on points that fit in memory, steered towards clusters of even size. */
 public final class KMeans {
@@ -92,15 +91,11 @@ public final class KMeans {
       }
     }
     double[] weights = Arrays.stream(sizes).asDoubleStream().toArray();
-    Reseeding.apply(centroids, weights, cluster -> pointOrNull(members[cluster]), true);
-  }
-
-  private float @Nullable [] pointOrNull(int point) {
-    if (point < 0) {
-      return null;
+    float[] member = new float[width];
+    for (Reseeding.Split split :
+        Reseeding.splits(weights, cluster -> members[cluster] >= 0, true)) {
+      points.get(members[split.heavy()], member);
+      split.apply(centroids, member);
     }
-    float[] values = new float[width];
-    points.get(point, values);
-    return values;
   }
 }

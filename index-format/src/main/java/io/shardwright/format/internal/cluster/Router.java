@@ -64,6 +64,11 @@ public final class Router implements Serializable {
     return areFew(centroids) ? flat(centroids) : grouped(centroids, seed);
   }
 
+  /** As {@link #of}, for the same clusters after a k-means iteration. It trains no groups anew. */
+  public Router movedTo(Centroids moved) {
+    return new Router(moved, groups == null ? null : groups.movedTo(moved), reach, spare);
+  }
+
   /** For checks on small input: a router that assigns in two levels, however few the centroids. */
   public static Router inLevels(Centroids centroids, int reach, long seed) {
     return new Router(centroids, Groups.train(centroids, seed), reach, DEFAULT_SPARE, false);

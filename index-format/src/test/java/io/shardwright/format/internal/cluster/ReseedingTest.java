@@ -10,11 +10,10 @@ class ReseedingTest {
   private static float[] reseed(boolean balance, int uniform, double... weights) {
     float[] centroids = new float[weights.length];
     IntStream.range(0, weights.length).forEach(n -> centroids[n] = 10 * n);
-    Reseeding.apply(
-        centroids,
-        weights,
-        n -> n == uniform || weights[n] == 0 ? null : new float[] {10 * n + 8},
-        balance);
+    for (Reseeding.Split split :
+        Reseeding.splits(weights, n -> n != uniform && weights[n] > 0, balance)) {
+      split.apply(centroids, new float[] {10 * split.heavy() + 8});
+    }
     return centroids;
   }
 

@@ -13,12 +13,25 @@ class RouterTest {
   private final Random random = new Random(1);
 
   @ParameterizedTest
-  @CsvSource({"3000, true, 1", "9000, false, 0.97"})
-  void assignsPointsToTheCentroidsThatBruteForceDoes(int count, boolean isExact, double share) {
+  @CsvSource({
+    "3000, false, true, 1",
+    "3000, true, true, 1",
+    "9000, false, false, 0.97",
+    "9000, true, false, 0.97"
+  })
+  void assignsPointsToTheCentroidsThatBruteForceDoes(
+      int count, boolean hasMoved, boolean isExact, double share) {
     float[] means = around(around(new float[WIDTH], 40, 1), count, 0.7);
     Centroids centroids = Centroids.of(means, count, WIDTH);
     Points points = Points.of(around(means, POINTS, 0.4), POINTS, WIDTH);
-    Router router = Router.of(centroids, 1);
+    float[] earlier = means.clone();
+    for (int i = 0; i < earlier.length; i++) {
+      earlier[i] += (float) random.nextGaussian(0, 0.5);
+    }
+    Router router =
+        hasMoved
+            ? Router.of(Centroids.of(earlier, count, WIDTH), 1).movedTo(centroids)
+            : Router.of(centroids, 1);
     int[] clusters = new int[POINTS];
     router.finder().nearest(points, clusters, new float[POINTS]);
 

@@ -2,6 +2,7 @@ package io.shardwright.spark.internal.job;
 
 import io.shardwright.format.ShardwrightException;
 import io.shardwright.jobs.internal.settings.Settings;
+import java.io.Serializable;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -80,11 +81,40 @@ public final class JobContext {
     return rdd.map(JavaSerialized<T>::new).collect().stream().map(JavaSerialized::content).toList();
   }
 
+  /** One of the Spark jobs of {@link #collectInRounds}. Each key belongs to exactly one. */
+  public record Round(int number, int count) implements Serializable {
+    public boolean has(long key) {
+      return Math.floorMod(key, count) == number;
+    }
+  }
+
+  /**
+   * What one Spark job may bring to the driver: a third of Spark's limit, as sizes are estimates.
+   */
+  public long resultBytes() {
+    long limit = context.getConf().getSizeAsBytes("spark.driver.maxResultSize", "1g");
+    return limit > 0 ? Math.max(1, limit / 3) : Long.MAX_VALUE;
+  }
+
+  /**
+   * Collects about so many bytes, in as many Spark jobs as {@link #resultBytes} calls for.
+   *
+   * @param part the results of one round, which it should pick from a cached or shuffled RDD
+   */
+  public <T> List<T> collectInRounds(long bytes, Function<Round, JavaRDD<T>> part) {
+    int rounds = Math.toIntExact(bytes / resultBytes() + 1);
+    List<T> results = new ArrayList<>();
+    for (int round = 0; round < rounds; round++) {
+      results.addAll(collect(part.apply(new Round(round, rounds))));
+    }
+    return results;
+  }
+
   /** An RDD with one task for each item. */
   public <T> JavaRDD<T> eachOf(List<T> items) {
-    List<JavaSerialized<T>> parcels =
+    List<JavaSerialized<T>> wrapped =
         new ArrayList<>(items.stream().map(JavaSerialized::new).toList());
-    return context.parallelize(parcels, Math.max(1, items.size())).map(JavaSerialized::content);
+    return context.parallelize(wrapped, Math.max(1, items.size())).map(JavaSerialized::content);
   }
 
   /** Keeps an RDD in memory, and what does not fit on disk. */

@@ -11,6 +11,7 @@ import io.shardwright.spark.internal.job.JobContext;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
@@ -109,11 +110,11 @@ public final class Clustering {
     }
     BroadcastValue<Transform> shared = transform;
     int size = width;
-    JavaRDD<Lloyd.Summands> exact =
+    JavaRDD<Assignment.Summands> exact =
         rows.map(
-            block -> new Lloyd.Summands(block.toPoints(shared.value(), size), block.vectors()));
-    double[][] centroids =
-        lloyd.assign(exact, best.centroids()).stream().map(this::centroid).toArray(double[][]::new);
+            block ->
+                new Assignment.Summands(block.toPoints(shared.value(), size), block.vectors()));
+    double[][] centroids = trueMeans(lloyd.assign(exact, best.centroids(), dim));
     return new Result(centroids, best.iterations() + 1);
   }
 
@@ -124,11 +125,8 @@ public final class Clustering {
     }
     int top = (int) Math.ceil(Math.sqrt(k));
     float[] topLevel = KMeans.train(driverSample.points(), top, TOP_LEVEL_ITERATIONS, seed);
-    GroupedPoints groups =
-        new GroupedPoints(job, Device.CPU, points, count, driverSample.points(), topLevel, width);
-    Lloyd.Result result = iterate(lloyd, groups.points(), groups.train(k, seed));
-    groups.release();
-    return result;
+    return new TwoLevelKMeans(lloyd, points, count, driverSample.points(), topLevel)
+        .run(k, seed, (grouped, start) -> iterate(lloyd, grouped, start));
   }
 
   private Lloyd.Result iterate(Lloyd lloyd, JavaRDD<PointBlock> over, float[] start) {
@@ -186,12 +184,19 @@ public final class Clustering {
     return working;
   }
 
-  private double[] centroid(Cluster cluster) {
-    float[] mean = cluster.mean();
-    // Opposite directions cancel, and leave a cluster with none.
-    float[] row =
-        features.isCosine() && distance(mean, 0, new float[dim]) == 0 ? cluster.member() : mean;
-    return features.checked(IntStream.range(0, dim).mapToDouble(i -> row[i]).toArray());
+  private double[][] trueMeans(Assignment last) {
+    List<ClusterMean> clusters = last.means();
+    // Under cosine, opposite directions cancel and leave a mean with none. A member stands in.
+    Map<Integer, float[]> members =
+        last.members(
+            clusters.stream()
+                .filter(one -> features.isCosine() && distance(one.mean(), 0, new float[dim]) == 0)
+                .map(ClusterMean::number)
+                .toList());
+    return clusters.stream()
+        .map(cluster -> members.getOrDefault(cluster.number(), cluster.mean()))
+        .map(row -> features.checked(IntStream.range(0, dim).mapToDouble(i -> row[i]).toArray()))
+        .toArray(double[][]::new);
   }
 
   private static double distance(float[] rows, int at, float[] other) {

@@ -23,8 +23,8 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.util.KnownSizeEstimation;
 
 /**
- * A uniform sample that stays on the executors, and its driver sample: a small part that the driver
- * holds. Rows are chosen by their ids' hashes, so files and partitions make no difference.
+ * A uniform sample that stays on the executors, and the driver sample, a small part of it that the
+ * driver holds. Rows are chosen by their ids' hashes, so files and partitions make no difference.
  */
 public final class Sample {
   /** A sample that falls below this share of the size wanted is drawn again. */
@@ -33,9 +33,12 @@ public final class Sample {
   /** So many of the driver sample's rows serve as the queries that recall is measured with. */
   public static final int HELD_OUT_ROWS = 1200;
 
+  private final JobContext job;
+  private final int dim;
   private final JavaRDD<Block> blocks;
   private final RowBatch driverSample;
   private final List<byte[]> repeatedIds;
+  private final double share;
   private final long rows;
   private final long inputRows;
 
@@ -119,10 +122,11 @@ public final class Sample {
   private Sample(
       JobContext job, Embeddings input, double share, double driverShare, long expected) {
     long seed = job.settings().get(TrainingSettings.SEED);
+    this.job = job;
+    this.share = share;
     blocks = job.cache(input.sample(share, seed).map(Block::of));
-    List<Part> parts =
-        job.collect(
-            blocks.mapPartitions(some -> List.of(part(some, driverShare, seed)).iterator()));
+    dim = input.dim();
+    List<Part> parts = collect(driverShare, (long) (driverShare * expected));
     rows = parts.stream().mapToLong(Part::rows).sum();
 
     Distinct distinct = new Distinct();
@@ -149,7 +153,6 @@ public final class Sample {
 
   /** The last rows of the driver sample, which stand in for queries. */
   public RowBatch heldOut() {
-    int dim = driverSample.dim();
     RowBatch rows = new RowBatch(dim, Math.min(HELD_OUT_ROWS, driverSample.size()));
     int first = Math.max(0, driverSample.size() - HELD_OUT_ROWS);
     System.arraycopy(driverSample.vectors(), first * dim, rows.vectors(), 0, rows.vectors().length);
@@ -184,8 +187,8 @@ public final class Sample {
   }
 
   public JavaRDD<RowBatch> batches() {
-    int dim = driverSample.dim();
-    return blocks.map(block -> block.toBatch(dim));
+    int length = dim;
+    return blocks.map(block -> block.toBatch(length));
   }
 
   /** Frees the executors' memory. Reading the sample after this reads the input again. */
@@ -219,15 +222,45 @@ public final class Sample {
     return Math.min(1, Math.ceil(share / step) * step);
   }
 
-  private static Part part(Iterator<Block> blocks, double driverShare, long seed) {
+  /** The vectors of {@code count} random rows, one after another. With too few ids, some repeat. */
+  float[] randomVectors(int count) {
+    long wanted = 2L * count + 100;
+    List<DriverRow> found =
+        collect(share * wanted / rows, Math.min(wanted, rows)).stream()
+            .flatMap(part -> part.driverSample.stream())
+            .sorted(Comparator.comparingDouble(DriverRow::rank))
+            .toList();
+    float[] vectors = new float[count * dim];
+    for (int row = 0; row < count; row++) {
+      if (row < found.size()) {
+        System.arraycopy(found.get(row).vector, 0, vectors, row * dim, dim);
+      } else {
+        System.arraycopy(
+            driverSample.vectors(), row % driverSample.size() * dim, vectors, row * dim, dim);
+      }
+    }
+    return vectors;
+  }
+
+  /** Brings the rows whose rank is below {@code maxRank}, about so many, to the driver. */
+  private List<Part> collect(double maxRank, long expectedRows) {
+    long seed = job.settings().get(TrainingSettings.SEED);
+    return job.collectInRounds(
+        expectedRows * (dim * Float.BYTES + Block.OVERHEAD_PER_ROW),
+        round ->
+            blocks.mapPartitions(some -> List.of(part(some, round, maxRank, seed)).iterator()));
+  }
+
+  private static Part part(
+      Iterator<Block> blocks, JobContext.Round round, double maxRank, long seed) {
     long rows = 0;
     Distinct distinct = new Distinct();
     while (blocks.hasNext()) {
       Block block = blocks.next();
-      rows += block.size();
+      rows += round.number() == 0 ? block.size() : 0;
       for (int row = 0; row < block.size(); row++) {
         double rank = Embeddings.sampleRank(block.idHashes[row], seed);
-        if (rank < driverShare) {
+        if (rank < maxRank && round.has(block.idHashes[row])) {
           distinct.add(block.row(row, rank));
         }
       }
@@ -235,7 +268,9 @@ public final class Sample {
     return new Part(rows, new ArrayList<>(distinct.rows.values()), distinct.repeatedIds());
   }
 
-  /** One row for each id, or an input of a single id would all come to the driver. */
+  /**
+   * Keeps one row for each id. Otherwise an input with a single id would all come to the driver.
+   */
   private static final class Distinct {
     final Map<ByteBuffer, DriverRow> rows = new LinkedHashMap<>();
     final Set<ByteBuffer> repeated = new LinkedHashSet<>();

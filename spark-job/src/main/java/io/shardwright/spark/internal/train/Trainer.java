@@ -19,13 +19,11 @@ import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.device.Device;
 import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.kmeans.GroupedPoints;
 import io.shardwright.spark.internal.kmeans.Lloyd;
 import io.shardwright.spark.internal.kmeans.PointBlock;
+import io.shardwright.spark.internal.kmeans.TwoLevelKMeans;
 import io.shardwright.spark.internal.train.TopLevel.Problem;
 import java.util.Arrays;
-import java.util.List;
-import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.jspecify.annotations.Nullable;
 
@@ -93,20 +91,14 @@ public final class Trainer {
       // The driver holds all the rows that matter, and is done before Spark would have begun.
       return new Trained(model(trainHere(Math.min(lists, driverRows))), null);
     }
-    GroupedPoints groups =
-        new GroupedPoints(
-            job,
-            device,
-            points(),
-            sample.rows(),
-            Points.of(driverSample, driverRows, width),
-            topLevel(),
-            width);
+    Lloyd lloyd = new Lloyd(job, device, width, true, seed);
+    TwoLevelKMeans kmeans =
+        new TwoLevelKMeans(
+            lloyd, points(), sample.rows(), Points.of(driverSample, driverRows, width), topLevel());
     sample.release();
+    int iterations = iterations(globalIterations());
     Lloyd.Result result =
-        new Lloyd(job, device, width, true, seed)
-            .run(groups.points(), groups.train(lists, seed), iterations(globalIterations()), 0);
-    groups.release();
+        kmeans.run(lists, seed, (points, start) -> lloyd.run(points, start, iterations, 0));
     return new Trained(model(result.centroids()), result.weights());
   }
 
@@ -133,12 +125,7 @@ public final class Trainer {
     int dim = width;
     JavaRDD<float[]> blocks =
         sample.blocks().map(block -> working(shared.value(), block.vectors(), block.size(), dim));
-    float[] start = new float[lists * width];
-    List<float[]> chosen =
-        blocks.flatMap(block -> split(block, dim).iterator()).takeSample(false, lists, seed);
-    for (int list = 0; list < lists; list++) {
-      System.arraycopy(chosen.get(list), 0, start, list * width, width);
-    }
+    float[] start = working(transform, sample.randomVectors(lists), lists, width);
     Problem problem = new Problem(job, device, start, width, iterations(ONE_LEVEL_ITERATIONS));
     return settings.get(KMEANS).train(problem, blocks);
   }
@@ -175,11 +162,5 @@ public final class Trainer {
     float[] working = new float[count * width];
     transform.apply(raw, count, working);
     return working;
-  }
-
-  private static List<float[]> split(float[] rows, int width) {
-    return IntStream.range(0, rows.length / width)
-        .mapToObj(row -> Arrays.copyOfRange(rows, row * width, (row + 1) * width))
-        .toList();
   }
 }

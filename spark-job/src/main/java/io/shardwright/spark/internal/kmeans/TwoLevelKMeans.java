@@ -24,16 +24,18 @@ import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.BiFunction;
 import org.apache.spark.HashPartitioner;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import scala.Tuple2;
 
 /**
- * Points gathered by their top-level centroid, so that one task can train a group's share of the
- * fine centroids. Neither partitions nor order depend on how the points came.
+ * Two-level k-means, for builds and for {@code FastKMeans}. Points are grouped by their top-level
+ * centroid, one task trains each group's share of the centroids, and iterations over all follow.
+ * Neither the groups' partitions nor their order depend on how the points were partitioned.
  */
-public final class GroupedPoints {
+public final class TwoLevelKMeans {
   /** A group beyond this size is cut into random slices, each of which counts as a group. */
   private static final long MAX_GROUP_BYTES = 128L << 20;
 
@@ -55,15 +57,12 @@ public final class GroupedPoints {
    *
    * @param driverSample a sample of them, which shows the groups that are too large
    */
-  public GroupedPoints(
-      JobContext job,
-      Device device,
-      JavaRDD<PointBlock> points,
-      long count,
-      Points driverSample,
-      float[] topLevel,
-      int width) {
-    this.job = job;
+  public TwoLevelKMeans(
+      Lloyd lloyd, JavaRDD<PointBlock> points, long count, Points driverSample, float[] topLevel) {
+    // Local copies, so that the tasks below don't capture this object.
+    Device device = lloyd.device();
+    int width = lloyd.width();
+    this.job = lloyd.job();
     this.device = device;
     this.width = width;
     Router router = Router.flat(Centroids.of(topLevel, topLevel.length / width, width));
@@ -83,32 +82,40 @@ public final class GroupedPoints {
         .forEach(size -> sizes.put(size._1(), size._2()));
   }
 
-  public JavaRDD<PointBlock> points() {
-    return groups.values();
-  }
-
-  public void release() {
+  /**
+   * Finds {@code k} centroids, and frees the cached points.
+   *
+   * @param iterate runs the iterations over all points, from the groups' centroids
+   */
+  public Lloyd.Result run(
+      int k, long seed, BiFunction<JavaRDD<PointBlock>, float[], Lloyd.Result> iterate) {
+    Lloyd.Result result = iterate.apply(groups.values(), trainGroups(k, seed));
     groups.unpersist(false);
+    return result;
   }
 
   /** Trains {@code k} centroids in all. With fewer distinct points, some are copies. */
-  public float[] train(int k, long seed) {
+  private float[] trainGroups(int k, long seed) {
     HashMap<Integer, Integer> shares = shares(k);
     int dim = width;
     Device on = device;
-    JavaRDD<Tuple2<Integer, float[]>> trained =
-        groups
-            .filter(group -> shares.containsKey(group._1()))
-            .map(
-                group -> {
-                  Points points = distinct(group._2(), dim).points();
-                  int share = shares.getOrDefault(group._1(), 0);
-                  return new Tuple2<>(
-                      group._1(),
-                      KMeans.train(points, share, ITERATIONS, seed + group._1(), on::finder));
-                });
+    List<Tuple2<Integer, float[]>> trained =
+        job.collectInRounds(
+            (long) k * width * Float.BYTES,
+            round ->
+                groups
+                    .filter(group -> round.has(group._1()) && shares.containsKey(group._1()))
+                    .map(
+                        group -> {
+                          Points points = distinct(group._2(), dim).points();
+                          int share = shares.getOrDefault(group._1(), 0);
+                          return new Tuple2<>(
+                              group._1(),
+                              KMeans.train(
+                                  points, share, ITERATIONS, seed + group._1(), on::finder));
+                        }));
     Map<Integer, float[]> byGroup = new TreeMap<>();
-    job.collect(trained).forEach(group -> byGroup.put(group._1(), group._2()));
+    trained.forEach(group -> byGroup.put(group._1(), group._2()));
     float[] centroids = new float[k * width];
     int filled = 0;
     for (float[] some : byGroup.values()) {
@@ -121,7 +128,7 @@ public final class GroupedPoints {
     return centroids;
   }
 
-  /** Hands out centroids one by one, each to the group with the most weight for each it has. */
+  /** Hands out centroids one by one, each to the group with the most weight per centroid so far. */
   private HashMap<Integer, Integer> shares(int k) {
     record Claim(int group, Size size, int share) {
       double strength() {
@@ -204,7 +211,7 @@ public final class GroupedPoints {
     Set<Long> seen = new HashSet<>();
     List<Member> members = new ArrayList<>();
     for (int row = 0; row < group.size(); row++) {
-      // The rotation has spread any difference over all values, so the first few tell.
+      // The rotation spreads any difference over all values, so hashing the first 64 is enough.
       long hash = Ids.hash(rows.values(), row * width, Math.min(width, 64));
       if (seen.add(hash + Float.floatToRawIntBits(rows.square(row)))) {
         members.add(new Member(group, row));

@@ -10,11 +10,22 @@ import java.util.Arrays;
  * @param member one of them
  * @param isUniform whether all members are the same point, so that it is no use to split them
  */
-record Cluster(
+record ClusterMean(
     int number, double weight, double cost, float[] mean, float[] member, boolean isUniform)
     implements Serializable {
 
-  Cluster plus(Cluster other) {
+  /** About what a cluster takes when serialized, beside its vectors. */
+  static final int OVERHEAD_BYTES = 64;
+
+  ClusterMean withoutMember() {
+    return new ClusterMean(number, weight, cost, mean, new float[0], isUniform);
+  }
+
+  ClusterMean withoutMean() {
+    return new ClusterMean(number, weight, cost, new float[0], member, isUniform);
+  }
+
+  ClusterMean plus(ClusterMean other) {
     double total = weight + other.weight;
     float share = (float) (other.weight / total);
     float[] joint = new float[mean.length];
@@ -22,7 +33,7 @@ record Cluster(
       joint[i] = mean[i] + share * (other.mean[i] - mean[i]);
     }
     boolean uniform = isUniform && other.isUniform && Arrays.equals(member, other.member);
-    return new Cluster(number, total, cost + other.cost, joint, member, uniform);
+    return new ClusterMean(number, total, cost + other.cost, joint, member, uniform);
   }
 
   /** Adds up the members that one task sees. */
@@ -63,12 +74,12 @@ record Cluster(
       isUniform = isUniform && Arrays.equals(member, point);
     }
 
-    Cluster finish(int number) {
+    ClusterMean finish(int number) {
       float[] mean = new float[sum.length];
       for (int i = 0; i < mean.length; i++) {
         mean[i] = (float) (sum[i] / weight);
       }
-      return new Cluster(number, weight, cost, mean, member, isUniform);
+      return new ClusterMean(number, weight, cost, mean, member, isUniform);
     }
   }
 }
