@@ -62,6 +62,24 @@ public final class LocalStorage implements Storage {
     }
   }
 
+  /**
+   * A folder that does not exist yet is not made: its nearest ancestor has the same file system.
+   */
+  @Override
+  public void checkCanCommit() {
+    Path nearest = folder.toAbsolutePath();
+    while (!Files.exists(nearest) && nearest.getParent() != null) {
+      nearest = nearest.getParent();
+    }
+    try {
+      if (Files.isDirectory(nearest)) {
+        CommitProbe.run(nearest, singleWriter);
+      }
+    } catch (IOException e) {
+      throw new StorageException(location(), "write to the folder", e);
+    }
+  }
+
   private void publish(Path pending, Path target) throws IOException {
     if (singleWriter) {
       Files.move(pending, target);

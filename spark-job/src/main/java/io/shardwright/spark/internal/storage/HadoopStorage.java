@@ -5,11 +5,13 @@ import io.shardwright.format.internal.storage.LocalStorage;
 import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.format.internal.storage.StorageException;
 import io.shardwright.format.internal.storage.StoredFile;
+import io.shardwright.spark.internal.job.Connectors;
 import io.shardwright.spark.internal.job.Session;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.Serializable;
 import java.util.List;
+import java.util.Optional;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.util.SerializableConfiguration;
@@ -54,13 +56,17 @@ public final class HadoopStorage implements Storage, Serializable {
     try {
       Path given = new Path(location);
       path = given.getFileSystem(conf).makeQualified(given);
-    } catch (IOException | RuntimeException e) {
+    } catch (IOException | RuntimeException | LinkageError e) {
+      Optional<BadInputException> connector = Connectors.explain(e);
+      if (connector.isPresent()) {
+        throw connector.get();
+      }
       throw new BadInputException(
           "\""
               + location
               + "\" can't be used as an index folder: "
               + e.getMessage()
-              + "\nCheck the path, and that the connector for its scheme is on the class path.",
+              + "\nCheck the path, and the settings of its store.",
           e);
     }
     return "file".equals(path.toUri().getScheme())

@@ -6,6 +6,7 @@ import static org.apache.hadoop.fs.CommonConfigurationKeysPublic.IO_FILE_BUFFER_
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.internal.storage.FileNames;
 import io.shardwright.format.internal.storage.Storage;
+import io.shardwright.format.internal.storage.StorageException;
 import io.shardwright.format.internal.storage.StoredFile;
 import java.io.FileNotFoundException;
 import java.io.IOException;
@@ -25,6 +26,7 @@ import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.StreamCapabilities;
 import org.apache.hadoop.fs.permission.FsPermission;
+import org.jspecify.annotations.Nullable;
 
 /** A folder on a Hadoop file system other than the local one. */
 final class RemoteFolder implements Storage {
@@ -43,6 +45,21 @@ final class RemoteFolder implements Storage {
   private final String scheme;
   private final boolean singleWriter;
   private final boolean hasConditionalCreate;
+  private @Nullable Atomicity atomicity;
+
+  /** What became of two creates of one name that were open at once. */
+  private enum Atomicity {
+    ATOMIC(""),
+    NOT_OFFERED("the connector can't create a file only if it is absent"),
+    IGNORED("the store ignores the condition that a file be absent"),
+    REJECTED("the store rejects a conditional create");
+
+    private final String problem;
+
+    Atomicity(String problem) {
+      this.problem = problem;
+    }
+  }
 
   RemoteFolder(Path folder, Configuration conf, boolean singleWriter) throws IOException {
     this.files = folder.getFileSystem(conf);
@@ -80,14 +97,16 @@ final class RemoteFolder implements Storage {
 
   @Override
   public void checkCanCommit() {
-    if (!singleWriter && !hasConditionalCreate && !RENAMING_SCHEMES.contains(scheme)) {
-      throw new BadInputException(
-          folder
-              + ": this "
-              + scheme
-              + " connector can't create a file only if it is absent, so two jobs could overwrite each other's commits.\n"
-              + "If only one job writes to this index at a time, pass --single-writer. On S3, Hadoop 3.4.2 and later need no flag.");
+    if (singleWriter || RENAMING_SCHEMES.contains(scheme) || atomicity() == Atomicity.ATOMIC) {
+      return;
     }
+    String hint =
+        atomicity() == Atomicity.NOT_OFFERED && scheme.startsWith("s3")
+            ? " With s3a://, Hadoop 3.4.2 and later need no flag."
+            : "";
+    throw new BadInputException(
+        "%s: %s, so two jobs could overwrite each other's commits.\nIf only one job writes to this index at a time, pass --single-writer.%s"
+            .formatted(folder, atomicity().problem, hint));
   }
 
   @Override
@@ -97,11 +116,11 @@ final class RemoteFolder implements Storage {
       return false;
     }
     try {
-      if (hasConditionalCreate) {
-        FSDataOutputStreamBuilder<?, ?> file = files.createFile(path(name));
-        write(file.must(CONDITIONAL_CREATE, true).build(), content);
+      if (atomicity() == Atomicity.ATOMIC) {
+        write(createConditionally(name), content);
       } else if (OBJECT_SCHEMES.contains(scheme)) {
-        write(files.create(path(name), false), content);
+        // Told not to overwrite, S3A may send the very condition that this store rejects.
+        write(files.create(path(name), atomicity() == Atomicity.REJECTED), content);
       } else {
         writeAndRename(name, content);
       }
@@ -112,6 +131,61 @@ final class RemoteFolder implements Storage {
         return false;
       }
       throw e;
+    }
+  }
+
+  /** The GCS connectors send "generation 0" as a precondition when told not to overwrite. */
+  private OutputStream createConditionally(String name) throws IOException {
+    if (!hasConditionalCreate) {
+      return files.create(path(name), false);
+    }
+    FSDataOutputStreamBuilder<?, ?> file = files.createFile(path(name));
+    return file.must(CONDITIONAL_CREATE, true).build();
+  }
+
+  /** A connector's capability says nothing of the server behind it, so that is tried once. */
+  private synchronized Atomicity atomicity() {
+    if (atomicity == null) {
+      try {
+        atomicity = hasConditionalCreate || scheme.equals("gs") ? probe() : Atomicity.NOT_OFFERED;
+      } catch (IOException e) {
+        throw new StorageException(location(), "write to the folder", e);
+      }
+    }
+    return atomicity;
+  }
+
+  /** Both streams are opened first, so that only the server can tell the second that it lost. */
+  private Atomicity probe() throws IOException {
+    String name = FileNames.pending();
+    OutputStream first = createConditionally(name);
+    OutputStream second = createConditionally(name);
+    try {
+      // An upload that was retried after a lost answer fails against itself.
+      boolean isFirstTaken = succeeds(first, 1) || length(name) == 1;
+      boolean isSecondTaken = succeeds(second, 2);
+      if (isFirstTaken) {
+        return isSecondTaken ? Atomicity.IGNORED : Atomicity.ATOMIC;
+      }
+      // A store that is down or read-only fails here, and is reported as that.
+      write(create(name), new byte[1]);
+      if (isSecondTaken) {
+        throw new IOException("a write failed, and the next did not");
+      }
+      return Atomicity.REJECTED;
+    } finally {
+      if (length(name) >= 0) {
+        delete(name);
+      }
+    }
+  }
+
+  private static boolean succeeds(OutputStream upload, int bytes) {
+    try {
+      write(upload, new byte[bytes]);
+      return true;
+    } catch (IOException refused) {
+      return false;
     }
   }
 
