@@ -2,9 +2,25 @@
 # It runs in a checkout and in a release archive, and on the bash 3.2 that macOS ships.
 # shellcheck shell=bash disable=SC2034,SC2154
 
+wants_json=false
+for word in "$@"; do
+  case $word in --) break ;; --json) wants_json=true ;; esac
+done
+
+# fail_with EXIT_CODE ERROR_CODE MESSAGE ends the launcher as a job that fails does.
+fail_with() {
+  local text=${3//\\/\\\\}
+  text=${text//\"/\\\"}
+  printf '%s\n' "$3" >&2
+  if $wants_json; then
+    printf '{"job":null,"status":"failed","exit_code":%s,"error":{"code":"%s","retryable":false,"message":"%s"}}\n' \
+      "$1" "$2" "${text//[[:cntrl:]]/ }"
+  fi
+  exit "$1"
+}
+
 fail() {
-  printf '%s\n' "$*" >&2
-  exit 1
+  fail_with 1 bad_installation "$*"
 }
 
 # Sets $java, $java_version, and the array $jvm_flags, which ends with the user's $JAVA_OPTS.
@@ -67,7 +83,7 @@ find_jar() {
   jar=$home/$module/target/$2
   # A jar that looks fresh may be half written, so look for the lock after looking at the jar.
   if is_stale "$module" || [ -L "$lock" ]; then
-    (build_under_lock "$module" "$lock") </dev/null >&2 || exit 1
+    (wants_json=false && build_under_lock "$module" "$lock") </dev/null >&2 || fail "No jar was built."
   fi
 }
 

@@ -50,6 +50,14 @@ line --rapids "$work/rapids.jar" --master 'local[2]' build
 lacks resource.gpu
 echo "ok: --rapids asks for GPUs, except of local Spark"
 
+line --master spark://master:7077 --deploy-mode cluster --job-jar hdfs:///job.jar history x 2>"$work/errors"
+has ' hdfs:///job.jar history x'
+lacks shardwright-job.jar
+! grep -q Warning "$work/errors" || failed "a warning in spite of --job-jar."
+line --master spark://master:7077 --deploy-mode cluster history x 2>"$work/errors"
+grep -q -e --job-jar "$work/errors" || failed "no word of the jar that each worker needs."
+echo "ok: a standalone cluster gets a jar that it can see"
+
 printf '%s\r\n' 'spark.master yarn' 'spark.plugins = my.Plugin' \
   'spark.serializer org.apache.spark.serializer.KryoSerializer' >"$SPARK_HOME/conf/spark-defaults.conf"
 line --rapids "$work/rapids.jar" --conf spark.rapids.memory.gpu.allocFraction=0.7 build
@@ -70,4 +78,6 @@ refuses 'needs a value' build --master
 SPARK_HOME=$work refuses 'has no bin/spark-submit' build
 SPARK_HOME='' refuses 'Set SPARK_HOME' --master yarn build
 SPARK_HOME='' refuses '--output is missing' build --input in
+refuses 'is not a file' --rapids 'a"b\c' build --json |
+  python3 -c 'import json, sys; assert json.load(sys.stdin)["error"]["code"] == "bad_usage"'
 echo "ok: refusals"

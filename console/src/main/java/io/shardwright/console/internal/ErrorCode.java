@@ -9,9 +9,12 @@ import io.shardwright.format.IndexTooOldException;
 import io.shardwright.format.ShardwrightException;
 import io.shardwright.jobs.internal.RecallTooLowException;
 import java.io.IOException;
+import java.net.SocketException;
+import java.net.SocketTimeoutException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.NoSuchFileException;
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /** The kinds of failure that {@code --json} tells apart. A released code never changes. */
 public enum ErrorCode {
@@ -54,6 +57,8 @@ public enum ErrorCode {
       return RECALL_TOO_LOW;
     } else if (failure instanceof IndexNotFoundException) {
       return INDEX_NOT_FOUND;
+    } else if (failure instanceof BadInputException && isNetworkFailure(failure)) {
+      return STORAGE_FAILURE;
     } else if (failure instanceof BadInputException || failure instanceof NoSuchFileException) {
       return BAD_INPUT;
     } else if (failure instanceof CorruptIndexException) {
@@ -72,6 +77,14 @@ public enum ErrorCode {
       return isDenial(io) ? PERMISSION_DENIED : STORAGE_FAILURE;
     }
     return failure instanceof ShardwrightException ? JOB_FAILED : UNEXPECTED;
+  }
+
+  /** An input that can't be opened is refused, also where the reason is an outage. */
+  private static boolean isNetworkFailure(@Nullable Throwable failure) {
+    return failure != null
+        && (failure instanceof SocketException
+            || failure instanceof SocketTimeoutException
+            || isNetworkFailure(failure.getCause()));
   }
 
   /** HDFS has an exception of its own, whose class this module does not know. */

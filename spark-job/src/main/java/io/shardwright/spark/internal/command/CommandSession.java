@@ -6,6 +6,7 @@ import java.io.PrintWriter;
 import java.net.URI;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import org.apache.logging.log4j.core.config.Configurator;
 import org.apache.spark.SparkConf;
 import org.apache.spark.SparkContext;
@@ -52,6 +53,10 @@ record CommandSession(Session spark, boolean isOurs) implements AutoCloseable {
       EMBEDDED_DEFAULTS.forEach(conf::setIfMissing);
       CompilerDirectives.install();
     }
+    if (conf.get("spark.master", "").startsWith("local")) {
+      // Otherwise a task that runs out of heap ends this JVM before the job can say why.
+      conf.setIfMissing("spark.executor.killOnFatalError.depth", "0");
+    }
     // spark-submit names an application after its main class.
     if (conf.get("spark.app.name", Submit.class.getName()).equals(Submit.class.getName())) {
       conf.setAppName("shardwright " + jobName);
@@ -65,6 +70,29 @@ record CommandSession(Session spark, boolean isOurs) implements AutoCloseable {
         true);
   }
 
+  /**
+   * Starts a context that only tells the cluster that this application is alive, where the cluster
+   * needs that. YARN fails a driver that starts none within 100 seconds, and then runs it again.
+   */
+  static Optional<SparkContext> registerWithCluster() {
+    SparkConf conf = new SparkConf();
+    if (!mustRegister(conf) || isHosted()) {
+      return Optional.empty();
+    }
+    // No task will run, so hold the fewest executors and wait for none.
+    conf.set("spark.dynamicAllocation.enabled", "false")
+        .set("spark.executor.instances", "1")
+        .set("spark.scheduler.minRegisteredResourcesRatio", "0")
+        .setIfMissing("spark.app.name", "shardwright");
+    return Optional.of(new SparkContext(conf));
+  }
+
+  /** Kubernetes and a standalone worker go by the driver's exit alone. */
+  static boolean mustRegister(SparkConf conf) {
+    return conf.get(DEPLOY_MODE, "").equals("cluster")
+        && !conf.get("spark.master", "").matches("(k8s|spark):.*");
+  }
+
   static void setUpLogging(boolean verbose) {
     if (!verbose && !isInsideCluster() && !isHosted()) {
       // Spark 4 sets up its own logging on first use, which would undo ours.
@@ -75,7 +103,7 @@ record CommandSession(Session spark, boolean isOurs) implements AutoCloseable {
   }
 
   /**
-   * Not by the property SPARK_SUBMIT, which a driver that YARN or a worker starts does not have.
+   * Goes by the deploy mode: a driver that YARN or a worker starts lacks the property SPARK_SUBMIT.
    */
   static boolean isEmbedded(SparkConf conf) {
     return !conf.contains(DEPLOY_MODE);

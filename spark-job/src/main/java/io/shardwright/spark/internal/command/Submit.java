@@ -9,7 +9,9 @@ import io.shardwright.console.internal.versions.RollbackCommand;
 import io.shardwright.console.internal.versions.VacuumCommand;
 import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.spark.internal.storage.HadoopStorage;
+import java.util.Optional;
 import org.apache.spark.SparkConf;
+import org.apache.spark.SparkContext;
 import org.apache.spark.deploy.SparkHadoopUtil;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -23,8 +25,9 @@ import picocli.CommandLine.Spec;
       "",
       "Options of the launcher, before or after the job's name:",
       "  --master, --deploy-mode, --conf, --driver-memory, ...  Passed on to spark-submit.",
-      "  --rapids JAR  Run with the RAPIDS Accelerator in this jar.",
-      "  --dry-run     Print the command line instead of running it.",
+      "  --rapids JAR   Run with the RAPIDS Accelerator in this jar.",
+      "  --job-jar URL  A copy of the job's jar that the cluster's machines can read.",
+      "  --dry-run      Print the command line instead of running it.",
       "",
       "Example:",
       "  ./submit build --input examples/words.parquet --output words.index"
@@ -48,10 +51,13 @@ import picocli.CommandLine.Spec;
 public final class Submit implements Folders {
   @Spec private CommandSpec spec;
 
-  /** Starts no session: Hadoop's settings are those that one would have. */
+  private Optional<SparkContext> registration = Optional.empty();
+
+  /** For the commands that run no Spark task. Hadoop's settings are those of a session. */
   @Override
   public Storage open(String location, boolean singleWriter) {
     CommandSession.setUpLogging(Program.isVerbose(spec));
+    registration = registration.or(CommandSession::registerWithCluster);
     return HadoopStorage.of(
         SparkHadoopUtil.get().newConfiguration(new SparkConf()), location, singleWriter);
   }
@@ -60,7 +66,9 @@ public final class Submit implements Folders {
     if (CommandSession.isInsideCluster() || CommandSession.isHosted()) {
       // YARN takes System.exit for a crash, even with code 0, and runs the job again. On
       // Databricks it would end the driver that all of the cluster's jobs share.
-      int exitCode = Program.run(new Submit(), System.out, System.err, args);
+      Submit submit = new Submit();
+      int exitCode = Program.run(submit, System.out, System.err, args);
+      submit.registration.ifPresent(SparkContext::stop);
       if (exitCode != 0) {
         throw new IllegalStateException("The job failed; its message is in the driver's stderr.");
       }

@@ -1,6 +1,6 @@
 package io.shardwright.spark.internal.job;
 
-import io.shardwright.format.ShardwrightException;
+import io.shardwright.jobs.internal.settings.CommitSettings;
 import io.shardwright.jobs.internal.settings.Settings;
 import java.io.Serializable;
 import java.util.ArrayDeque;
@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.function.Function;
+import org.apache.spark.SparkContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.SparkSession;
@@ -18,6 +19,9 @@ import org.apache.spark.storage.StorageLevel;
  * that a caller's session is left as it was found.
  */
 public final class JobContext {
+  /** Spark sets it on a streaming query's thread. It lasts as long as the checkpoint folder. */
+  private static final String STREAMING_QUERY_ID = "sql.streaming.queryId";
+
   private final Session spark;
   private final JavaSparkContext context;
   private final Settings settings;
@@ -39,14 +43,31 @@ public final class JobContext {
 
   public static <R> R run(
       Session spark, Settings settings, ProgressDisplay display, Function<JobContext, R> job) {
-    JobContext context = new JobContext(spark, settings, display);
+    JobContext context = new JobContext(spark, withScopedJobId(spark, settings), display);
     try {
       return job.apply(context);
-    } catch (Exception failure) { // Scala throws checked exceptions without declaring them.
-      throw explain(failure);
+    } catch (Exception | OutOfMemoryError | LinkageError failure) {
+      // Scala throws checked exceptions without declaring them.
+      throw JobFailures.explain(failure, spark.sparkContext());
     } finally {
       context.release();
     }
+  }
+
+  /**
+   * A job id as it is recorded. Every streaming query numbers its batches from 0, so inside one the
+   * id gains the query's own.
+   */
+  public static String scopedJobId(SparkContext spark, String jobId) {
+    String query = spark.getLocalProperty(STREAMING_QUERY_ID);
+    return query == null || jobId.isEmpty() ? jobId : query + "/" + jobId;
+  }
+
+  private static Settings withScopedJobId(Session spark, Settings settings) {
+    return settings
+        .find(CommitSettings.JOB_ID)
+        .map(id -> settings.with(CommitSettings.JOB_ID, scopedJobId(spark.sparkContext(), id)))
+        .orElse(settings);
   }
 
   public Session session() {
@@ -138,27 +159,5 @@ public final class JobContext {
     if (!spark.sparkContext().isStopped()) {
       releases.forEach(Runnable::run);
     }
-  }
-
-  private static RuntimeException explain(Exception failure) {
-    Throwable root = failure;
-    for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
-      if (cause instanceof ShardwrightException ours) {
-        return ours;
-      }
-      root = cause;
-    }
-    if (root instanceof OutOfMemoryError) {
-      return new ShardwrightException(
-          "A Spark task ran out of memory. Raise --executor-memory, or --driver-memory where Spark"
-              + " runs locally.",
-          failure);
-    }
-    if (failure instanceof RuntimeException unchecked) {
-      return unchecked;
-    }
-    String reason = String.valueOf(root.getMessage()).lines().findFirst().orElse("");
-    return new ShardwrightException(
-        "The Spark job failed: " + root.getClass().getSimpleName() + ": " + reason, failure);
   }
 }

@@ -20,6 +20,16 @@ class SubmitTest {
   }
 
   @Test
+  void onlyYarnsClusterModeNeedsAContextOfACommandThatRunsNoTask() {
+    SparkConf conf = new SparkConf(false).setMaster("yarn");
+    assertThat(CommandSession.mustRegister(conf.set("spark.submit.deployMode", "client")))
+        .isFalse();
+    assertThat(CommandSession.mustRegister(conf.set("spark.submit.deployMode", "cluster")))
+        .isTrue();
+    assertThat(CommandSession.mustRegister(conf.setMaster("k8s://https://api"))).isFalse();
+  }
+
+  @Test
   void inAnotherProgramsJvmAJobEndsNeitherThatNorItsSpark(@TempDir Path empty) {
     SparkSession host = TestSpark.session();
     assertThatThrownBy(() -> Submit.main(new String[] {"compact", "--index", empty.toString()}))
