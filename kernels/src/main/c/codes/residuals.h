@@ -74,12 +74,10 @@ INLINE void round_query(const float *query, int width, short_query *out) {
   out->sum = wrapped_total(sums);
 }
 
-// Also prefetches the same bytes of `later`.
-INLINE uint32_t times_bytes(const short_query *query, const void *row, int is_signed, size_t width,
-                            const void *later) {
+INLINE uint32_t times_bytes(const short_query *query, const void *row, int is_signed, size_t width) {
   wrapping sum = {0};
+#pragma GCC unroll 2
   for (size_t i = 0; i < width; i += 32) {
-    __builtin_prefetch((const char *)later + i);
 #pragma GCC unroll 4
     for (size_t at = 0; at < 32; at += 2 * LANES) {
       const char *from = (const char *)row + i + at;
@@ -88,6 +86,11 @@ INLINE uint32_t times_bytes(const short_query *query, const void *row, int is_si
     }
   }
   return wrapped_total(sum);
+}
+
+INLINE void prefetch_bytes(const void *first, size_t count) {
+  for (size_t at = 0; at < count; at += 64) __builtin_prefetch((const char *)first + at);
+  __builtin_prefetch((const char *)first + count - 1);
 }
 
 // Half the squared distance in floats, whose error is relative to that distance.
@@ -105,13 +108,13 @@ static float near_cost(scoring how, int cluster, const uint8_t *record) {
 // For a row c + r, half the squared distance is (|q|^2 + |c|^2)/2 + offset - q.c - q.r. Its rounding
 // error is relative to the first term, so a cost below 1/NEAR of that is computed again in floats.
 static void score_residuals(scoring how, candidates rows) {
-  enum { AHEAD = 6, NEAR = 64, REMEMBERED = 256 };
+  // Centroids of more than WIDE bytes seldom all fit in the second-level cache.
+  enum { AHEAD = 8, NEAR = 64, REMEMBERED = 256, WIDE = 512 };
   const size_t width = how.centroids.width;
   // The first byte of every row is asked for at once, which overlaps their page walks.
   for (int i = 0; i < rows.count; i++) {
-    const uint8_t *record = delta_of(rows, i);
-    for (int at = 0; at < (i < AHEAD ? rows.delta_bytes : 1); at += 64) __builtin_prefetch(record + at);
-    __builtin_prefetch(record + rows.delta_bytes - 1);
+    if (i < AHEAD) prefetch_bytes(delta_of(rows, i), rows.delta_bytes);
+    __builtin_prefetch(delta_of(rows, i));
   }
   short_query query;
   round_query(how.query, width, &query);
@@ -120,17 +123,22 @@ static void score_residuals(scoring how, candidates rows) {
   float along_centroid[REMEMBERED];
   memset(known, -1, sizeof known);
   for (int i = 0; i < rows.count; i++) {
-    const int later = i + AHEAD < rows.count ? i + AHEAD : i;
+    if (i + AHEAD < rows.count) {
+      const int later = cluster_of(rows, i + AHEAD);
+      prefetch_bytes(delta_of(rows, i + AHEAD), rows.delta_bytes);
+      if (width > WIDE && known[(unsigned)later % REMEMBERED] != later) {
+        prefetch_bytes(centroid_bytes(how.centroids, later), width);
+      }
+    }
     const int cluster = cluster_of(rows, i), place = (unsigned)cluster % REMEMBERED;
     const row_facts *facts = how.centroids.facts + cluster;
     if (known[place] != cluster) {
       const int8_t *centroid = centroid_bytes(how.centroids, cluster);
-      const int8_t *next = centroid_bytes(how.centroids, cluster_of(rows, later));
       known[place] = cluster;
-      along_centroid[place] = (int32_t)times_bytes(&query, centroid, 1, width, next) * facts->scale;
+      along_centroid[place] = (int32_t)times_bytes(&query, centroid, 1, width) * facts->scale;
     }
     const uint8_t *record = delta_of(rows, i);
-    uint32_t biased = times_bytes(&query, record + sizeof(float), 0, width, delta_of(rows, later) + sizeof(float));
+    uint32_t biased = times_bytes(&query, record + sizeof(float), 0, width);
     float along_delta = ((int32_t)(biased - 128u * query.sum) + 0.5f * query.sum) * float_at(record);
     float cost = -(along_centroid[place] + along_delta) * query.step;
     if (!how.inner_product) {
