@@ -62,6 +62,39 @@ ENTRY(jint, listReaching)(CALL, jfloatArray values_array, jint at, jint count, j
   return SET->list_reaching(values + at, count, gain, slacks, floors, floor, out);
 }
 
+#define SETS \
+  jlongArray keys_array, jintArray counts_array, jintArray bounds_array, jint keep, jint capacity
+#define PIN_SETS        \
+  PIN(int64_t, keys);   \
+  PIN(int32_t, counts); \
+  PIN(int32_t, bounds); \
+  nearest_sets sets = {keys, counts, bounds, keep, capacity}
+
+ENTRY(void, offer)(CALL, jfloatArray dots_array, jfloatArray points_array, jintArray owners_array,
+                   jint size, jfloatArray facts_array, jint from, jint count, jint run,
+                   jint first_payload, SETS) {
+  PIN(float, dots);
+  PIN(row_facts, points);
+  PIN(int32_t, owners);
+  PIN(row_facts, facts);
+  PIN_SETS;
+  SET->offer(dots, points, owners, size, facts + from, count, run, (uint32_t)first_payload + from,
+             sets);
+}
+
+ENTRY(void, sortSets)(CALL, SETS, jint count) {
+  PIN_SETS;
+  SET->sort_sets(sets, count);
+}
+
+ENTRY(void, orderByDetours)(CALL, jfloatArray dots_array, jfloatArray facts_array, jint count,
+                            jint near, jlongArray keys_array) {
+  PIN(float, dots);
+  PIN(row_facts, facts);
+  PIN(int64_t, keys);
+  SET->order_by_detours(dots, facts, count, near, keys);
+}
+
 ENTRY(void, accumulate)(CALL, ROWS(points), jint count, jint width, jintArray clusters_array,
                         jfloatArray sums_array) {
   PIN_ROWS(points);

@@ -53,6 +53,15 @@ typedef struct {
   int term;
 } scan_table;
 
+// NearestSets.java.
+typedef struct {
+  int64_t *keys;
+  int32_t *counts;
+  int32_t *bounds;
+  int keep;
+  int capacity;
+} nearest_sets;
+
 // TopKCollector.java.
 typedef struct {
   int64_t *keys;
@@ -69,6 +78,12 @@ typedef struct {
                 double scale, float *out);
   void (*rotate)(float *rows, int count, int width, const int32_t *order, const float *gains);
   void (*quantize)(const float *rows, int stride, int count, int limit, int8_rows out);
+  void (*offer)(const float *dots, const row_facts *points, const int32_t *owners, int size,
+                const row_facts *candidates, int count, int run, uint32_t first_payload,
+                nearest_sets sets);
+  void (*order_by_detours)(const float *dots, const row_facts *facts, int count, int near,
+                           int64_t *keys);
+  void (*sort_sets)(nearest_sets sets, int count);
   void (*accumulate)(int8_rows points, int count, const int32_t *clusters, float *sums);
   void (*dots)(int8_rows points, int count, int8_rows others, int other_count, float *out);
   void (*nearest)(int8_rows points, int count, int8_rows centroids, int centroid_count,

@@ -54,6 +54,29 @@ final class Jni {
       float[] facts,
       int at);
 
+  static native void offer(
+      long set,
+      float[] dots,
+      float[] pointFacts,
+      int[] owners,
+      int size,
+      float[] facts,
+      int from,
+      int count,
+      int run,
+      int firstPayload,
+      long[] keys,
+      int[] counts,
+      int[] bounds,
+      int keep,
+      int capacity);
+
+  static native void sortSets(
+      long set, long[] keys, int[] counts, int[] bounds, int keep, int capacity, int count);
+
+  static native void orderByDetours(
+      long set, float[] dots, float[] facts, int count, int near, long[] keys);
+
   static native void accumulate(
       long set,
       byte[] values,

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * not depend on the machine that built it. Calls allocate nothing, and any number of threads may
  * make them on separate arguments.
  */
-public interface Kernels extends CodeKernels {
+public interface Kernels extends CodeKernels, LinkKernels {
   int MAX_WIDTH = 8192;
 
   /** The fastest tier that works here, or the one that the user forced. */

@@ -65,6 +65,56 @@ final class NativeKernels extends NativeCodes implements Kernels {
   }
 
   @Override
+  public void offer(
+      float[] dots,
+      Int8Rows points,
+      int[] owners,
+      int size,
+      Int8Rows candidates,
+      int from,
+      int count,
+      int run,
+      int firstPayload,
+      NearestSets sets) {
+    require(run >= 1 && run <= MAX_RUN);
+    checkFromIndexSize(0, size, points.rows);
+    checkFromIndexSize(from, count, candidates.rows);
+    checkFromIndexSize(SPARE_DOTS, (long) count * size, dots.length);
+    checkClusters(owners, 0, size, sets.counts.length);
+    Jni.offer(
+        set,
+        dots,
+        points.facts,
+        owners,
+        size,
+        candidates.facts,
+        from,
+        count,
+        run,
+        firstPayload,
+        sets.keys,
+        sets.counts,
+        sets.bounds,
+        sets.keep,
+        sets.capacity);
+  }
+
+  @Override
+  public void sortSets(NearestSets sets) {
+    Jni.sortSets(
+        set, sets.keys, sets.counts, sets.bounds, sets.keep, sets.capacity, sets.counts.length);
+  }
+
+  @Override
+  public void orderByDetours(float[] dots, Int8Rows neighbours, int count, int near, long[] keys) {
+    require(near % 8 == 0 && Math.max(count, near) <= NearestSets.MAX_KEEP);
+    checkFromIndexSize(0, near, neighbours.rows);
+    checkFromIndexSize(0, count, Math.min(keys.length, neighbours.rows));
+    checkRows(dots, count, near);
+    Jni.orderByDetours(set, dots, neighbours.facts, count, near, keys);
+  }
+
+  @Override
   public void accumulate(Int8Rows points, int from, int count, int[] clusters, float[] sums) {
     checkFromIndexSize(from, count, points.rows);
     checkClusters(clusters, from, count, sums.length / points.width);

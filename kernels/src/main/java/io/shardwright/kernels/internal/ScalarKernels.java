@@ -174,6 +174,48 @@ class ScalarKernels extends ScalarCodes implements Kernels {
   }
 
   @Override
+  public void offer(
+      float[] dots,
+      Int8Rows points,
+      int[] owners,
+      int size,
+      Int8Rows candidates,
+      int from,
+      int count,
+      int run,
+      int firstPayload,
+      NearestSets sets) {
+    int[] least = new int[TAKEN];
+    for (int first = 0; first < count; first += run) {
+      int length = Math.min(run, count - first);
+      for (int i = 0; i < size; i++) {
+        ScalarLinks.leastOfRun(
+            dots,
+            first * size + i,
+            size,
+            points.square(i),
+            candidates,
+            from + first,
+            length,
+            least);
+        ScalarLinks.add(least, length, firstPayload + from + first, sets, owners[i]);
+      }
+    }
+  }
+
+  @Override
+  public void orderByDetours(float[] dots, Int8Rows neighbours, int count, int near, long[] keys) {
+    ScalarLinks.orderByDetours(dots, neighbours, count, near, keys);
+  }
+
+  @Override
+  public void sortSets(NearestSets sets) {
+    for (int set = 0; set < sets.counts.length; set++) {
+      ScalarLinks.sort(sets, set);
+    }
+  }
+
+  @Override
   public void sort(long[] keys, int count, int keep) {
     if (keep > 0 && keep < count) {
       Keys.selectLeast(keys, count, keep);

@@ -4,12 +4,16 @@ import io.shardwright.format.internal.lookup.LocalLookups;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.manifest.Segment;
+import io.shardwright.format.internal.rows.KeyedBytes;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.storage.ForwardingStorage;
 import io.shardwright.format.internal.storage.Storage;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Set;
 
@@ -50,6 +54,21 @@ public final class LocalWorkspace extends ForwardingStorage implements Workspace
   @Override
   public <T, R> List<R> map(List<T> items, Task<T, R> task) {
     return items.stream().map(task::run).toList();
+  }
+
+  @Override
+  public <T, R> List<R> shuffle(
+      List<T> items,
+      Task<T, List<KeyedBytes>> send,
+      int partitions,
+      Task<Iterator<KeyedBytes>, R> receive) {
+    List<List<KeyedBytes>> sorted = new ArrayList<>();
+    while (sorted.size() < partitions) {
+      sorted.add(new ArrayList<>());
+    }
+    items.forEach(item -> send.run(item).forEach(one -> sorted.get(one.partition()).add(one)));
+    sorted.forEach(messages -> messages.sort(Comparator.comparingInt(KeyedBytes::key)));
+    return map(sorted, messages -> receive.run(messages.iterator()));
   }
 
   @Override

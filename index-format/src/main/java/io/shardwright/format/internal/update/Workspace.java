@@ -2,9 +2,11 @@ package io.shardwright.format.internal.update;
 
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Segment;
+import io.shardwright.format.internal.rows.KeyedBytes;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.storage.Storage;
 import java.io.Serializable;
+import java.util.Iterator;
 import java.util.List;
 
 /** Where a job does its work and keeps its new files. Closing it removes those no commit took. */
@@ -34,6 +36,16 @@ public interface Workspace extends AutoCloseable {
 
   /** The task's result for each item, in order. */
   <T, R> List<R> map(List<T> items, Task<T, R> task);
+
+  /**
+   * Runs {@code send} for each item, and then {@code receive} for each partition, on its messages
+   * in the order of their keys. Those of one key come in any order.
+   */
+  <T, R> List<R> shuffle(
+      List<T> items,
+      Task<T, List<KeyedBytes>> send,
+      int partitions,
+      Task<Iterator<KeyedBytes>, R> receive);
 
   IdSource liveIds(ShardSet shards);
 

@@ -2,6 +2,7 @@ package io.shardwright.spark.internal.update;
 
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Segment;
+import io.shardwright.format.internal.rows.KeyedBytes;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.format.internal.update.IdSource;
@@ -14,7 +15,9 @@ import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.segment.IdLookups;
 import io.shardwright.spark.internal.segment.SharedFolderCheck;
 import io.shardwright.spark.internal.segment.StagedFiles;
+import io.shardwright.spark.internal.shuffle.KeyedShuffle;
 import io.shardwright.spark.internal.storage.HadoopStorage;
+import java.util.Iterator;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
 
@@ -71,6 +74,20 @@ public final class SparkWorkspace implements Workspace {
   @Override
   public <T, R> List<R> map(List<T> items, Task<T, R> task) {
     return items.isEmpty() ? List.of() : job.collect(job.eachOf(items).map(task::run));
+  }
+
+  @Override
+  public <T, R> List<R> shuffle(
+      List<T> items,
+      Task<T, List<KeyedBytes>> send,
+      int partitions,
+      Task<Iterator<KeyedBytes>, R> receive) {
+    JavaRDD<KeyedBytes> messages =
+        KeyedShuffle.run(job.eachOf(items).flatMap(item -> send.run(item).iterator()), partitions);
+    List<R> results =
+        job.collect(messages.mapPartitions(some -> List.of(receive.run(some)).iterator()));
+    job.discardShuffles(messages);
+    return results;
   }
 
   @Override

@@ -1,0 +1,85 @@
+package io.shardwright.format.internal.update;
+
+import io.shardwright.format.IdType;
+import io.shardwright.format.internal.file.FileRef;
+import io.shardwright.format.internal.links.SegmentLinker;
+import io.shardwright.format.internal.manifest.Manifest;
+import io.shardwright.format.internal.manifest.Segment;
+import io.shardwright.format.internal.model.Model;
+import io.shardwright.format.internal.model.ModelFile;
+import io.shardwright.format.internal.storage.Storage;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/** Gives segments their links, and takes them away. */
+public final class Linking {
+  private Linking() {}
+
+  /** Links every segment of an index on the calling thread, and commits. It does not tune. */
+  public static Manifest run(Storage folder, int degree) {
+    try (LocalWorkspace work = new LocalWorkspace(folder)) {
+      Update update = new Update(work, "link", null);
+      return update
+          .run(
+              base -> {
+                Model model = ModelFile.read(folder, base);
+                List<Segment> linked =
+                    base.segments().stream()
+                        .map(segment -> link(work, model, base.idType(), segment, degree))
+                        .toList();
+                return commit(update, base, linked, Map.of());
+              })
+          .manifest();
+    }
+  }
+
+  /** The segment with new links in place of any that it had. They are files of the draft. */
+  public static Segment link(
+      Workspace work, Model model, IdType idType, Segment segment, int degree) {
+    return link(work, model, idType, segment, degree, SegmentLinker.BLOCK_BYTES);
+  }
+
+  /** As above, in tasks of about {@code blockBytes} of decoded rows each. */
+  public static Segment link(
+      Workspace work, Model model, IdType idType, Segment segment, int degree, int blockBytes) {
+    work.begin("link");
+    Storage draft = work.draft();
+    SegmentLinker linker =
+        new SegmentLinker(work.folder(), model, idType, segment.shards(), degree, blockBytes);
+    Workspace.Handle<SegmentLinker> shared = work.share(linker);
+    List<FileRef> files =
+        work.shuffle(
+            IntStream.range(0, linker.blocks()).boxed().toList(),
+            block -> shared.get().choose(block),
+            segment.shards().size(),
+            messages -> shared.get().write(draft, messages));
+    return segment.withLinks(degree, files);
+  }
+
+  /**
+   * Commits the links, or the lack of them, of {@code linked}, which are the segments of {@code
+   * base}. Rows that were added or deleted meanwhile stay so.
+   */
+  public static Outcome commit(
+      Update update, Manifest base, List<Segment> linked, Map<String, String> properties) {
+    Map<List<FileRef>, Segment> byLookups = new HashMap<>();
+    linked.forEach(segment -> byLookups.put(segment.lookups(), segment));
+    return update.commit(
+        base,
+        (head, next) -> {
+          List<Segment> segments =
+              head.segments().stream()
+                  .map(now -> byLookups.getOrDefault(now.lookups(), now).withShards(now.shards()))
+                  .toList();
+          if (!linked.isEmpty()
+              && segments.stream().noneMatch(now -> byLookups.containsKey(now.lookups()))) {
+            throw update.conflict(head, "another job rewrote the rows that this one was linking");
+          }
+          next.segments(segments).properties(properties);
+          return Optional.of(Changes.NONE);
+        });
+  }
+}
