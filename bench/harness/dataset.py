@@ -31,6 +31,10 @@ def write_bin(file: Path, rows: NDArray[np.generic]) -> None:
     file.write_bytes(np.array(rows.shape, "<u4").tobytes() + rows.tobytes())
 
 
+def unit(rows: NDArray[Any]) -> NDArray[Any]:
+    return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True))
+
+
 def write_parquet(file: Path, first_id: int, vectors: Floats) -> None:
     """Writes columns `id` and `embedding` with PyArrow's defaults."""
     rows, dim = vectors.shape

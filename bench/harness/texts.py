@@ -1,20 +1,40 @@
-"""Public texts, and their embeddings by all-MiniLM-L6-v2."""
+"""Public English texts, from Debian's packages."""
 
-import subprocess
-import sys
-from collections.abc import Iterator, Sequence
+import gzip
+import html
+import re
+from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
+from harness.bench import output_of
 
-from harness.bench import ROOT
-from harness.dataset import Floats
-
-# The ONNX export of sentence-transformers/all-MiniLM-L6-v2.
-MODEL = "Xenova/all-MiniLM-L6-v2"
-MAX_TOKENS = 256
-BATCH = 64
 WINDOW_WORDS, WINDOW_STEP = 64, 16
+MIN_SENTENCE_WORDS = 5
+MIN_SHARE_OF_LETTERS = 0.8
+# The files of each package that hold prose.
+PROSE = {
+    "dict-gcide": r"\.dict\.dz$",
+    "dict-foldoc": r"\.dict\.dz$",
+    "linux-doc-6.1": r"/_sources/(?!translations/).*\.txt$",
+    "perl-doc": r"\.pod$|/man3/.*\.gz$",
+    "postgresql-doc-15": r"\.html$",
+    "python3.11-doc": r"/_sources/.*\.txt$",
+    "r-doc-html": r"/R/doc/manual/.*\.html$",
+    "manpages": r"/man\d/.*\.gz$",
+    "manpages-dev": r"/man\d/.*\.gz$",
+    "fortunes": r"/games/fortunes/[^.]*$",
+    "debian-handbook": r"/en-US/.*\.html$",
+}
+HTML_BLOCK = re.compile(r"</?(?:p|div|li|dd|dt|td|pre|h\d)\b[^>]*>")
+HTML_TAG = re.compile(r"<[^>]*>")
+ROFF_PARAGRAPH = re.compile(r"^\.(?:PP|TP|IP|SH|SS|Sp|Vb|Ve)\b.*$", re.MULTILINE)
+ROFF_MARKUP = re.compile(
+    r'^\.\\".*\n|^\.\w+ ?|\\f(?:\(..|.)|\\\*?\(..|\\\[\w+\]|\\s-?\d|\\&?', re.MULTILINE
+)
+INLINE_MARKUP = re.compile(r"\[(?:1913 Webster|PJC|WordNet 1.5)\]|:[\w:]+:(?=`)|[`{}*]")
+PARAGRAPH_END = re.compile(r"\n\s*\n|\n%\n")
+SENTENCE_END = re.compile(r"(?<=[.!?]) (?=[A-Z])")
+NOT_PROSE = re.compile(r"[^A-Za-z ]")
 
 
 def installed(path: str, package: str) -> Path:
@@ -23,7 +43,7 @@ def installed(path: str, package: str) -> Path:
     return Path(path)
 
 
-def wordnet_glosses() -> Iterator[str]:
+def wordnet_senses() -> Iterator[tuple[str, str]]:
     """Each sense's first word and its definition, without the examples."""
     folder = installed("/usr/share/wordnet", "wordnet-base")
     for part in ("noun", "verb", "adj", "adv"):
@@ -31,8 +51,11 @@ def wordnet_glosses() -> Iterator[str]:
             if not line.startswith(" "):
                 fields, gloss = line.split(" | ", 1)
                 word = fields.split()[4].split("(")[0].replace("_", " ")
-                definition = gloss.split('; "')[0].strip()
-                yield f"{word}: {definition}"
+                yield word, gloss.split('; "')[0].strip()
+
+
+def wordnet_glosses() -> list[str]:
+    return [f"{word}: {definition}" for word, definition in wordnet_senses()]
 
 
 def manual_windows() -> Iterator[str]:
@@ -44,29 +67,40 @@ def manual_windows() -> Iterator[str]:
             yield " ".join(words[first : first + WINDOW_WORDS])
 
 
-def embed(texts: Sequence[str]) -> Floats:
-    """Unit vectors, rounded to half precision."""
-    requirements = ROOT / "bench/requirements-data.txt"
-    subprocess.run([sys.executable, "-m", "pip", "install", "-qr", requirements], check=True)
-    import huggingface_hub
-    import onnxruntime
-    import tokenizers
+def prose_files(package: str) -> list[Path]:
+    try:
+        names = output_of(["dpkg-query", "--listfiles", package]).splitlines()
+    except (OSError, RuntimeError):
+        names = []
+    files = [Path(name) for name in sorted(names) if re.search(PROSE[package], name)]
+    files = [file for file in files if file.is_file() and not file.is_symlink()]
+    if not files:
+        raise RuntimeError(
+            f"the texts of {package} are missing. Install these packages of Debian 12, with their "
+            f"documentation: {' '.join(PROSE)}"
+        )
+    return files
 
-    tokenizer = tokenizers.Tokenizer.from_file(
-        huggingface_hub.hf_hub_download(MODEL, "tokenizer.json")
-    )
-    tokenizer.enable_truncation(MAX_TOKENS)
-    tokenizer.enable_padding()
-    model = onnxruntime.InferenceSession(huggingface_hub.hf_hub_download(MODEL, "onnx/model.onnx"))
 
-    sums = np.empty((len(texts), 384), np.float32)
-    # Texts of like length share a batch, which then holds little padding.
-    by_length = np.argsort([len(text) for text in texts])
-    for rows in np.split(by_length, range(BATCH, len(texts), BATCH)):
-        encoded = tokenizer.encode_batch([texts[row] for row in rows])
-        ids = np.array([text.ids for text in encoded])
-        mask = np.array([text.attention_mask for text in encoded])
-        inputs = {"input_ids": ids, "attention_mask": mask, "token_type_ids": np.zeros_like(ids)}
-        sums[rows] = (model.run(None, inputs)[0] * mask[:, :, None]).sum(axis=1)
-    vectors = sums / np.linalg.norm(sums, axis=1, keepdims=True)
-    return np.asarray(vectors.astype(np.float16), np.float32)
+def plain_text(file: Path) -> str:
+    """A file's words without most of its markup. An empty line ends a paragraph."""
+    content = file.read_bytes()
+    if file.suffix in (".gz", ".dz"):
+        content = gzip.decompress(content)
+    text = content.decode(errors="replace")
+    if file.suffix == ".html":
+        text = html.unescape(HTML_TAG.sub("", HTML_BLOCK.sub("\n\n", text)))
+    elif file.suffix == ".gz":
+        text = ROFF_MARKUP.sub("", ROFF_PARAGRAPH.sub("", text))
+    return INLINE_MARKUP.sub("", text)
+
+
+def sentences(package: str) -> Iterator[str]:
+    """Leaves out fragments, tables and code."""
+    for file in prose_files(package):
+        for paragraph in PARAGRAPH_END.split(plain_text(file)):
+            for sentence in SENTENCE_END.split(" ".join(paragraph.split())):
+                letters = len(NOT_PROSE.sub("", sentence))
+                is_long = sentence.count(" ") + 1 >= MIN_SENTENCE_WORDS
+                if is_long and letters >= MIN_SHARE_OF_LETTERS * len(sentence):
+                    yield sentence
