@@ -11,10 +11,11 @@ from pathlib import Path
 from types import ModuleType
 
 from harness import page, sections
-from harness.bench import HEADLINE_SETS, QUICK_SET, ROOT, Bench
+from harness.bench import QUICK_SET, ROOT, WORK, Bench
 from harness.log import log
+from harness.peers import BUILDERS, PEERS
+from harness.sources import SOURCES
 
-WORK = Path(os.environ["BENCH_WORK"]).resolve()
 RESULTS = ROOT / "bench/results"
 FIRST = ("data", "build", "search")
 
@@ -38,6 +39,8 @@ def parse_arguments(known: dict[str, ModuleType]) -> argparse.Namespace:
     data = os.environ.get("BENCH_DATA", WORK / "data")
     add("--data", type=Path, default=data, help="the folder of the data sets (BENCH_DATA)")
     add("--set", action="append", help="a folder in --data, in cuVS Bench layout; repeatable")
+    peers = [*(peer.name for peer in PEERS), *BUILDERS]
+    add("--peer", action="append", choices=peers, help="prepare or time only this one; repeatable")
     add("--quick", action="store_true", help=f"try the sections on {QUICK_SET}")
     add("--prepare", action="store_true", help="do only the untimed work, such as tuning peers")
     add("--keep-indexes", action="store_true", help="reuse indexes that an older jar built")
@@ -48,13 +51,13 @@ def parse_arguments(known: dict[str, ModuleType]) -> argparse.Namespace:
     return arguments
 
 
-def run_section(name: str, section: ModuleType, bench: Bench, results: Path | None) -> None:
+def run_section(name: str, section: ModuleType, bench: Bench) -> None:
     start = time.perf_counter()
     if hasattr(section, "prepare"):
         section.prepare(bench)
-    if results:
+    if not bench.only_prepare:
         tables = section.run(bench)
-        page.save(results, name, tables)
+        page.save(bench.results, name, tables)
         for table in tables:
             print(f"\n{table.name}\n\n{table.markdown()}\n", flush=True)
     log(f"{name} took {time.perf_counter() - start:.0f} s")
@@ -63,21 +66,25 @@ def run_section(name: str, section: ModuleType, bench: Bench, results: Path | No
 def main() -> int:
     known = find_sections()
     arguments = parse_arguments(known)
-    # A trial, or a run on other data, leaves the page alone.
-    is_official = not (arguments.quick or arguments.set or arguments.prepare)
+    # A trial, or a run on other data, leaves the page alone. Only search keeps results set by set.
+    adds_sets = arguments.sections == ["search"] and set(arguments.set or []) <= set(SOURCES)
+    is_official = not (arguments.quick or arguments.prepare) and (adds_sets or not arguments.set)
     results = RESULTS if is_official else ROOT / "bench/target/results"
     bench = Bench(
         data_folder=arguments.data.resolve(),
         work=WORK,
-        sets=arguments.set or HEADLINE_SETS,
+        sets=arguments.set or [],
+        peers=arguments.peer or [],
+        results=results,
         figures=page.PAGE.with_suffix("") if is_official else results,
         quick=arguments.quick,
+        only_prepare=arguments.prepare,
         keep_indexes=arguments.keep_indexes,
     )
     failed = []
     for name in [] if arguments.page else arguments.sections or known:
         try:
-            run_section(name, known[name], bench, None if arguments.prepare else results)
+            run_section(name, known[name], bench)
         except Exception:
             traceback.print_exc()
             failed.append(name)

@@ -10,11 +10,13 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from harness.cost import Cost, measured
 from harness.dataset import DataSet
 from harness.log import log
 
 ROOT = Path(__file__).resolve().parents[2]
-HEADLINE_SETS = ("wordnet-384", "fashion-784", "blend-768")
+WORK = Path(os.environ.get("BENCH_WORK", ROOT / "bench/work")).resolve()
+HEADLINE_SETS = ("sentences-384", "tokens-768", "words-300", "wordnet-384")
 QUICK_SET = "windows-384"
 BUILD_HEAP = "2g"
 
@@ -39,8 +41,9 @@ def seconds_of(command: Sequence[object], env: Mapping[str, str] | None = None) 
     return time.perf_counter() - start
 
 
-def bytes_in(folder: Path) -> int:
-    return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
+def bytes_in(path: Path) -> int:
+    """Of a file, or of all the files in a folder."""
+    return sum(file.stat().st_size for file in (path, *path.rglob("*")) if file.is_file())
 
 
 @cache
@@ -49,10 +52,17 @@ def java_command() -> tuple[str, ...]:
 
 
 @cache
-def job_jar_time() -> float:
+def job_jar_time(home: Path) -> float:
     """Builds the job's jar if it is stale, so that no timed command does."""
-    output_of([ROOT / "submit", "--dry-run"])
-    return (ROOT / "spark-job/target/shardwright-job.jar").stat().st_mtime
+    output_of([home / "submit", "--dry-run"])
+    return (home / "spark-job/target/shardwright-job.jar").stat().st_mtime
+
+
+def submit(home: Path, *arguments: object) -> Cost:
+    """Runs a checkout's ./submit on embedded Spark."""
+    job_jar_time(home)
+    command = [home / "submit", "--driver-memory", BUILD_HEAP, *arguments]
+    return measured(lambda: output_of(command, {"SPARK_HOME": ""}))
 
 
 def settle(files: Iterable[Path]) -> None:
@@ -69,9 +79,15 @@ class Bench:
     data_folder: Path
     work: Path
     sets: Sequence[str]
+    peers: Sequence[str]
+    results: Path
     figures: Path
     quick: bool
+    only_prepare: bool
     keep_indexes: bool
+
+    def wants(self, peer: str) -> bool:
+        return not self.peers or peer in self.peers
 
     def data(self, name: str) -> DataSet:
         folder = self.data_folder / (QUICK_SET if self.quick else name)
@@ -80,8 +96,8 @@ class Bench:
         return DataSet(folder)
 
     def data_sets(self) -> list[DataSet]:
-        """Those that the user chose, or else the three of the headline."""
-        return list(dict.fromkeys(self.data(name) for name in self.sets))
+        """Those that the user chose, or else the four of the headline."""
+        return list(dict.fromkeys(self.data(name) for name in self.sets or HEADLINE_SETS))
 
     def scratch(self, name: str) -> Path:
         """A path at which nothing exists."""
@@ -92,32 +108,31 @@ class Bench:
 
     def index(self, data: DataSet, *flags: object) -> Path:
         """Our index of `data`, built with these flags unless this jar has built it already."""
-        marker = self._marker(data, flags)
+        folder = self._index_folder(data, flags)
+        marker = Cost.file_of(folder)
         if not marker.exists() or not (
-            self.keep_indexes or marker.stat().st_mtime > job_jar_time()
+            self.keep_indexes or marker.stat().st_mtime > job_jar_time(ROOT)
         ):
             self.build(data, *flags)
-        return marker.with_suffix(".index")
+        return folder
 
     def build(self, data: DataSet, *flags: object) -> float:
         """Builds that index anew, and returns the seconds of the whole process."""
-        marker = self._marker(data, flags)
-        folder = marker.with_suffix(".index")
-        marker.parent.mkdir(parents=True, exist_ok=True)
-        marker.unlink(missing_ok=True)
+        folder = self._index_folder(data, flags)
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        Cost.file_of(folder).unlink(missing_ok=True)
         shutil.rmtree(folder, ignore_errors=True)
+        job_jar_time(ROOT)
         settle(data.parquet().iterdir())
         source = ["--input", data.parquet(), "--metric", data.metric]
-        seconds = self.submit("build", *source, "--output", folder, *flags)
-        marker.touch()
-        log(f"built {folder.name} in {seconds:.1f} s")
-        return seconds
+        cost = submit(ROOT, "build", *source, "--output", folder, *flags)
+        cost.save(folder)
+        log(f"built {folder.name} in {cost}")
+        return cost.seconds
 
     def submit(self, *arguments: object) -> float:
         """Runs ./submit on embedded Spark, and returns its seconds."""
-        job_jar_time()
-        command = [ROOT / "submit", "--driver-memory", BUILD_HEAP, *arguments]
-        return seconds_of(command, {"SPARK_HOME": ""})
+        return submit(ROOT, *arguments).seconds
 
     def shardwright(self, *arguments: object) -> str:
         """Runs ./shardwright, and returns its standard output."""
@@ -127,6 +142,6 @@ class Bench:
         """Runs a class of io.shardwright.bench, and returns its standard output."""
         return output_of([*java_command(), *flags, f"io.shardwright.bench.{name}", *arguments])
 
-    def _marker(self, data: DataSet, flags: Sequence[object]) -> Path:
+    def _index_folder(self, data: DataSet, flags: Sequence[object]) -> Path:
         name = "".join([data.name, *map(str, flags)]).replace("/", "_")
-        return ROOT / "bench/target/indexes" / f"{name}.built"
+        return ROOT / "bench/target/indexes" / f"{name}.index"

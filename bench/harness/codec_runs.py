@@ -11,7 +11,7 @@ from pathlib import Path
 from harness.bench import ROOT, Bench, bytes_in, java_command
 from harness.curve import Point, queries_per_second
 from harness.dataset import DataSet, Ids, K
-from harness.our_engine import OurEngine
+from harness.engines.shardwright import OurEngine
 
 ROUNDS = 5
 REFINES = (25, 60, 200)

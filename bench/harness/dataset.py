@@ -35,6 +35,14 @@ def unit(rows: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True))
 
 
+def prepared(vectors: NDArray[Any], metric: str) -> Floats:
+    """A float32 copy, of unit rows if the metric is cosine."""
+    copy = np.array(vectors, np.float32)
+    if metric == "cosine":
+        copy /= np.sqrt(np.einsum("ij,ij->i", copy, copy)).clip(1e-30)[:, None]
+    return copy
+
+
 def write_parquet(file: Path, first_id: int, vectors: Floats) -> None:
     """Writes columns `id` and `embedding` with PyArrow's defaults."""
     rows, dim = vectors.shape
@@ -81,22 +89,26 @@ class DataSet:
     def queries(self) -> Floats:
         return np.array(read_bin(self.file("query"))[:MAX_QUERIES], np.float32)
 
-    @cached_property
-    def _true_ids(self) -> Ids:
-        """Each query's K nearest rows and those that tie with the last, padded with -2."""
+    @property
+    def depth(self) -> int:
+        """How many true neighbours a query has on file."""
+        return int(read_bin(self.file("groundtruth_neighbors")).shape[1])
+
+    def _true_ids(self, k: int) -> Ids:
+        """Each query's k nearest rows and those that tie with the last, padded with -2."""
         file = self.file("groundtruth_neighbors")
         ids = np.array(read_bin(file)[:MAX_QUERIES], np.int64)
         distances_file = file.with_name("groundtruth.distances.fbin")
         if not distances_file.exists():
-            return ids[:, :K]
+            return ids[:, :k]
         distances = read_bin(distances_file)[:MAX_QUERIES]
-        counts = (distances == distances[:, K - 1 : K]) | (np.arange(ids.shape[1]) < K)
+        counts = (distances == distances[:, k - 1 : k]) | (np.arange(ids.shape[1]) < k)
         return np.where(counts, ids, -2)[:, : counts.sum(axis=1).max()]
 
     def recall(self, found: Ids) -> float:
-        """Recall@K of `found`, which has a row of K ids for each of the first queries."""
-        is_found = (self._true_ids[: len(found), :, None] == found[:, None, :]).any(axis=2)
-        return float(is_found.sum() / found.size)
+        """Recall@k of `found`, which has a row of k ids for each of the first queries."""
+        true_ids = self._true_ids(found.shape[1])[: len(found)]
+        return float((true_ids[:, :, None] == found[:, None, :]).any(axis=2).sum() / found.size)
 
     def parquet(self) -> Path:
         """The folder from which every build starts; written on first use."""

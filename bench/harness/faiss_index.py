@@ -5,7 +5,6 @@ from dataclasses import astuple, dataclass
 from typing import Any
 
 import faiss
-import numpy as np
 
 from harness.dataset import Floats
 
@@ -47,20 +46,8 @@ class Recipe:
         implem = f", implem {self.implem}" if self.implem else ""
         return f"{factory},Refine({self.refiner}), {self.metric.upper()}{implem}"
 
-    def width(self, dim: int) -> int:
-        """The dimensions that are scanned, of vectors with so many."""
-        return int(self.transform.lstrip("PCAR") or dim)
-
     def training_rows(self) -> int:
         return max(ROWS_PER_LIST * self.lists, CODEBOOK_ROWS)
-
-
-def prepared(vectors: Any, metric: str) -> Floats:
-    """A float32 copy, of unit rows if the metric is cosine."""
-    copy = np.array(vectors, np.float32)
-    if metric == "cosine":
-        faiss.normalize_L2(copy)
-    return copy
 
 
 def train_scan(recipe: Recipe, sample: Floats) -> Index:
@@ -108,7 +95,7 @@ def assemble(recipe: Recipe, scan: Index, refiner: Index) -> Index:
 
 
 def configure(index: Index, probes: int, refine: int, k: int) -> None:
-    """For HNSW, `probes` is efSearch."""
+    """Also takes a bare HNSW index, whose `probes` is efSearch."""
     if isinstance(index, faiss.IndexHNSW):
         index.hnsw.efSearch = probes
         return

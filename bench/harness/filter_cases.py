@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from harness import faiss_index
-from harness.dataset import DataSet, Floats, Ids, K
+from harness.dataset import DataSet, Floats, Ids, K, prepared
 
 SHARES = (0.5, 0.1, 0.01, 0.0001)
 QUERIES = 100
@@ -48,7 +47,7 @@ def _costs(queries: Floats, rows: Floats) -> Floats:
 
 def cases_of(data: DataSet, base: Floats) -> list[Case]:
     """Rows at random; and those nearest to one row, for the queries that are farthest from it."""
-    queries = faiss_index.prepared(data.queries, data.metric)
+    queries = prepared(data.queries, data.metric)
     random = np.random.default_rng(0)
     anchor = base[random.integers(len(base), size=1)]
     far_queries = queries[np.argsort(-_costs(anchor, queries)[0])]

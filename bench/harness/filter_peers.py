@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from harness.curve import Point
 from harness.dataset import Floats, Ids, K
-from harness.faiss_engine import FaissEngine
+from harness.engines.faiss_ivf import FaissIvf
 from harness.faiss_index import Index
 from harness.filter_cases import Case
 
@@ -45,7 +45,7 @@ def sweep(
 class FaissFilters:
     """One thread, with all of a case's queries in one call."""
 
-    def __init__(self, engine: FaissEngine, base: Floats) -> None:
+    def __init__(self, engine: FaissIvf, base: Floats) -> None:
         recipes = (
             f"- {lists} PQ{base.shape[1] // 4}x4fs l2 Flat Flat 0" for lists in FAST_SCAN_LISTS
         )

@@ -48,12 +48,14 @@ def update(folder: Path) -> None:
         runs.setdefault((result["machine"], result["date"]), []).append(f"`{file.stem}`")
     rows = [[", ".join(sections), *run] for run, sections in runs.items()]
     tables["machine"] = Table("machine", ["Sections", "Machine", "Date"], rows)
+    unplaced = set(tables)
 
     def fill(block: re.Match[str]) -> str:
-        table = tables.pop(block[2], None)
+        table = tables.get(block[2])
+        unplaced.discard(block[2])
         return f"{block[1]}{table.markdown() if table else 'Not measured yet.'}\n{block[3]}"
 
-    for page in (PAGE, PAGE.with_name("codecs.md")):
+    for page in (PAGE, PAGE.with_name("codecs.md"), ROOT / "README.md"):
         page.write_text(BLOCK.sub(fill, page.read_text()))
-    for name in tables:
+    for name in sorted(unplaced):
         log(f"{PAGE.name} has no place for the table {name}")

@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from harness.dataset import DataSet, Floats, Ids, K
+from harness.dataset import DataSet, Floats, Ids, K, prepared
 
 # Generous, so that a recall below the goal is the index's fault.
 PROBES, REFINE, QUERIES = 128, 200, 200
@@ -95,7 +95,7 @@ def search_faiss(data: DataSet, folder: Path) -> Ids:
 
     index = faiss.read_index(str(folder / "index"))
     faiss_index.configure(index, PROBES, REFINE, K)
-    return np.asarray(index.search(faiss_index.prepared(data.queries[:QUERIES], data.metric), K)[1])
+    return np.asarray(index.search(prepared(data.queries[:QUERIES], data.metric), K)[1])
 
 
 def search_lance(data: DataSet, folder: Path) -> Ids:

@@ -1,34 +1,35 @@
 """Recall against queries a second."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
 
-from harness.curve import pareto
-from harness.race import Runner
-from harness.tuning import RECALLS
+from harness.peers import OURS, PEERS
+from harness.search_tables import Outcome
 
 TITLES = {"single": "one query a call", "batch": "batches of 1,000"}
-COLOURS = ("#0b63c5", "#d9730d", "#7d7d7d")
-RECALL_TICKS = (0.8, 0.9, 0.95, 0.98, 0.99, 0.995)
+PALETTE = ("#0b63c5", "#8fb8e8", "#c4302b", "#d9730d", "#2e8b57", "#b59a00", "#7d7d7d", "#8a5fbf")
+COLOURS = dict(zip([OURS, *(peer.label for peer in PEERS)], PALETTE, strict=True))
+RECALLS = (0.95, 0.99)
+RECALL_TICKS = (0.9, 0.95, 0.98, 0.99, 0.995)
 
 
-def draw_search(races: Mapping[str, Sequence[Runner]], file: Path) -> None:
+def draw_search(outcomes: Sequence[Outcome], file: Path) -> None:
     """One column for each data set, and one row for each mode."""
-    figure = Figure(figsize=(3.7 * len(races) + 0.6, 6.2), layout="constrained")
-    grid = figure.subplots(len(TITLES), len(races), squeeze=False, sharex=True)
+    figure = Figure(figsize=(3.4 * len(outcomes) + 0.6, 6.2), layout="constrained")
+    grid = figure.subplots(len(TITLES), len(outcomes), squeeze=False, sharex=True)
+    lines = {}
     for row, (mode, title) in zip(grid, TITLES.items(), strict=True):
-        for axes, (name, runners) in zip(row, races.items(), strict=True):
-            for runner, colour in zip(runners, COLOURS, strict=False):
-                curve = [p for p in pareto(runner.points[mode]) if 0.78 < p.recall < 0.997]
-                recalls, speeds = [p.recall for p in curve], [1 / p.seconds for p in curve]
-                if curve:
-                    axes.plot(recalls, speeds, ".-", color=colour, label=runner.name)
+        for axes, outcome in zip(row, outcomes, strict=True):
+            for name, curves in outcome.curves.items():
+                if curve := [point for point in curves[mode] if 0.85 < point[0] < 0.997]:
+                    style = {"color": COLOURS[name], "linewidth": 2.5 if name == OURS else 1.3}
+                    (lines[name],) = axes.plot(*zip(*curve, strict=True), ".-", **style)
             for recall in RECALLS:
                 axes.axvline(recall, color="#cccccc", linewidth=0.8, zorder=0)
-            axes.set(title=f"{name}, {title}", xscale="logit", yscale="log")
+            axes.set(title=f"{outcome.data}, {title}", xscale="logit", yscale="log")
             axes.set_xticks(RECALL_TICKS, [str(tick) for tick in RECALL_TICKS])
             axes.xaxis.set_minor_locator(NullLocator())
             axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
@@ -39,7 +40,6 @@ def draw_search(races: Mapping[str, Sequence[Runner]], file: Path) -> None:
         row[0].set_ylabel("queries a second, one thread")
     for axes in grid[-1]:
         axes.set_xlabel("recall@10")
-    lines, labels = grid[0][0].get_legend_handles_labels()
-    figure.legend(lines, labels, loc="outside upper center", ncols=3, frameon=False)
+    figure.legend(lines.values(), lines, loc="outside upper center", ncols=8, frameon=False)
     file.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(file, dpi=110)

@@ -1,81 +1,86 @@
 """The timed part of the search benchmark. Engines take turns, and a setting's best round counts."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from harness.curve import Point, fastest_reaching, queries_per_second
-from harness.dataset import DataSet
-from harness.tuning import MODES, RECALLS, Engine, Tuner
+from harness.curve import Point, pareto, queries_per_second
+from harness.dataset import K
+from harness.engines.engine import Engine
+from harness.tuning import CASES, MODES, Case, Entries, Entry
 
-# How many of a tuner's best indexes start, and how many go on after the first round.
-STARTERS, FINALISTS = 12, 3
-WARM_UPS = 2
-# For the plots: the leaders' probes, times each of these.
-CURVE_SHARES = (0.25, 0.5, 0.7, 1.5, 2.2)
+WARM_UP_QUERIES = 100
+# From the second round on, an engine's entry goes on if it is within this factor of its best.
+CLOSE = 1.1
+# A setting that falls just short of its recall in the race gets more probes, so many times at most.
+TOP_UP, TOP_UPS = 1.04, 8
+# For the plot: the probes of the winning settings, times each of these.
+CURVE_SHARES = (0.3, 0.55)
 
 
 @dataclass
 class Runner:
-    """An engine with its settings for each mode. A point's seconds are the best so far."""
+    """An engine with its tuned settings. A point's seconds are the best so far."""
 
     name: str
     engine: Engine
-    points: dict[str, list[Point]] = field(default_factory=dict)
+    entries: Entries
+    curves: dict[str, list[Point]] = field(default_factory=dict)
 
-    @staticmethod
-    def of(name: str, engine: Engine, tuner: Tuner) -> "Runner":
-        return Runner(name, engine, {mode: tuner.candidates(mode, STARTERS) for mode in MODES})
+    def best(self, case: Case) -> Entry:
+        return max(self.entries.get(case, []), key=lambda e: _speed(e, case), default=[])
 
-    def speed(self, mode: str, recall: float) -> float | None:
-        speeds = [self._speed_of(index, mode, recall) for index in self._indexes(mode)]
-        return max(speeds, default=0) or None
+    def speed(self, case: Case) -> float | None:
+        return _speed(self.best(case), case) or None
 
-    def best(self, mode: str, recall: float) -> Point | None:
-        """The setting just above `recall` of the index that is fastest there."""
-        leaders = self._leaders(mode, recall, 1)
-        return fastest_reaching((p for p in self.points[mode] if p.index in leaders), recall)
+    def take_turn(self, case: Case, is_first: bool) -> None:
+        entries = self.entries.get(case, [])
+        if is_first:
+            entries = [[replace(point, seconds=math.inf) for point in entry] for entry in entries]
+        else:
+            lead = self.speed(case) or 0
+            entries = [entry for entry in entries if CLOSE * _speed(entry, case) >= lead]
+        self.entries[case] = [self._time_entry(entry, case) for entry in entries]
 
-    def run_round(self, data: DataSet, is_first: bool) -> None:
-        count = len(data.queries)
-        for mode, points in self.points.items():
-            # The turn before has emptied the caches, which would count against the first setting.
-            for first in points[:1] * WARM_UPS:
-                self.engine.search(first.index, mode, first.probes, first.refine, count)
-            for at, point in enumerate(points):
-                found, wall, _ = self.engine.search(
-                    point.index, mode, point.probes, point.refine, count
-                )
-                seconds = wall / count if is_first else min(point.seconds, wall / count)
-                points[at] = replace(point, recall=data.recall(found), seconds=seconds)
+    def draw_curve(self, mode: str) -> None:
+        cases = [case for case in CASES if (case.mode, case.k) == (mode, K)]
+        points = [point for case in cases for point in self.best(case)[-1:]]
+        for best in list(points):
+            least = self.engine.probe_range(best.index, K)[0]
+            for probes in {max(least, round(share * best.probes)) for share in CURVE_SHARES}:
+                points.append(self.time(replace(best, probes=probes, seconds=math.inf), mode, K))
+        self.curves[mode] = pareto(points)
 
-    def keep_finalists(self) -> None:
-        for mode, points in self.points.items():
-            kept = {index for r in RECALLS for index in self._leaders(mode, r, FINALISTS)}
-            curve = [
-                replace(best, probes=max(1, round(share * best.probes)), seconds=float("inf"))
-                for best in (self.best(mode, recall) for recall in RECALLS)
-                if best and best.probes
-                for share in CURVE_SHARES
-            ]
-            timed = [point for point in points if point.index in kept or not kept]
-            self.points[mode] = list(
-                {(p.index, p.probes, p.refine): p for p in curve + timed}.values()
-            )
+    def time(self, point: Point, mode: str, k: int) -> Point:
+        setting = (point.index, mode, point.probes, point.refine)
+        # Another engine has emptied the caches.
+        self.engine.search(*setting, WARM_UP_QUERIES, k)
+        found, wall, _ = self.engine.search(*setting, len(self.engine.data.queries), k)
+        seconds = min(point.seconds, wall / len(found))
+        return replace(point, recall=self.engine.data.recall(found), seconds=seconds)
 
-    def _indexes(self, mode: str) -> list[str]:
-        return sorted({point.index for point in self.points[mode]})
-
-    def _speed_of(self, index: str, mode: str, recall: float) -> float:
-        return queries_per_second((p for p in self.points[mode] if p.index == index), recall) or 0
-
-    def _leaders(self, mode: str, recall: float, count: int) -> list[str]:
-        speeds = {index: self._speed_of(index, mode, recall) for index in self._indexes(mode)}
-        return sorted(filter(speeds.get, speeds), key=lambda index: -speeds[index])[:count]
+    def _time_entry(self, entry: Entry, case: Case) -> Entry:
+        entry = [self.time(point, case.mode, case.k) for point in entry]
+        most = self.engine.probe_range(entry[-1].index, case.k)[1]
+        for _ in range(TOP_UPS):
+            last = entry[-1]
+            if last.recall >= case.recall or last.probes == most:
+                break
+            more = replace(last, probes=min(most, math.ceil(TOP_UP * last.probes)))
+            entry = [last, self.time(replace(more, seconds=math.inf), case.mode, case.k)]
+        return entry
 
 
-def race(data: DataSet, runners: Sequence[Runner], rounds: int) -> None:
-    for number in range(rounds):
+def _speed(entry: Entry, case: Case) -> float:
+    return queries_per_second(entry, case.recall) or 0
+
+
+def race(runners: Sequence[Runner], rounds: int) -> None:
+    """One case's rounds follow each other, so that a ratio's two sides meet the same machine."""
+    for case in CASES:
+        for number in range(rounds):
+            for runner in runners:
+                runner.take_turn(case, is_first=number == 0)
+    for mode in MODES:
         for runner in runners:
-            runner.run_round(data, is_first=number == 0)
-            if number == 1:
-                runner.keep_finalists()
+            runner.draw_curve(mode)

@@ -9,7 +9,7 @@ from pathlib import Path
 from harness.bench import output_of
 
 WINDOW_WORDS, WINDOW_STEP = 64, 16
-MIN_SENTENCE_WORDS = 5
+SENTENCE_WORDS, PASSAGE_WORDS = 5, 25
 MIN_SHARE_OF_LETTERS = 0.8
 # The files of each package that hold prose.
 PROSE = {
@@ -25,6 +25,8 @@ PROSE = {
     "fortunes": r"/games/fortunes/[^.]*$",
     "debian-handbook": r"/en-US/.*\.html$",
 }
+MANUALS = ("linux-doc-6.1", "perl-doc", "postgresql-doc-15", "python3.11-doc", "r-doc-html")
+QUESTION = re.compile(r"\b(?:How|What|Why|When|Where|Which|Can|Does|Is) [\w ,'()-]{15,120}\?")
 HTML_BLOCK = re.compile(r"</?(?:p|div|li|dd|dt|td|pre|h\d)\b[^>]*>")
 HTML_TAG = re.compile(r"<[^>]*>")
 ROFF_PARAGRAPH = re.compile(r"^\.(?:PP|TP|IP|SH|SS|Sp|Vb|Ve)\b.*$", re.MULTILINE)
@@ -95,12 +97,26 @@ def plain_text(file: Path) -> str:
     return INLINE_MARKUP.sub("", text)
 
 
-def sentences(package: str) -> Iterator[str]:
-    """Leaves out fragments, tables and code."""
+def paragraphs(package: str) -> Iterator[str]:
     for file in prose_files(package):
         for paragraph in PARAGRAPH_END.split(plain_text(file)):
-            for sentence in SENTENCE_END.split(" ".join(paragraph.split())):
-                letters = len(NOT_PROSE.sub("", sentence))
-                is_long = sentence.count(" ") + 1 >= MIN_SENTENCE_WORDS
-                if is_long and letters >= MIN_SHARE_OF_LETTERS * len(sentence):
-                    yield sentence
+            yield " ".join(paragraph.split())
+
+
+def is_prose(text: str, least_words: int) -> bool:
+    """False for fragments, tables and code."""
+    is_long = text.count(" ") + 1 >= least_words
+    return is_long and len(NOT_PROSE.sub("", text)) >= MIN_SHARE_OF_LETTERS * len(text)
+
+
+def sentences(package: str) -> Iterator[str]:
+    for paragraph in paragraphs(package):
+        yield from (one for one in SENTENCE_END.split(paragraph) if is_prose(one, SENTENCE_WORDS))
+
+
+def questions_and_passages() -> tuple[list[str], list[str]]:
+    """The questions that the manuals ask, and their paragraphs that ask nothing."""
+    every = [paragraph for package in MANUALS for paragraph in paragraphs(package)]
+    questions = (found[0] for one in every if "?" in one for found in QUESTION.finditer(one))
+    passages = (one for one in every if "?" not in one and is_prose(one, PASSAGE_WORDS))
+    return list(dict.fromkeys(questions)), list(dict.fromkeys(passages))

@@ -13,7 +13,7 @@ from harness import truth
 from harness.bench import QUICK_SET, Bench
 from harness.dataset import METRICS, DataSet, read_bin
 from harness.log import log
-from harness.sources import SOURCES, Source
+from harness.sources import SOURCES
 from harness.table import Table
 
 DEPTH = 100
@@ -39,9 +39,10 @@ def write_truth(folder: Path, distance: str) -> None:
     write_bin(folder / DISTANCES, [distances.astype(np.float32)])
 
 
-def make(folder: Path, source: Source) -> None:
+def make(bench: Bench, name: str) -> None:
+    folder, source = bench.data_folder / name, SOURCES[name]
     log(f"making {folder}")
-    queries, base = source.rows()
+    queries, base = source.rows(bench)
     partial = folder.with_name(f"{folder.name}.partial")
     shutil.rmtree(partial, ignore_errors=True)
     partial.mkdir(parents=True)
@@ -62,13 +63,13 @@ def make(folder: Path, source: Source) -> None:
 
 
 def names(bench: Bench) -> list[str]:
-    return [QUICK_SET] if bench.quick else list(dict.fromkeys([*bench.sets, QUICK_SET]))
+    return [QUICK_SET] if bench.quick else list(bench.sets or SOURCES)
 
 
 def prepare(bench: Bench) -> None:
     for name in names(bench):
         if name in SOURCES and not (bench.data_folder / name).exists():
-            make(bench.data_folder / name, SOURCES[name])
+            make(bench, name)
 
 
 def run(bench: Bench) -> list[Table]:

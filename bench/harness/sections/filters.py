@@ -5,11 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from harness import faiss_index
 from harness.bench import Bench
 from harness.curve import Point, queries_per_second
-from harness.dataset import DataSet, K
-from harness.faiss_engine import FaissEngine
+from harness.dataset import DataSet, K, prepared
+from harness.engines.faiss_ivf import FaissIvf
 from harness.filter_cases import Case, cases_of
 from harness.filter_peers import RECALL, FaissFilters, LanceFilters
 from harness.table import Table, ratio
@@ -19,9 +18,9 @@ ROUNDS = 3
 
 
 def peers(bench: Bench, data: DataSet) -> tuple[list[Case], FaissFilters, LanceFilters]:
-    base = faiss_index.prepared(data.base, data.metric)
+    base = prepared(data.base, data.metric)
     cases = cases_of(data, base)
-    engine = FaissEngine(data, bench.work / "faiss" / data.name)
+    engine = FaissIvf(data, bench.work / "faiss" / data.name)
     lance = LanceFilters(bench.work / "lance" / f"{data.name}-filters", base, cases)
     return cases, FaissFilters(engine, base), lance
 

@@ -10,7 +10,7 @@ HEADER = ["Data set", "GPU", "--device cpu, s", "--device gpu, s", "Ratio"]
 
 
 def run(bench: Bench) -> list[Table]:
-    data = bench.data_sets()[-1]
+    data = max(bench.data_sets(), key=lambda data: data.base.size)
     found = WORKING_GPU.search(bench.shardwright("doctor"))
     # The tests' stand-in driver says nothing of speed.
     if not found or found[1].startswith("Stand-in"):

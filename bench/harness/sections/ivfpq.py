@@ -6,11 +6,10 @@ from pathlib import Path
 import faiss
 import numpy as np
 
-from harness import faiss_index
 from harness.bench import Bench
 from harness.codec_runs import Contender, build_missing, our_contenders, take_turns
-from harness.dataset import DataSet, Ids
-from harness.faiss_engine import time_search
+from harness.dataset import DataSet, Ids, prepared
+from harness.engines.faiss_ivf import time_search
 from harness.table import Table
 
 # The codes of a FAISS row, which must divide the dimension.
@@ -32,7 +31,7 @@ def faiss_file(bench: Bench, data: DataSet, codes: int, lists: int) -> Path:
     factory = f"IVF{lists},PQ{codes}np"
     file = bench.work / "faiss" / data.name / f"{factory}.faiss"
     if not file.exists():
-        rows = faiss_index.prepared(data.base, data.metric)
+        rows = prepared(data.base, data.metric)
         index = faiss.index_factory(data.dim, factory)
         index.train(rows[np.random.default_rng(0).permutation(data.rows)[:TRAINING_ROWS]])
         index.add(rows)
@@ -44,7 +43,7 @@ def faiss_file(bench: Bench, data: DataSet, codes: int, lists: int) -> Path:
 
 def faiss_contender(data: DataSet, file: Path) -> Contender:
     index = faiss.read_index(str(file))
-    queries = faiss_index.prepared(data.queries, data.metric)
+    queries = prepared(data.queries, data.metric)
 
     def search(probes: int, _: int, count: int) -> tuple[Ids, float, float]:
         index.nprobe = probes

@@ -5,10 +5,9 @@ import time
 import dcee
 import numpy as np
 
-from harness import faiss_index
 from harness.bench import Bench
 from harness.codec_runs import Contender, build, label, our_contenders, take_turns
-from harness.dataset import MAX_QUERIES, DataSet, Floats, Ids, K, write_bin
+from harness.dataset import MAX_QUERIES, DataSet, Floats, Ids, K, prepared, write_bin
 from harness.table import Table
 
 SET = "wordnet-384"
@@ -21,7 +20,7 @@ DCEE_QUERIES = 100
 
 def step(rows: Floats, random: np.random.Generator) -> Floats:
     noise = random.standard_normal(rows.shape, np.float32) * (DRIFT / rows.shape[1] ** 0.5)
-    return faiss_index.prepared(rows + noise, "cosine")
+    return prepared(rows + noise, "cosine")
 
 
 def drifting(bench: Bench) -> DataSet:
@@ -31,7 +30,7 @@ def drifting(bench: Bench) -> DataSet:
     if not (folder / "dataset.yaml").exists():
         random = np.random.default_rng(0)
         starts = source.base[random.choice(source.rows, SEQUENCES, replace=False)]
-        frames = [faiss_index.prepared(starts, "cosine")]
+        frames = [prepared(starts, "cosine")]
         while len(frames) < FRAMES:
             frames.append(step(frames[-1], random))
         base = random.permutation(np.concatenate(frames))
@@ -55,7 +54,7 @@ def build_dcee(bench: Bench, data: DataSet) -> tuple[Contender, float]:
     config = dcee.DCEEConfig.tuned_for(data.rows, data.dim)
     config.verbose = config.adaptive_probe = False
     engine, file = dcee.DCEEEngine(config), bench.scratch("keyframes.dcee")
-    rows = faiss_index.prepared(data.base, data.metric)
+    rows = prepared(data.base, data.metric)
     start = time.perf_counter()
     engine.build(rows)
     engine.save(file)

@@ -1,13 +1,14 @@
 """Adaptive probing against a fixed number of lists, at equal recall."""
 
-from bisect import bisect_left
+import math
+from functools import cache
 
 from harness.bench import Bench
 from harness.curve import Point, queries_per_second
 from harness.dataset import DataSet
-from harness.our_engine import OurEngine
+from harness.engines.shardwright import OurEngine
 from harness.table import Table, ratio
-from harness.tuning import PROBES
+from harness.tuning import ROUGH_STEPS, bracket, ladder
 
 # Both ways refine the same rows, so that only the probing differs.
 REFINE_BY_RECALL = {0.95: 40, 0.99: 100}
@@ -27,15 +28,9 @@ def measure(engine: OurEngine, data: DataSet, way: str, probes: int, refine: int
 
 def around(engine: OurEngine, data: DataSet, way: str, recall: float) -> list[int]:
     """The fewest mean probes that reach the recall, and the step before."""
-    steps = [probes for probes in PROBES if probes <= engine.lists // 2] or [1]
-
-    def reaches(step: int) -> bool:
-        return measure(engine, data, way, steps[step], REFINE_BY_RECALL[recall]).recall >= recall
-
-    # Gallop before bisecting: trying far too many probes is what costs time.
-    high = next((step for step in range(0, len(steps), 4) if reaches(step)), len(steps) - 1)
-    step = bisect_left(range(high), True, max(0, high - 3), key=reaches)
-    return steps[max(0, step - 1) : step + 1]
+    steps = ladder(1, max(1, engine.lists // 2), ROUGH_STEPS)
+    trial = cache(lambda probes: measure(engine, data, way, probes, REFINE_BY_RECALL[recall]))
+    return [point.probes for point in bracket(steps, 1, recall, math.inf, trial)]
 
 
 def compare(engine: OurEngine, data: DataSet, recall: float) -> list[object]:

@@ -1,146 +1,109 @@
-"""Queries a second at equal recall, beside FAISS's best."""
+"""Queries a second at equal recall, beside the peers that --prepare has built and tuned."""
 
-from contextlib import closing
-from dataclasses import dataclass
+import json
+import time
+from contextlib import ExitStack, closing
+from dataclasses import asdict
 from pathlib import Path
 
-from harness import faiss_setup
-from harness.bench import Bench, bytes_in
+from harness import page, search_tables
+from harness.bench import HEADLINE_SETS, Bench, bytes_in
+from harness.cost import Cost
 from harness.curve import Point
-from harness.dataset import DataSet
-from harness.faiss_engine import FaissEngine
-from harness.faiss_index import Recipe
-from harness.faiss_sweep import full_codes, sweep_hnsw, sweep_ivf
+from harness.dataset import DataSet, K
+from harness.engines.shardwright import OurEngine
 from harness.log import log
-from harness.our_engine import OurEngine
+from harness.peers import OURS, PEERS, Peer
 from harness.plots import draw_search
 from harness.race import Runner, race
-from harness.table import Table, ratio
-from harness.tuning import MODES, PROBES, RECALLS, Tuner
+from harness.search_tables import Outcome, Result
+from harness.table import Table
+from harness.tuning import CASES, Case, Tuner, from_json, save_json, to_json
 
-GOALS = {("single", 0.95): "4×", ("batch", 0.95): "2×", ("batch", 0.99): "1.5×"}
-CALLS = {"single": "one query", "batch": "1,000 queries"}
-CASES = [(mode, recall) for recall in RECALLS for mode in MODES]
-DEFAULT_TARGET = 0.95
+ROUNDS = 4
 
 
-@dataclass(frozen=True)
-class Outcome:
-    data: DataSet
-    faiss: FaissEngine
-    our_bytes: int
-    kernels: str
-    ours: Runner
-    ivf: Runner
-    hnsw: Runner
-    untouched: Runner
+def chosen_peers(bench: Bench) -> list[Peer]:
+    return [peer for peer in PEERS if bench.wants(peer.name)]
 
 
-def faiss_folder(bench: Bench, data: DataSet) -> Path:
-    return bench.work / "faiss" / data.name
+def settings_file(bench: Bench, data: DataSet, peer: Peer) -> Path:
+    return peer.folder(bench, data) / "settings.json"
 
 
 def prepare(bench: Bench) -> None:
-    for data in bench.data_sets():
-        data.parquet()
-        folder = faiss_folder(bench, data)
-        sweep_ivf(data, FaissEngine(data, folder), folder)
-        sweep_hnsw(data, FaissEngine(data, folder), folder)
+    """A large set's peers take up to an hour, so a timed run does not start on them unasked."""
+    for peer in chosen_peers(bench) if bench.only_prepare or bench.quick else []:
+        for data in bench.data_sets():
+            file = settings_file(bench, data, peer)
+            if not file.exists():
+                log(f"{data.name}: preparing {peer.label}")
+                with closing(peer.open(bench, data)) as engine:
+                    save_json(file, to_json(Tuner(engine, file.with_name("rough.json")).tune()))
+
+
+def result_of(runner: Runner, case: Case) -> Result | None:
+    if not (speed := runner.speed(case)):
+        return None
+    point = runner.best(case)[-1]
+    parts = runner.engine.parts(point.index)
+    costs = [Cost.of(part) for part in parts]
+    return Result(
+        speed=round(speed),
+        setting=runner.engine.describe(point),
+        bytes=sum(map(bytes_in, parts)),
+        build_seconds=round(sum(cost.seconds for cost in costs), 1),
+        build_cpu_seconds=round(sum(cost.cpu_seconds for cost in costs), 1),
+    )
 
 
 def measure(bench: Bench, data: DataSet) -> Outcome:
-    index, folder = bench.index(data), faiss_folder(bench, data)
-    faiss = FaissEngine(data, folder)
-    with closing(OurEngine(data, index)) as engine:
-        scratch = bench.scratch("search")
-        scratch.mkdir()
-        tuner = Tuner(data, engine, scratch / "ours.json")
-        for probing in ("fixed",) if data.metric == "ip" else ("adaptive", "fixed"):
-            tuner.tune(probing, [probes for probes in PROBES if probes <= engine.lists])
-        runners = [
-            Runner.of("Shardwright", engine, tuner),
-            Runner.of("FAISS IVF", faiss, sweep_ivf(data, faiss, folder)),
-            Runner.of("FAISS HNSW", faiss, sweep_hnsw(data, faiss, folder)),
-            Runner("no options", engine, {"single": [Point("default", 0, 0, 0, 0)]}),
-        ]
+    with ExitStack() as engines:
+        ours = engines.enter_context(closing(OurEngine(data, bench.index(data))))
+        runners = [Runner(OURS, ours, Tuner(ours, bench.scratch("search") / "rough.json").tune())]
+        for peer in chosen_peers(bench):
+            file = settings_file(bench, data, peer)
+            if file.exists():
+                engine = engines.enter_context(closing(peer.open(bench, data)))
+                runners.append(Runner(peer.label, engine, from_json(json.loads(file.read_text()))))
+            else:
+                log(f"{data.name}: {peer.label} is left out. Run with --prepare --peer {peer.name}")
         log(f"{data.name}: timing")
-        race(data, runners, rounds=3 if bench.quick else 6)
-    faiss.close_all()
-    return Outcome(data, faiss, bytes_in(index), engine.kernels, *runners)
+        race(runners, 2 if bench.quick else ROUNDS)
+        default = Point("default", 0, 0, 0, float("inf"))
+        for _ in range(ROUNDS):
+            default = runners[0].time(default, "single", K)
+        return Outcome(
+            data=data.name,
+            machine=page.machine(),
+            date=time.strftime("%Y-%m-%d"),
+            setups={runner.name: runner.engine.setup() for runner in runners},
+            results={runner.name: [result_of(runner, c) for c in CASES] for runner in runners},
+            curves={
+                runner.name: {
+                    mode: [(round(p.recall, 4), round(1 / p.seconds)) for p in curve]
+                    for mode, curve in runner.curves.items()
+                }
+                for runner in runners
+            },
+            default=(round(default.recall, 4), round(1 / default.seconds)),
+        )
 
 
-def speed_table(outcomes: list[Outcome]) -> Table:
-    rows = []
-    for outcome in outcomes:
-        for case in CASES:
-            ours, ivf = outcome.ours.speed(*case), outcome.ivf.speed(*case)
-            cells = [ours, ivf, ratio(ours, ivf), GOALS.get(case)]
-            rows.append([outcome.data.name, str(case[1]), CALLS[case[0]], *cells])
-    header = ["Data set", "Recall@10", "A call takes", "Shardwright", "FAISS IVF", "Ratio", "Goal"]
-    return Table("search", header, rows)
-
-
-def settings_table(outcomes: list[Outcome]) -> Table:
-    def spell(point: Point | None, index: str) -> str | None:
-        return f"{index}; {point.probes}, {point.refine}" if point else None
-
-    rows = []
-    for outcome in outcomes:
-        for case in CASES:
-            ours, ivf = outcome.ours.best(*case), outcome.ivf.best(*case)
-            recipe = f"`{Recipe.parse(ivf.index).describe()}`" if ivf else ""
-            cells = [spell(ours, ours.index if ours else ""), spell(ivf, recipe)]
-            rows.append([outcome.data.name, str(case[1]), CALLS[case[0]], *cells])
-    header = ["Data set", "Recall@10", "A call takes", "Shardwright", "FAISS IVF"]
-    return Table("search-settings", header, rows)
-
-
-def size_table(outcomes: list[Outcome]) -> Table:
-    rows = []
-    for outcome in outcomes:
-        data, faiss = outcome.data, outcome.faiss
-        # SQ8 keeps a byte a value, and two floats a dimension.
-        plain = faiss.scan_size(next(full_codes(data)).name) + (data.rows + 8) * data.dim
-        fastest = outcome.ivf.best("batch", RECALLS[0])
-        sizes = [outcome.our_bytes, plain, faiss.size(fastest.index) if fastest else 0]
-        rows.append([data.name, *(size / 1e6 for size in sizes), ratio(sizes[0], plain)])
-    header = ["Data set", "Shardwright, MB", "FAISS with SQ8, MB", "FAISS's fastest, MB"]
-    return Table("search-size", [*header, "Ours to SQ8"], rows)
-
-
-def hnsw_table(outcomes: list[Outcome]) -> Table:
-    rows = []
-    for outcome in outcomes:
-        for recall in RECALLS:
-            if best := outcome.hnsw.best("single", recall):
-                speed = outcome.hnsw.speed("single", recall)
-                built = (
-                    outcome.faiss.size(best.index) / 1e6,
-                    outcome.faiss.build_seconds(best.index),
-                )
-                lead = ratio(outcome.ours.speed("single", recall), speed)
-                index = f"`{best.index}`; {best.probes}"
-                rows.append([outcome.data.name, str(recall), index, *built, speed, lead])
-    header = ["Data set", "Recall@10", "Index; efSearch", "MB", "Build, CPU s", "Queries/s"]
-    return Table("search-hnsw", [*header, "Ours to it"], rows)
-
-
-def default_table(outcomes: list[Outcome]) -> Table:
-    rows = []
-    for outcome in outcomes:
-        (default,) = outcome.untouched.points["single"]
-        best = outcome.ours.speed("single", DEFAULT_TARGET)
-        speed = 1 / default.seconds
-        rows.append([outcome.data.name, f"{default.recall:.3f}", speed, ratio(best, speed)])
-    header = ["Data set", "Recall@10", "Queries/s", "Time over the sweep's best at 0.95"]
-    return Table("search-default", header, rows)
+def report(bench: Bench) -> list[Table]:
+    """Of every set that has been measured, in this run or an earlier one."""
+    files = sorted((bench.results / "search").glob("*.json"))
+    saved = {file.stem: Outcome.from_json(json.loads(file.read_text())) for file in files}
+    headline = [saved.pop(name) for name in HEADLINE_SETS if name in saved]
+    outcomes = [*headline, *saved.values()]
+    draw_search(headline or outcomes, bench.figures / "search.png")
+    return search_tables.tables(headline or outcomes, outcomes)
 
 
 def run(bench: Bench) -> list[Table]:
-    setup = faiss_setup.describe()
-    outcomes = [measure(bench, data) for data in bench.data_sets()]
-    races = {o.data.name: [o.ours, o.ivf, o.hnsw] for o in outcomes}
-    draw_search(races, bench.figures / "search.png")
-    engines = [["Shardwright", f"{outcomes[0].kernels} kernels"], ["FAISS", setup]]
-    tables = (speed_table, settings_table, size_table, hnsw_table, default_table)
-    return [Table("search-setup", ["Engine", "Setup"], engines), *(t(outcomes) for t in tables)]
+    for data in bench.data_sets():
+        save_json(bench.results / "search" / f"{data.name}.json", asdict(measure(bench, data)))
+        # An interrupted run keeps the sets that it finished.
+        tables = report(bench)
+        page.save(bench.results, "search", tables)
+    return tables

@@ -1,110 +1,93 @@
 package io.shardwright.bench;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import io.shardwright.datasets.internal.VectorFile;
+import io.shardwright.bench.SearchProtocol.Request;
+import io.shardwright.bench.SearchProtocol.Search;
 import io.shardwright.loader.Hits;
 import io.shardwright.loader.SearchOptions;
 import io.shardwright.loader.VectorIndex;
-import java.io.BufferedReader;
 import java.io.IOException;
-import java.io.InputStreamReader;
-import java.lang.management.ManagementFactory;
-import java.lang.management.ThreadMXBean;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
 /**
- * Searches through the public API on request, so that the harness can tune and time us as it does a
- * peer. Arguments: an index and a query file. A request is a line of {@code default|fixed|adaptive
- * single|batch PROBES REFINE QUERIES}, and its answer a line of wall seconds, CPU seconds and ids.
+ * Our side of {@link SearchProtocol}. Arguments: an index and a query file. The harness compiles it
+ * against the first release too, so it keeps to the public API of that release.
  */
 public final class SearchEngine {
-  private static final int K = 10;
-  private static final int MOST_QUERIES = 1000;
-  private static final double WARM_UP_SECONDS = 1;
+  /** The ways that take a recall get it as probes: recall = 1 - RECALL_SCALE / probes. */
+  private static final double RECALL_SCALE = 10;
 
   /** An adaptive search may scan this many times the lists that it scans on average. */
   private static final double HEADROOM = 1.8;
 
   private final VectorIndex index;
-  private final float[][] queries;
-  private final Map<Integer, SearchOptions> adaptive = new HashMap<>();
+  private final Map<List<Integer>, SearchOptions> adaptive = new HashMap<>();
 
-  private SearchEngine(VectorIndex index, float[][] queries) {
+  private SearchEngine(VectorIndex index) {
     this.index = index;
-    this.queries = queries;
   }
 
   public static void main(String[] arguments) throws IOException {
-    try (VectorIndex index = VectorIndex.open(Path.of(arguments[0]));
-        VectorFile file = VectorFile.open(Path.of(arguments[1]))) {
-      SearchEngine engine = new SearchEngine(index, file.first(MOST_QUERIES).readAll());
-      for (String mode : List.of("single", "batch")) {
-        Timing.fastest(
-            WARM_UP_SECONDS, () -> engine.search(mode, engine.queries, SearchOptions.defaults()));
-      }
-      Timing.printRow(VectorIndex.kernels(), index.lists());
-      BufferedReader requests = new BufferedReader(new InputStreamReader(System.in, UTF_8));
-      for (String line = requests.readLine(); line != null; line = requests.readLine()) {
-        System.out.println(engine.answer(line.split(" ", -1)));
-      }
+    try (VectorIndex index = VectorIndex.open(Path.of(arguments[0]))) {
+      String facts =
+          VectorIndex.kernels() + " " + index.lists() + " " + Runtime.version().feature();
+      SearchProtocol.serve(Path.of(arguments[1]), facts, new SearchEngine(index)::prepare);
     }
   }
 
-  private String answer(String[] request) {
-    int probes = Integer.parseInt(request[2]);
-    int refine = Integer.parseInt(request[3]);
-    SearchOptions options =
-        switch (request[0]) {
-          case "fixed" -> SearchOptions.defaults().probes(probes).refine(refine);
-          case "adaptive" -> adaptive.computeIfAbsent(probes, this::withMeanProbes).refine(refine);
-          default -> SearchOptions.defaults();
-        };
-    float[][] asked = Arrays.copyOf(queries, Integer.parseInt(request[4]));
-    ThreadMXBean threads = ManagementFactory.getThreadMXBean();
-    long cpu = threads.getCurrentThreadCpuTime();
-    long wall = System.nanoTime();
-    List<Hits> all = search(request[1], asked, options);
-    wall = System.nanoTime() - wall;
-    cpu = threads.getCurrentThreadCpuTime() - cpu;
-
-    StringBuilder answer = new StringBuilder().append(wall / 1e9).append(' ').append(cpu / 1e9);
-    for (Hits hits : all) {
-      for (int i = 0; i < K; i++) {
-        answer.append(' ').append(i < hits.size() ? hits.longId(i) : -1);
-      }
+  private Search prepare(Request request, float[][] queries) {
+    int k = request.k();
+    SearchOptions effort = effort(request, queries);
+    SearchOptions options = request.refine() == 0 ? effort : effort.refine(request.refine());
+    if (request.isBatch()) {
+      return ids -> {
+        List<Hits> all = index.searchBatch(queries, k, options);
+        for (int query = 0; query < queries.length; query++) {
+          copyIds(all.get(query), ids[query]);
+        }
+      };
     }
-    return answer.toString();
+    return ids -> {
+      for (int query = 0; query < queries.length; query++) {
+        copyIds(index.search(queries[query], k, options), ids[query]);
+      }
+    };
   }
 
-  private List<Hits> search(String mode, float[][] asked, SearchOptions options) {
-    if (mode.equals("batch")) {
-      return index.searchBatch(asked, K, options);
+  private SearchOptions effort(Request request, float[][] queries) {
+    int probes = request.probes();
+    return switch (request.way()) {
+      case "default" -> SearchOptions.defaults();
+      case "recall", "recall+refine" -> SearchOptions.defaults().recall(1 - RECALL_SCALE / probes);
+      case "fixed" -> SearchOptions.defaults().probes(probes);
+      case "adaptive" ->
+          adaptive.computeIfAbsent(
+              List.of(probes, request.k()), key -> withMeanProbes(probes, request.k(), queries));
+      default -> throw new IllegalArgumentException("There is no way " + request.way() + ".");
+    };
+  }
+
+  private static void copyIds(Hits hits, long[] ids) {
+    for (int i = 0; i < hits.size(); i++) {
+      ids[i] = hits.longId(i);
     }
-    List<Hits> all = new ArrayList<>(asked.length);
-    for (float[] query : asked) {
-      all.add(index.search(query, K, options));
-    }
-    return all;
   }
 
   /** Adjusts the margin until about so many lists are scanned. It never looks at recall. */
-  private SearchOptions withMeanProbes(int probes) {
+  private SearchOptions withMeanProbes(int probes, int k, float[][] queries) {
     int most = (int) Math.ceil(HEADROOM * probes);
     int least = Math.max(1, most / 24);
-    float[][] some = Arrays.copyOf(queries, Math.min(100, queries.length));
     double margin = 2;
     for (int step = 0; step < 6; step++) {
       SearchOptions options =
-          SearchOptions.defaults().adaptiveProbes(least, most, margin).refine(K);
+          SearchOptions.defaults().adaptiveProbes(least, most, margin).refine(k);
       double probed =
-          search("single", some, options).stream()
-              .mapToLong(hits -> hits.statistics().listsProbed())
+          Arrays.stream(queries)
+              .limit(50)
+              .mapToLong(query -> index.search(query, k, options).statistics().listsProbed())
               .average()
               .orElseThrow();
       margin *= Math.pow(probes / probed, 0.35);

@@ -1,0 +1,1 @@
+"""One module for each search engine. A library is imported only when its engine runs."""
