@@ -178,9 +178,59 @@ def small_pages() -> None:
         )
 
 
+def extra_axes() -> None:
+    """The float32 rows with axes of length 1, and beside columns that are no embeddings."""
+    for name, shape in (("batch", (1, DIM)), ("column", (DIM, 1)), ("two", (1, 1, DIM))):
+        nested = FLOATS.reshape(ROWS, *shape).tolist()
+        small = {"data_page_size": 64, "write_batch_size": 8, "use_dictionary": False}
+        vectors("float32/axis-" + name, nested, **small)
+    vectors("float32/axis-v2", FLOATS[:, None].tolist(), data_page_version="2.0")
+    np.save(target("float32/axis.npy"), FLOATS[:, None])
+    dimensions = {f"d{i}": FLOATS[:, i] for i in sorted(range(DIM), key=str)}
+    write("float32/column-each", {"id": IDS, **dimensions})
+    tokens = {"id": IDS, "input_ids": (IDS[:, None] * 997 + np.arange(8)).tolist()}
+    rivals = {
+        "batch": FLOATS[:, None].tolist(),
+        "matrix": FLOATS.reshape(ROWS, 2, -1).tolist(),
+        "bytes": [bytes(range(48))] * ROWS,
+        "shortened": [np.array2string(row, threshold=4) for row in FLOATS],
+    }
+    for name, column in rivals.items():
+        write("rivals/" + name, {**tokens, "output": column})
+    write("rivals/null", {**tokens, "embedding": pa.nulls(ROWS, pa.string())})
+
+
+def packed_integers() -> None:
+    halves = FLOATS.astype("f2")
+    for kind in ("u1", "i1", "u2"):
+        vectors("halves/" + kind, lists(halves.view(kind)))
+    np.save(target("halves/u1.npy"), halves.view("u1"))
+    offset = (np.packbits(FLOATS > 0, axis=1).astype("i2") - 128).astype("i1")
+    vectors("offset-bits", lists(offset))
+    ratings = np.array([0.1, 4.7, 5.0] * 8)
+    widths = {"r16": ratings.astype("f2"), "r32": ratings.astype("f4"), "r64": ratings}
+    write("ratings", {"id": IDS, "embedding": lists(FLOATS), **widths})
+
+
+def numpy_shards() -> None:
+    """The float32 rows in three files, with their ids in three more, and in one."""
+    for shard, rows in ((1, slice(0, 8)), (2, slice(8, 16)), (10, slice(16, 24))):
+        np.save(target(f"shards/emb/emb_{shard}.npy"), FLOATS[rows])
+        write(f"shards/metadata/metadata_{shard:02}", {"url": [f"page-{i}" for i in IDS[rows]]})
+    write("all-urls", {"url": [f"page-{i}" for i in IDS]})
+    for kind in ("i8", ">u2", "f8", "U", "S"):
+        np.save(target(f"id-lists/{kind.strip('>')}.npy"), np.array([7, 8, 9]).astype(kind))
+    np.save(target("id-lists/column.npy"), np.array([[7], [8], [9]], "u8"))
+    np.savetxt(target("id-lists/savetxt.txt"), np.array([7, 8, 9]), header="gone")
+    np.save(target("large-ids.npy"), np.array([2**64 - 1], "u8"))
+
+
 if __name__ == "__main__":
     float32_layouts()
     narrow_elements()
     ids_and_attributes()
     folder()
     small_pages()
+    extra_axes()
+    packed_integers()
+    numpy_shards()

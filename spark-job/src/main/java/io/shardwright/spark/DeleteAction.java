@@ -2,7 +2,6 @@ package io.shardwright.spark;
 
 import io.shardwright.format.update.UpdateResult;
 import io.shardwright.jobs.internal.settings.Settings;
-import io.shardwright.spark.internal.input.InputIds;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.job.ProgressDisplay;
 import io.shardwright.spark.internal.update.Delete;
@@ -47,6 +46,6 @@ public final class DeleteAction {
         ids.sparkSession(),
         settings.with(UpdateSettings.INDEX, folder),
         ProgressDisplay.logged(),
-        job -> Delete.run(job, type -> InputIds.of(ids, settings, type)));
+        job -> Delete.run(job, reader -> reader.of(ids, settings)));
   }
 }

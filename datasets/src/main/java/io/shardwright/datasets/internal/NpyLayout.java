@@ -6,6 +6,8 @@ import io.shardwright.format.BadInputException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -19,8 +21,8 @@ final class NpyLayout {
       Pattern.compile("['\"]descr['\"]\\s*:\\s*['\"](.)(\\w+)['\"]");
   private static final Pattern BY_COLUMN = Pattern.compile("['\"]fortran_order['\"]\\s*:\\s*True");
   private static final Pattern SHAPE =
-      Pattern.compile(
-          "['\"]shape['\"]\\s*:\\s*\\(\\s*(?:(\\d{1,18})L?\\s*,\\s*)?(\\d{1,18})L?[\\s,]*\\)");
+      Pattern.compile("['\"]shape['\"]\\s*:\\s*\\(([\\dL,\\s]{1,200})\\)");
+  private static final Pattern AXIS = Pattern.compile("\\d{1,18}");
   private static final Map<String, ElementType> TYPES =
       Map.of(
           "f2", ElementType.FLOAT16,
@@ -33,27 +35,51 @@ final class NpyLayout {
 
   private NpyLayout() {}
 
+  /** What a header says. Axes of length 1 after the first are left out of the shape. */
+  record Header(String text, String type, ByteOrder order, List<Long> shape) {
+    static Header read(SeekableSource source) throws IOException {
+      String text = header(source);
+      Matcher descr = TYPE.matcher(text);
+      Matcher axes = SHAPE.matcher(text);
+      if (!descr.find() || !axes.find()) {
+        return new Header(text, "", ByteOrder.LITTLE_ENDIAN, List.of());
+      }
+      List<Long> shape = new ArrayList<>();
+      AXIS.matcher(axes.group(1)).results().forEach(axis -> shape.add(Long.valueOf(axis.group())));
+      for (int axis = shape.size() - 1; axis > 0 && shape.size() > 2; axis--) {
+        if (shape.get(axis) == 1) {
+          shape.remove(axis);
+        }
+      }
+      ByteOrder order = descr.group(1).equals(">") ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN;
+      return new Header(text, descr.group(2), order, shape);
+    }
+
+    String dictionary() {
+      return text.substring(Math.max(0, text.indexOf('{'))).strip();
+    }
+  }
+
   /** A one-dimensional array is a single row. */
   static Matrix matrix(SeekableSource source) throws IOException {
-    String header = header(source);
-    Matcher descr = TYPE.matcher(header);
-    ElementType type = descr.find() ? TYPES.get(descr.group(2)) : null;
-    Matcher shape = SHAPE.matcher(header);
-    if (type == null || !shape.find()) {
+    Header header = Header.read(source);
+    ElementType type = TYPES.get(header.type());
+    List<Long> shape = header.shape();
+    if (type == null || shape.isEmpty() || shape.size() > 2) {
       throw new BadInputException(
           source.name()
               + " holds no matrix of numbers: its header says "
-              + header.substring(Math.max(0, header.indexOf('{'))).strip()
+              + header.dictionary()
               + ". Save a two-dimensional array of float16, float32, float64, int8, uint8, int32"
               + " or int64.");
     }
-    long rows = shape.group(1) == null ? 1 : Long.parseLong(shape.group(1));
-    int dim = Matrix.checkedDim(source, Long.parseLong(shape.group(2)));
-    ByteOrder order = descr.group(1).equals(">") ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN;
-    Matrix.checkSize(source, header.length(), rows, dim, type);
-    return BY_COLUMN.matcher(header).find()
-        ? new Matrix(rows, dim, type, order, transposing(source, header.length(), rows, dim, type))
-        : Matrix.packed(source, header.length(), rows, dim, type, order);
+    long rows = shape.size() == 1 ? 1 : shape.get(0);
+    int dim = Matrix.checkedDim(source, shape.get(shape.size() - 1));
+    int offset = header.text().length();
+    Matrix.checkSize(source, offset, rows, dim, type);
+    return BY_COLUMN.matcher(header.text()).find()
+        ? new Matrix(rows, dim, type, header.order(), transposing(source, offset, rows, dim, type))
+        : Matrix.packed(source, offset, rows, dim, type, header.order());
   }
 
   /** Everything before the array, a character for each byte. */

@@ -1,5 +1,6 @@
 package io.shardwright.cli.internal.queries;
 
+import io.shardwright.datasets.internal.PrintedVector;
 import java.util.regex.Pattern;
 
 /** Reads one file's numbers, which have either a decimal point or a decimal comma throughout. */
@@ -26,19 +27,16 @@ final class CsvNumbers {
 
   /** Returns whether the cell holds a whole vector, as pandas and databases print one. */
   static boolean isVector(String cell) {
-    return (cell.startsWith("[") && cell.endsWith("]"))
-        || (cell.startsWith("{") && cell.endsWith("}"));
+    return PrintedVector.isBracketed(cell) && (!cell.startsWith("(") || cell.contains(", "));
   }
 
-  /** Returns the values in a cell that {@link #isVector}. */
-  static String[] splitVector(String cell) {
-    return cell.substring(1, cell.length() - 1).strip().split("\\s*,\\s*|\\s+", -1);
-  }
-
-  float parse(String place, int position, String cell) {
+  /** The {@code column} is the cell's name in the header, or empty. */
+  float parse(String place, int position, String column, String cell) {
     if (!NUMBER.matcher(cell).matches()) {
       String what = cell.isEmpty() ? "empty" : "\"" + cell + "\"";
-      throw sink.refusal(place, "value " + position + " is " + what + ", not a finite number.");
+      String where = column.isEmpty() ? "" : " See column \"" + column + "\".";
+      throw sink.refusal(
+          place, "value " + position + " is " + what + ", not a finite number." + where);
     }
     char mark = cell.indexOf(',') >= 0 ? ',' : cell.indexOf('.') >= 0 ? '.' : decimalMark;
     boolean ambiguous =

@@ -1,5 +1,7 @@
 package io.shardwright.cli.internal.queries;
 
+import io.shardwright.datasets.internal.NumberedColumns;
+import io.shardwright.datasets.internal.PrintedVector;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -115,15 +117,27 @@ final class CsvQueries {
       return false;
     }
     List<String> names = row.cells().stream().filter(CsvNumbers::isNumber).toList();
-    return names.equals(IntStream.range(0, sink.dim()).mapToObj(Integer::toString).toList());
+    return names.size() == sink.dim()
+        && IntStream.range(0, sink.dim())
+            .mapToObj(Integer::toString)
+            .allMatch(Set.copyOf(names)::contains)
+        && (isAscending(names.stream().map(Integer::valueOf).toList()) || isAscending(names));
   }
 
   private void chooseColumns(CsvRow first) {
+    width = Math.max(first.cells().size(), header == null ? 0 : header.cells().size());
+    // R's write.table names no column for its row labels, so its header is a cell short.
+    if (header != null
+        && header.cells().size() == width
+        && first.cells().stream().noneMatch(CsvNumbers::isVector)
+        && chooseNumberedColumns(header)) {
+      return;
+    }
     List<Integer> all = IntStream.range(0, first.cells().size()).boxed().toList();
     List<Integer> vectors = new ArrayList<>(all);
     vectors.removeIf(column -> !CsvNumbers.isVector(first.cell(column)));
     if (vectors.size() > 1) {
-      vectors.removeIf(column -> CsvNumbers.splitVector(first.cell(column)).length != sink.dim());
+      vectors.removeIf(column -> PrintedVector.values(first.cell(column)).length != sink.dim());
     }
     if (vectors.size() > 1) {
       throw sink.refusal(first.place(), "several columns hold a vector. Keep only the query's.");
@@ -132,7 +146,7 @@ final class CsvQueries {
     values.removeIf(column -> !CsvNumbers.isNumber(first.cell(column)) || isLabel(column, first));
     valuesShareACell = vectors.size() == 1 && values.size() != sink.dim();
     columns = valuesShareACell ? vectors : values;
-    width = Math.max(all.size(), header == null ? 0 : header.cells().size());
+
     // A gap among the values is a faulty one, and an id beside them must not take its place.
     if (!valuesShareACell
         && (columns.size() != sink.dim() || lastColumn() - columns.get(0) >= sink.dim())) {
@@ -140,8 +154,32 @@ final class CsvQueries {
     }
   }
 
+  /** A header that numbers a column for each dimension says where each value is. */
+  private boolean chooseNumberedColumns(CsvRow names) {
+    List<NumberedColumns> groups = new ArrayList<>(NumberedColumns.in(names.cells()));
+    groups.removeIf(group -> group.positions().size() != sink.dim());
+    if (groups.size() != 1) {
+      return false;
+    }
+    NumberedColumns group = groups.get(0);
+    if (!isAscending(group.positions())) {
+      sink.note(
+          "read the columns " + group.pattern() + " by their numbers, not from left to right.");
+    }
+    columns = group.positions();
+    return true;
+  }
+
+  private static <T extends Comparable<T>> boolean isAscending(List<T> values) {
+    return values.equals(values.stream().sorted().toList());
+  }
+
   private int lastColumn() {
     return columns.get(columns.size() - 1);
+  }
+
+  private boolean isAmongValues(int column) {
+    return !columns.isEmpty() && column >= columns.get(0) && column <= lastColumn();
   }
 
   private boolean isLabel(int column, CsvRow first) {
@@ -154,12 +192,18 @@ final class CsvQueries {
   private RuntimeException wrongColumns(CsvRow first) {
     List<Integer> candidates = new ArrayList<>(IntStream.range(0, width).boxed().toList());
     candidates.removeIf(column -> isLabel(column, first));
+    if (candidates.size() > sink.dim() && columns.size() < sink.dim()) {
+      // Without the columns of text, an empty cell at either end may complete the query.
+      candidates.removeIf(
+          column ->
+              !first.cell(column).isEmpty() && !columns.contains(column) && !isAmongValues(column));
+    }
     if (candidates.size() != sink.dim() && !columns.isEmpty()) {
-      candidates.removeIf(column -> column < columns.get(0) || column > lastColumn());
+      candidates.removeIf(column -> !isAmongValues(column));
     }
     for (int i = 0; i < candidates.size(); i++) {
       // Names the cell that is no number, if there is one.
-      numbers.parse(first.place(), i + 1, first.cell(candidates.get(i)));
+      numbers.parse(first.place(), i + 1, "", first.cell(candidates.get(i)));
     }
     return sink.wrongLength(
         first.place(),
@@ -186,11 +230,15 @@ final class CsvQueries {
       if (!CsvNumbers.isVector(cells[0])) {
         throw sink.refusal(row.place(), "expected a vector such as \"[0.1, 0.2]\".");
       }
-      cells = CsvNumbers.splitVector(cells[0]);
+      cells = PrintedVector.values(cells[0]);
     }
     float[] query = new float[cells.length];
     for (int i = 0; i < query.length; i++) {
-      query[i] = numbers.parse(row.place(), i + 1, cells[i]);
+      String name =
+          valuesShareACell || header == null || header.cells().size() < width
+              ? ""
+              : header.cell(columns.get(i));
+      query[i] = numbers.parse(row.place(), i + 1, name, cells[i]);
     }
     sink.add(row.place(), query);
   }

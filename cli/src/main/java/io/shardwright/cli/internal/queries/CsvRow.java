@@ -1,5 +1,6 @@
 package io.shardwright.cli.internal.queries;
 
+import io.shardwright.datasets.internal.PrintedVector;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
@@ -65,7 +66,7 @@ record CsvRow(long line, List<String> cells) {
     int numbers = 0;
     for (String cell : cells) {
       String[] values =
-          CsvNumbers.isVector(cell) ? CsvNumbers.splitVector(cell) : new String[] {cell};
+          CsvNumbers.isVector(cell) ? PrintedVector.values(cell) : new String[] {cell};
       numbers += (int) Arrays.stream(values).filter(CsvNumbers::isNumber).count();
     }
     return numbers;

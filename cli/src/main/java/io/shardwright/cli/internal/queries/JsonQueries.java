@@ -47,7 +47,7 @@ final class JsonQueries {
   }
 
   private void add(String place, JsonNode query) {
-    JsonNode values = query.isObject() ? vectorField(place, query) : query;
+    JsonNode values = squeezed(query.isObject() ? vectorField(place, query) : query);
     if (!values.isArray()) {
       throw sink.refusal(place, "expected [0.1, 0.2, ...] or {\"vector\": [0.1, 0.2, ...]}.");
     }
@@ -67,9 +67,9 @@ final class JsonQueries {
       return query.get("vector");
     }
     List<String> arrays = new ArrayList<>(query.propertyNames());
-    arrays.removeIf(name -> !query.get(name).isArray() || !query.get(name).path(0).isNumber());
+    arrays.removeIf(name -> !squeezed(query.get(name)).path(0).isNumber());
     if (arrays.size() > 1) {
-      arrays.removeIf(name -> query.get(name).size() != sink.dim());
+      arrays.removeIf(name -> squeezed(query.get(name)).size() != sink.dim());
     }
     if (arrays.size() != 1) {
       throw sink.refusal(
@@ -79,5 +79,10 @@ final class JsonQueries {
               + " is the query. Name its array of numbers \"vector\".");
     }
     return query.get(arrays.get(0));
+  }
+
+  /** Drops the batch axis of a vector of the shape (1, 384). */
+  private static JsonNode squeezed(JsonNode value) {
+    return value.size() == 1 && value.path(0).isArray() ? squeezed(value.get(0)) : value;
   }
 }

@@ -44,6 +44,9 @@ class QueryFileTest {
         "id,x,y,z\n1,0.5,-1.25,3\n2,4,0.005,-6\nTotal,4.5,-1.245,-3",
         ",0,1,2\n0,0.5,-1.25,3.0\n1,4.0,0.005,-6.0\n",
         "text,embedding\n\"a, b\",\"[0.5, -1.25, 3]\"\nc,[ 4.  0.005 -6. ]\n",
+        "d2,score,d0,d1\n3,9,0.5,-1.25\n-6,9,4,0.005\n",
+        "v\n\"[np.float32(0.5), np.float32(-1.25), np.int64(3)]\"\n\"array([[4, 0.005, -6]], dtype=float32)\"",
+        "{\"v\": [[0.5, -1.25, 3]]}\n{\"vector\": [[4, 0.005, -6]]}",
         "[0.5, -1.25, 3]\n\n[4, 0.005, -6]\n",
         "[\n [0.5, -1.25, 3],\n [4, 0.005, -6]\n]",
         "{\"id\": 1, \"embedding\": [0.5, -1.25, 3]}\n{\"vector\": [4, 0.005, -6], \"t\": [1,2,3]}"
@@ -61,6 +64,18 @@ class QueryFileTest {
     assertThat(read("q.csv", "0,1,2\n0.5,-1.25,3\n4,0.005,-6".getBytes(UTF_8)))
         .isDeepEqualTo(QUERIES);
     assertThat(notes).singleElement().asString().contains("q.csv", "line 1", "header");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"d", ""})
+  void columnsThatWereSortedAsTextAreReadByTheirNumbers(String prefix) throws IOException {
+    String values = "0,1,10,11,2,3,4,5,6,7,8,9";
+    String text = prefix + values.replace(",", "," + prefix) + "\n" + values;
+    assertThat(
+            QueryFile.read(
+                Files.writeString(folder.resolve("q.csv"), text), List.of(12), notes::add))
+        .isDeepEqualTo(new float[][] {{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}});
+    assertThat(notes).last().asString().contains("by their numbers");
   }
 
   @Test
@@ -92,6 +107,9 @@ class QueryFileTest {
         arguments("id,x,y,z\n7,n/a,2,3", "line 2: value 1 is \"n/a\""),
         arguments("7,1,n/a,3\n8,4,5,6", "line 1: value 3 is \"n/a\""),
         arguments("7,1,2,n/a\n8,4,5,6", "line 2: column 4 holds a number"),
+        arguments(
+            "text,d0,d1,d2\nwhy,,2,3", "value 1 is empty, not a finite number. See column \"d0\""),
+        arguments("text,x,y,z\nwhy,,2,3", "line 2: value 1 is empty"),
         arguments("1,2,1e99", "value 3 is Infinity"),
         arguments("\"1,234\",2,3", "decimals or thousands"),
         arguments("[1,2,3]\n[1,null,3]", "line 2: value 2 is null"),

@@ -37,6 +37,8 @@ public final class InfoJson {
         .add("codec", codec(figures.codec()))
         .add("id_type", spell(manifest.idType()))
         .add("attributes", attributes(manifest.attributes()))
+        .add("id_column", manifest.properties().get(BuildProperties.ID_COLUMN))
+        .add("vector_column", manifest.properties().get(BuildProperties.VECTOR_COLUMN))
         .add("embedding_model", figures.embeddingModel())
         .add("lists", figures.lists())
         .add("shards", manifest.shards().size())

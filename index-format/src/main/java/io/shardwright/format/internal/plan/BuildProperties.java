@@ -11,6 +11,15 @@ public final class BuildProperties {
   /** The user's label for the model that made the vectors, if one was given. */
   public static final String EMBEDDING_MODEL = "embedding-model";
 
+  /** The input's column of ids; absent if the rows were numbered, or if it was not recorded. */
+  public static final String ID_COLUMN = "id-column";
+
+  /** The input's column of vectors, as {@code --vector-column} takes it. */
+  public static final String VECTOR_COLUMN = "vector-column";
+
+  /** Before the number of a float attribute: its width in the input, 16, 32 or 64. */
+  public static final String FLOAT_BITS = "float-bits.";
+
   /** The rows indexed plus the rows set aside. */
   public static final String ROWS_IN = "build.rows-in";
 
@@ -41,6 +50,16 @@ public final class BuildProperties {
   public static final String SPARK_VERSION = "build.spark-version";
 
   private BuildProperties() {}
+
+  /** The width that a float attribute had in the build's input; 0 if it was not recorded. */
+  public static int floatBits(Manifest manifest, int attribute) {
+    return switch (manifest.properties().getOrDefault(FLOAT_BITS + attribute, "")) {
+      case "16" -> 16;
+      case "32" -> 32;
+      case "64" -> 64;
+      default -> 0;
+    };
+  }
 
   /** The counts under the keys that start with {@code prefix}, by the rest of the key. */
   public static Map<String, Long> counts(Manifest manifest, String prefix) {

@@ -55,7 +55,7 @@ public final class ShardSet implements Serializable {
   }
 
   /** A version's shards, numbered as in {@link Manifest#shards}. */
-  static ShardSet of(Storage folder, Manifest version) {
+  public static ShardSet of(Storage folder, Manifest version) {
     return of(folder, version, version.segments());
   }
 

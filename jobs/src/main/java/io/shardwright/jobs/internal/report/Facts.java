@@ -5,11 +5,13 @@ import static io.shardwright.jobs.internal.settings.SettingGroup.spell;
 import io.shardwright.format.internal.codec.ScanKind;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.model.CodecSettings;
+import io.shardwright.format.internal.plan.BuildProperties;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.jobs.internal.Units;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -24,6 +26,7 @@ public final class Facts {
     facts.put("vectors", vectors(figures.codec()));
     facts.put("codes", codes(figures.codec()));
     facts.put("ids", spell(manifest.idType()));
+    columns(manifest).ifPresent(columns -> facts.put("columns", columns));
     AttributeSchema schema = manifest.attributes();
     if (!schema.isEmpty()) {
       facts.put(
@@ -36,6 +39,19 @@ public final class Facts {
       facts.put("embedding model", figures.embeddingModel());
     }
     return facts;
+  }
+
+  /** The columns that the build took its vectors and ids from, if it recorded them. */
+  public static Optional<String> columns(Manifest manifest) {
+    String id = manifest.properties().get(BuildProperties.ID_COLUMN);
+    return Optional.ofNullable(manifest.properties().get(BuildProperties.VECTOR_COLUMN))
+        .map(
+            vector ->
+                "vectors from \""
+                    + vector
+                    + "\", ids from "
+                    + (id == null ? "row numbers" : '"' + id + '"'))
+        .map(text -> text.replaceAll("\\p{Cc}", "?"));
   }
 
   /** A size, beside that of the same vectors as float32. */

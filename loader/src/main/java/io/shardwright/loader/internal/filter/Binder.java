@@ -2,6 +2,9 @@ package io.shardwright.loader.internal.filter;
 
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.IdType;
+import io.shardwright.format.internal.manifest.Manifest;
+import io.shardwright.format.internal.plan.BuildProperties;
+import io.shardwright.format.internal.rows.AttributeCursor;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.loader.internal.filter.Condition.Compare;
@@ -12,7 +15,9 @@ import io.shardwright.loader.internal.filter.Condition.Junction;
 import io.shardwright.loader.internal.filter.Condition.LongIdTest;
 import io.shardwright.loader.internal.filter.Condition.Not;
 import io.shardwright.loader.internal.filter.Condition.TextIdTest;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.LongPredicate;
 import java.util.function.Predicate;
 
@@ -26,9 +31,16 @@ public final class Binder {
   private final AttributeSchema schema;
   private final IdType idType;
 
-  public Binder(AttributeSchema schema, IdType idType) {
-    this.schema = schema;
-    this.idType = idType;
+  private final Manifest manifest;
+  private final Predicate<RowTest> anySampledRowPasses;
+  private final Map<Integer, Integer> floatBits = new HashMap<>();
+
+  /** The sample is taken only where the index does not record the width of a float attribute. */
+  public Binder(Manifest manifest, Predicate<RowTest> anySampledRowPasses) {
+    this.schema = manifest.attributes();
+    this.idType = manifest.idType();
+    this.manifest = manifest;
+    this.anySampledRowPasses = anySampledRowPasses;
   }
 
   public RowTest bind(Condition condition) {
@@ -93,6 +105,23 @@ public final class Binder {
                   ? "It has none: build it with --attributes."
                   : "Choose from: " + String.join(", ", schema.names()) + "."));
     }
-    return new ColumnTests(schema, schema.indexOf(fits.get(0)));
+    int column = schema.indexOf(fits.get(0));
+    return new ColumnTests(
+        schema, column, () -> floatBits.computeIfAbsent(column, this::floatBitsOf));
+  }
+
+  /** Where the build recorded no width, a column is float32 unless a sampled value is not. */
+  private int floatBitsOf(int column) {
+    int recorded = BuildProperties.floatBits(manifest, column);
+    if (recorded != 0) {
+      return recorded;
+    }
+    RowTest isWide =
+        row -> {
+          AttributeCursor value = row.attributes();
+          return value.seek(column)
+              && Double.compare((float) value.doubleValue(), value.doubleValue()) != 0;
+        };
+    return anySampledRowPasses.test(isWide) ? Double.SIZE : Float.SIZE;
   }
 }

@@ -12,7 +12,9 @@ import java.time.format.DateTimeParseException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.IntSupplier;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** The tests of one attribute column. Each passes the rows for which it has a given outcome. */
 final class ColumnTests {
@@ -20,7 +22,11 @@ final class ColumnTests {
   private final String name;
   private final AttributeType type;
 
-  ColumnTests(AttributeSchema schema, int column) {
+  private final IntSupplier floatBits;
+
+  /** {@code floatBits} gives the width that a float column had in the input. */
+  ColumnTests(AttributeSchema schema, int column, IntSupplier floatBits) {
+    this.floatBits = floatBits;
     this.column = column;
     name = schema.name(column);
     type = schema.type(column);
@@ -42,7 +48,13 @@ final class ColumnTests {
       return ofValues(value -> relation.holds(value.compareText(text)), outcome);
     }
     Ordinal bound = ordinal(literal);
-    return ofValues(value -> relation.holds(bound.orderOf(ordinalOf(value))), outcome);
+    Ordinal rounded = rounded(literal);
+    return ofValues(
+        value -> {
+          long ordinal = ordinalOf(value);
+          return relation.holds(rounded.orderOf(ordinal) == 0 ? 0 : bound.orderOf(ordinal));
+        },
+        outcome);
   }
 
   RowTest in(List<Object> literals, boolean outcome) {
@@ -50,7 +62,7 @@ final class ColumnTests {
       LongSet set =
           new LongSet(
               literals.stream()
-                  .map(this::ordinal)
+                  .flatMap(literal -> Stream.of(ordinal(literal), rounded(literal)))
                   .filter(Ordinal::isExact)
                   .mapToLong(Ordinal::nearest)
                   .toArray());
@@ -119,6 +131,26 @@ final class ColumnTests {
       }
     }
     throw mismatch(literal);
+  }
+
+  /**
+   * The literal as a float16 or float32 column would store it. That value counts as equal to it, as
+   * in pandas and DuckDB: the float32 nearest 4.7 is 4.6999998.
+   */
+  private Ordinal rounded(Object literal) {
+    if (type != AttributeType.FLOAT || !(literal instanceof Number number)) {
+      return ordinal(literal);
+    }
+    double exact = number.doubleValue();
+    // A float16 has 10 bits after the point, and exponents from -14.
+    double step = Math.scalb(1.0, Math.max(Math.getExponent(exact), -14) - 10);
+    double half = Math.rint(exact / step) * step;
+    double value = exact;
+    if (Float.isFinite((float) exact) && half != exact) {
+      int bits = floatBits.getAsInt();
+      value = bits == Double.SIZE ? exact : bits == Float.SIZE ? (float) exact : half;
+    }
+    return Ordinal.exactly(Ordinal.ofDouble(value));
   }
 
   private byte[] text(Object literal) {

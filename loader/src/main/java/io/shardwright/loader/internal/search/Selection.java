@@ -51,9 +51,11 @@ public final class Selection {
   /** Binds a condition; and finds its rows at once if it {@code isPrepared} or names few ids. */
   public static Selection of(
       OpenIndex index, Condition condition, boolean isPrepared, double givenShare) {
-    RowTest test =
-        new Binder(index.manifest().attributes(), index.manifest().idType()).bind(condition);
     long rows = index.chunks().liveRows();
+    RowTest test =
+        new Binder(
+                index.manifest(), some -> rows > 0 && sampleShare(index, some) > 1.0 / MAX_SAMPLES)
+            .bind(condition);
     IdIn allowed = allowedIds(condition);
     Matches matches;
     if (allowed != null && allowed.size() <= rows / ROWS_A_LOOKUP) {

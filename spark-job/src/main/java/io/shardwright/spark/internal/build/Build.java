@@ -107,7 +107,7 @@ public final class Build {
   private Embeddings open(Function<Metric, Embeddings> source) {
     job.progress().begin("open");
     Embeddings input = source.apply(metric());
-    input.notes().forEach(job.progress()::note);
+    input.report(job.progress());
     if (pretrained != null) {
       pretrained.checkDimension(input.dim());
     }
@@ -160,7 +160,7 @@ public final class Build {
 
   private void addModel(Manifest.Builder next, StagedFiles files, Model model, Embeddings input) {
     next.model(ModelFile.write(files, model), model.fingerprint());
-    next.idType(input.idType()).attributes(input.attributes());
+    next.idType(input.idType()).attributes(input.attributes()).properties(input.properties());
     next.property(BuildProperties.EMBEDDING_MODEL, label());
   }
 

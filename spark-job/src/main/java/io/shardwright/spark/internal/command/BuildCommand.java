@@ -54,6 +54,7 @@ final class BuildCommand extends JobCommand {
     err().println();
     err().println("Built version " + manifest.version() + " of " + built.location());
     line("rows", Units.count(manifest.liveRows()) + " of dimension " + codec.dim());
+    Facts.columns(manifest).ifPresent(columns -> line("columns", columns));
     Map<String, Long> setAside =
         BuildProperties.counts(manifest, BuildProperties.ROWS_SET_ASIDE_FOR);
     if (!setAside.isEmpty()) {

@@ -3,7 +3,6 @@ package io.shardwright.spark.internal.command;
 import io.shardwright.format.internal.update.GivenRows;
 import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.jobs.internal.settings.Settings;
-import io.shardwright.spark.internal.input.InputIds;
 import io.shardwright.spark.internal.input.InputSettings;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.update.Delete;
@@ -46,9 +45,10 @@ final class DeleteCommand extends JobCommand {
     Outcome outcome =
         Delete.run(
             job,
-            type -> {
-              JavaRDD<byte[]> given = job.sparkContext().parallelize(GivenRows.ids(type, ids), 1);
-              return reads ? given.union(InputIds.read(job.session(), settings, type)) : given;
+            reader -> {
+              JavaRDD<byte[]> given =
+                  job.sparkContext().parallelize(GivenRows.ids(reader.type(), ids), 1);
+              return reads ? given.union(reader.read(settings)) : given;
             });
     report(job, outcome);
   }

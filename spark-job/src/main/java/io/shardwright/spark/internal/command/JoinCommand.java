@@ -53,7 +53,7 @@ final class JoinCommand extends JobCommand {
             job.spark(),
             job.settings(),
             metric -> Embeddings.read(job.session(), job.settings(), metric));
-    join.queries().ifPresent(queries -> queries.notes().forEach(job.progress()::note));
+    join.queries().ifPresent(queries -> queries.report(job.progress()));
     long queries = join.queries().map(Embeddings::rowsIn).orElse(0L);
     SharedFolderCheck.run(job, folder);
 

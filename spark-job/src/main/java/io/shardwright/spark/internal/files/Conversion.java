@@ -12,6 +12,7 @@ import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.files.FileListing;
 import io.shardwright.spark.internal.input.files.FileOpener;
 import io.shardwright.spark.internal.input.files.InputFile;
+import io.shardwright.spark.internal.input.source.FileOrder;
 import io.shardwright.spark.internal.job.Iterators;
 import io.shardwright.spark.internal.job.JobContext;
 import java.io.IOException;
@@ -85,7 +86,8 @@ public final class Conversion {
   public static String run(JobContext job) {
     Settings settings = job.settings();
     check(settings);
-    FileListing listing = new FileListing(job.session(), List.of(settings.get(INPUT)));
+    FileListing listing =
+        new FileListing(job.session(), List.of(settings.get(INPUT)), FileOrder.NAME, true);
     if (listing.files().size() != 1) {
       throw new BadInputException(listing.name() + " is not one file. Convert each by itself.");
     }

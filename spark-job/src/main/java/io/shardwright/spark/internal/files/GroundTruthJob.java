@@ -82,7 +82,7 @@ public final class GroundTruthJob {
     refuseToReplace(holdsQueries);
     job.progress().begin("open");
     Embeddings input = Embeddings.read(job.session(), settings, metric);
-    input.notes().forEach(job.progress()::note);
+    input.report(job.progress());
     int depth = settings.get(NEIGHBORS);
     int most =
         Math.min(MOST_QUERIES, Math.min(MOST_NEIGHBOURS / depth, MOST_QUERY_VALUES / input.dim()));

@@ -17,9 +17,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Checks every row of a cursor, and gathers the usable ones into one batch, again and again. */
 final class CheckedBatches implements Iterator<RowBatch> {
-  /** Hears what becomes of a cursor's rows. */
-  interface Ledger {
-    Ledger NONE = new Ledger() {};
+  /** Is told which of a cursor's rows are set aside, and how many it had. */
+  interface Listener {
+    Listener NONE = new Listener() {};
 
     default void setAside(@Nullable String id, Reason reason, String origin, long numberInFile) {}
 
@@ -34,18 +34,18 @@ final class CheckedBatches implements Iterator<RowBatch> {
   private final RowCursor cursor;
   private final RowRules rules;
   private final Predicate<byte[]> wantsId;
-  private final Ledger ledger;
+  private final Listener listener;
   private final RawRow row;
   private final RowBatch batch;
   private long rowsIn;
   private boolean ready;
   private boolean finished;
 
-  CheckedBatches(RowCursor cursor, RowRules rules, Predicate<byte[]> wantsId, Ledger ledger) {
+  CheckedBatches(RowCursor cursor, RowRules rules, Predicate<byte[]> wantsId, Listener listener) {
     this.cursor = cursor;
     this.rules = rules;
     this.wantsId = wantsId;
-    this.ledger = ledger;
+    this.listener = listener;
     this.row = new RawRow(rules.projection());
     this.batch = new RowBatch(rules.dim(), BATCH_ROWS);
   }
@@ -83,7 +83,7 @@ final class CheckedBatches implements Iterator<RowBatch> {
     if (!cursor.next(row)) {
       finished = true;
       cursor.close();
-      ledger.finish(rowsIn);
+      listener.finish(rowsIn);
       return;
     }
     rowsIn++;
@@ -113,8 +113,8 @@ final class CheckedBatches implements Iterator<RowBatch> {
         return StoredValues.id(row.id, rules.idType());
       }
       reject(null, NO_ID, column);
-    } catch (StoredValues.Unfit unfit) {
-      reject(null, new Fault(Reason.BAD_ID, String.valueOf(unfit.getMessage())), column);
+    } catch (StoredValues.UnstorableException unstorable) {
+      reject(null, new Fault(Reason.BAD_ID, String.valueOf(unstorable.getMessage())), column);
     }
     return null;
   }
@@ -135,10 +135,14 @@ final class CheckedBatches implements Iterator<RowBatch> {
   private byte @Nullable [] attributes(byte[] id) {
     @Nullable Object[] values = row.attributes;
     for (int i = 0; i < values.length; i++) {
+      if (values[i] instanceof Float narrow && rules.doubles().get(i)) {
+        // The float32 nearest 4.7 must equal 4.7 in a column of float64 too.
+        values[i] = Double.valueOf(narrow.toString());
+      }
       try {
         values[i] = StoredValues.attribute(values[i], rules.attributes().type(i));
-      } catch (StoredValues.Unfit unfit) {
-        Fault fault = new Fault(Reason.BAD_ATTRIBUTE, String.valueOf(unfit.getMessage()));
+      } catch (StoredValues.UnstorableException unstorable) {
+        Fault fault = new Fault(Reason.BAD_ATTRIBUTE, String.valueOf(unstorable.getMessage()));
         reject(id, fault, rules.projection().attributes().get(i));
         return null;
       }
@@ -161,7 +165,7 @@ final class CheckedBatches implements Iterator<RowBatch> {
       if (fault.reason() == Reason.BAD_ID) {
         shown = StoredValues.show(Objects.requireNonNull(row.id));
       }
-      ledger.setAside(shown, fault.reason(), cursor.origin(), row.numberInFile);
+      listener.setAside(shown, fault.reason(), cursor.origin(), row.numberInFile);
       return;
     }
     boolean counted = fault.reason() == Reason.WRONG_LENGTH;

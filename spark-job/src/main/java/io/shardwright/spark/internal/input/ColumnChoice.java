@@ -1,13 +1,14 @@
 package io.shardwright.spark.internal.input;
 
-import io.shardwright.datasets.internal.ElementType;
 import io.shardwright.format.BadInputException;
 import io.shardwright.jobs.internal.settings.Setting;
 import io.shardwright.jobs.internal.settings.Settings;
+import io.shardwright.spark.internal.input.dataset.TextSource;
 import io.shardwright.spark.internal.input.files.VectorFileSource;
 import io.shardwright.spark.internal.input.source.Column;
 import io.shardwright.spark.internal.input.source.ColumnKind;
 import io.shardwright.spark.internal.input.source.Fault;
+import io.shardwright.spark.internal.input.source.Packing;
 import io.shardwright.spark.internal.input.source.Projection;
 import io.shardwright.spark.internal.input.source.Source;
 import java.util.ArrayList;
@@ -15,7 +16,8 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Picks the id, vector and attribute columns, or says what there is to pick from. */
 final class ColumnChoice {
@@ -29,28 +31,48 @@ final class ColumnChoice {
     this.columns = source.columns();
   }
 
-  Projection projection(boolean bits) {
+  /** The columns. How the vectors are packed is left to {@link PackingChoice}. */
+  Projection projection() {
     boolean numbered = settings.get(InputSettings.ROW_IDS) || source instanceof VectorFileSource;
     if (settings.get(InputSettings.ROW_IDS) && settings.isGiven(InputSettings.ID_COLUMN)) {
       throw new BadInputException("Pass either --row-ids or --id-column, not both.");
     }
-    Column id =
-        numbered && !settings.isGiven(InputSettings.ID_COLUMN)
-            ? null
-            : id(", or --row-ids to number the rows");
-    Column vector = vector(id);
-    Projection projection =
-        new Projection(id, vector, attributes(), rawElement(vector, bits), bits);
-    source.check(projection);
-    return projection;
+    if (source instanceof VectorFileSource
+        && (settings.isGiven(InputSettings.ID_COLUMN)
+            || settings.isGiven(InputSettings.ATTRIBUTES))) {
+      throw refusal(
+          "holds only vectors. For ids and attributes, add an --input of Parquet files that have the same rows in the same order.");
+    }
+    Column id = numbered ? null : id(", or --row-ids to number the rows");
+    List<Column> attributes = attributes();
+    List<Column> taken = new ArrayList<>(attributes);
+    if (id != null) {
+      taken.add(id);
+    }
+    Column vector =
+        settings.isGiven(InputSettings.VECTOR_COLUMN) ? namedVector(taken) : onlyVector(taken);
+    ColumnKind kind = vector.kind();
+    if (!kind.isVector() && !kind.mayBeVector() && kind != ColumnKind.NULL) {
+      throw refusal(
+          "can't take its vectors from "
+              + vector
+              + ": vectors are lists of numbers, Spark vectors, text or bytes.");
+    }
+    source.schemas().requireEverywhere(id);
+    source.schemas().requireEverywhere(vector);
+    return new Projection(id, vector, attributes, Packing.NONE);
+  }
+
+  boolean hasIdColumn() {
+    return settings.isGiven(InputSettings.ID_COLUMN)
+        || !matches("id").isEmpty()
+        || !matches("_id").isEmpty();
   }
 
   /** The id column of a list of ids, which may have any name if it is the only column. */
   Column idAlone() {
     // Without a header, the first id would be taken for the column's name, and its row would stay.
-    if (Sources.format(settings).filter(TextFiles.CSV::equalsIgnoreCase).isPresent()
-        && settings.all(InputSettings.READ_OPTION).stream()
-            .noneMatch(option -> option.regionMatches(true, 0, "header=", 0, 7))) {
+    if (isCsv() && !Sources.readOptions(settings).containsKey("header")) {
       return id(", or --read-option header=false if the first line is an id");
     }
     boolean obvious = columns.size() == 1 && !settings.isGiven(InputSettings.ID_COLUMN);
@@ -79,60 +101,49 @@ final class ColumnChoice {
     return column;
   }
 
-  private Column vector(@Nullable Column id) {
-    if (settings.isGiven(InputSettings.VECTOR_COLUMN)) {
-      String name = settings.get(InputSettings.VECTOR_COLUMN);
-      List<Column> fields = where(column -> isInStruct(column, name) && column.kind().isVector());
-      Column column =
-          fields.size() == 1 && matches(name).isEmpty()
-              ? fields.get(0)
-              : named(InputSettings.VECTOR_COLUMN, name);
-      ColumnKind kind = column.kind();
-      if (!kind.isVector() && !kind.mayBeVector() && kind != ColumnKind.NULL) {
-        throw refusal(
-            "can't take its vectors from "
-                + column
-                + ": vectors are lists of numbers, Spark vectors, text or bytes.");
+  private Column namedVector(List<Column> taken) {
+    String name = settings.get(InputSettings.VECTOR_COLUMN);
+    if (!matches(name).isEmpty()) {
+      return named(InputSettings.VECTOR_COLUMN, name);
+    }
+    List<Column> fields =
+        where(
+            column ->
+                isInStruct(column, name)
+                    && (column.kind().isVector() || column.kind() == ColumnKind.NESTED_LIST));
+    if (fields.size() == 1) {
+      return fields.get(0);
+    } else if (name.contains(",")) {
+      List<Column> parts =
+          Stream.of(name.split(",", -1))
+              .map(part -> named(InputSettings.VECTOR_COLUMN, part.strip()))
+              .toList();
+      if (parts.stream().allMatch(VectorCandidates::mayBeDimension)) {
+        return DimensionColumns.of(name, parts);
       }
-      return column;
     }
-    List<Column> found = new ArrayList<>(where(column -> column.kind().isVector()));
-    List<Column> unsure = where(column -> column.kind().mayBeVector() && !column.equals(id));
-    found.addAll(FirstRows.withVectors(source, unsure));
-    if (found.isEmpty()) {
-      found.addAll(unsure.stream().filter(column -> column.kind() == ColumnKind.BYTES).toList());
-    }
+    VectorCandidates candidates = new VectorCandidates(source, taken);
+    Column group =
+        candidates.numberedGroups().stream()
+            .filter(column -> column.name().equalsIgnoreCase(name))
+            .findFirst()
+            .orElseGet(() -> named(InputSettings.VECTOR_COLUMN, name));
+    candidates.requireComplete(group);
+    return group;
+  }
+
+  private Column onlyVector(List<Column> taken) {
+    VectorCandidates candidates = new VectorCandidates(source, taken);
+    List<Column> found = candidates.all();
     if (found.size() > 1) {
       throw new BadInputException(
-          "%s has several columns of vectors: %s. Choose one with --vector-column."
-              .formatted(source.name(), Column.list(found)));
+          "%s has several columns of vectors, or that might be: %s. Choose one with --vector-column.%s"
+              .formatted(source.name(), Column.list(found), differences(found)));
     } else if (found.isEmpty()) {
       throw refusal("has no column that looks like vectors. Name it with --vector-column.");
     }
+    candidates.requireComplete(found.get(0));
     return found.get(0);
-  }
-
-  private ElementType rawElement(Column vector, boolean bits) {
-    if (settings.isGiven(InputSettings.ELEMENT_TYPE)) {
-      if (vector.kind() != ColumnKind.BYTES) {
-        throw new BadInputException(
-            "--element-type is for vectors of raw bytes, not for " + vector + ". Leave it out.");
-      }
-      return settings.get(InputSettings.ELEMENT_TYPE);
-    }
-    if (vector.kind() != ColumnKind.BYTES || bits) {
-      return ElementType.UINT8;
-    }
-    List<byte[]> first = FirstRows.values(source, vector);
-    return first.isEmpty()
-        ? ElementType.UINT8
-        : ElementGuess.of(first)
-            .orElseThrow(
-                () ->
-                    new BadInputException(
-                        "%s: column %s has %s raw bytes a row, which don't show what numbers they are. Pass --element-type float32, float16, float64, int8 or uint8."
-                            .formatted(
-                                source.name(), Fault.quote(vector.name()), first.get(0).length)));
   }
 
   private List<Column> attributes() {
@@ -188,6 +199,22 @@ final class ColumnChoice {
       return new NoVectorsException(source.name() + " has no rows.", 0);
     }
     return new BadInputException(
-        source.name() + " " + problem + "\nIts columns are " + Column.list(columns) + ".");
+        "%s %s\nIts columns%s are %s.%s"
+            .formatted(
+                source.name(),
+                problem,
+                isCsv() ? ", as its first line names them," : "",
+                Column.list(columns),
+                differences(columns)));
+  }
+
+  private String differences(List<Column> among) {
+    return source.schemas().differences(among).stream()
+        .map(line -> "\n" + line)
+        .collect(Collectors.joining());
+  }
+
+  private boolean isCsv() {
+    return Sources.format(settings).filter(TextSource.CSV::equalsIgnoreCase).isPresent();
   }
 }

@@ -4,24 +4,33 @@ import io.shardwright.format.AttributeType;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
+import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.model.CodecSettings;
+import io.shardwright.format.internal.plan.BuildProperties;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.jobs.internal.settings.Settings;
-import io.shardwright.spark.internal.input.CheckedBatches.Ledger;
+import io.shardwright.spark.internal.input.CheckedBatches.Listener;
+import io.shardwright.spark.internal.input.dataset.TextSource;
 import io.shardwright.spark.internal.input.source.Column;
 import io.shardwright.spark.internal.input.source.ColumnKind;
 import io.shardwright.spark.internal.input.source.Fault;
+import io.shardwright.spark.internal.input.source.FileOrder;
+import io.shardwright.spark.internal.input.source.Packing;
 import io.shardwright.spark.internal.input.source.Projection;
 import io.shardwright.spark.internal.input.source.RowCursor;
 import io.shardwright.spark.internal.input.source.Source;
+import io.shardwright.spark.internal.job.Progress;
 import io.shardwright.spark.internal.job.Session;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.Comparator;
 import java.util.EnumSet;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import org.apache.spark.TaskContext;
@@ -40,7 +49,11 @@ public final class Embeddings {
   private final RowRules rules;
   private final JavaRDD<RowCursor> cursors;
 
-  private Embeddings(Source source, RowRules rules, JavaRDD<RowCursor> cursors) {
+  private final List<String> warnings;
+
+  private Embeddings(
+      Source source, RowRules rules, JavaRDD<RowCursor> cursors, List<String> warnings) {
+    this.warnings = warnings;
     this.source = source;
     this.rules = rules;
     this.cursors = cursors;
@@ -57,7 +70,7 @@ public final class Embeddings {
       throw new BadInputException(
           "The rows are the DataFrame's. Leave out the options \"input\" and \"table\".");
     }
-    return open(Sources.of(rows), settings, metric);
+    return open(Sources.of(rows, settings), settings, metric);
   }
 
   /** Where an id falls in the order of sampling: uniform from 0 up to 1. */
@@ -67,14 +80,16 @@ public final class Embeddings {
 
   /** The same input, with row numbers that start at {@code first}. */
   public Embeddings withFirstRowId(long first) {
-    return new Embeddings(source, rules.withFirstRowId(first), cursors);
+    return new Embeddings(source, rules.withFirstRowId(first), cursors, warnings);
   }
 
   /**
    * The same input, with its attributes in the order and the types of an index. It is unchanged if
-   * a column is missing or to spare, or if its values can't be converted.
+   * a column is missing or to spare, or if its values can't be converted. Integer ids in text have
+   * no type of their own, and take the index's.
    */
-  public Embeddings withAttributesOf(AttributeSchema index) {
+  public Embeddings fittedTo(Manifest version) {
+    AttributeSchema index = version.attributes();
     Projection old = rules.projection();
     List<Column> columns = new ArrayList<>();
     for (int at = 0; at < index.size(); at++) {
@@ -88,18 +103,28 @@ public final class Embeddings {
     if (columns.size() != index.size() || columns.size() != old.attributes().size()) {
       return this;
     }
-    Projection ordered =
-        new Projection(old.id(), old.vector(), columns, old.rawElement(), old.bits());
+    Projection ordered = old.withAttributes(columns);
+    Set<IdType> integers = EnumSet.of(IdType.INT64, IdType.UINT64);
+    boolean takesIdType =
+        source instanceof TextSource
+            && !usesRowIds()
+            && integers.contains(idType())
+            && integers.contains(version.idType());
+    BitSet doubles = new BitSet();
+    for (int at = 0; at < index.size(); at++) {
+      doubles.set(at, BuildProperties.floatBits(version, at) == Double.SIZE);
+    }
     RowRules adapted =
         new RowRules(
             ordered,
             dim(),
             rules.metric(),
-            idType(),
+            takesIdType ? version.idType() : idType(),
             index,
+            doubles,
             rules.skipsBadRows(),
             rules.firstRowId());
-    return new Embeddings(source, adapted, cursors(source, ordered));
+    return new Embeddings(source, adapted, cursors(source, ordered), warnings);
   }
 
   /** pandas makes floats of integers that have a null, and gives no type to a column of nulls. */
@@ -113,7 +138,7 @@ public final class Embeddings {
   /** The same input, with ids that are text read as UUIDs, for which Spark has no type. */
   public Embeddings withTextAsUuids() {
     return idType() == IdType.STRING
-        ? new Embeddings(source, rules.withIdType(IdType.UUID), cursors)
+        ? new Embeddings(source, rules.withIdType(IdType.UUID), cursors, warnings)
         : this;
   }
 
@@ -143,19 +168,54 @@ public final class Embeddings {
     return cursors.getNumPartitions();
   }
 
-  /** What the user should know about how the input is read. */
-  public List<String> notes() {
+  /** The columns in use, as the properties of a new index. */
+  public Map<String, String> properties() {
+    Projection projection = rules.projection();
+    Map<String, String> properties = new HashMap<>();
+    properties.put(
+        BuildProperties.VECTOR_COLUMN, Objects.requireNonNull(projection.vector()).name());
+    if (projection.id() != null) {
+      properties.put(BuildProperties.ID_COLUMN, projection.id().name());
+    }
+    for (int at = 0; at < attributes().size(); at++) {
+      Column column = projection.attributes().get(at);
+      if (attributes().type(at) == AttributeType.FLOAT) {
+        properties.put(BuildProperties.FLOAT_BITS + at, Integer.toString(column.floatBits()));
+      }
+    }
+    return properties;
+  }
+
+  /** Tells the user how the input is read, and what is doubtful about that. */
+  public void report(Progress progress) {
+    notes().forEach(progress::note);
+    warnings.forEach(progress::warn);
+  }
+
+  List<String> warnings() {
+    return warnings;
+  }
+
+  List<String> notes() {
     List<String> notes = new ArrayList<>(source.notes());
     Projection projection = rules.projection();
     Column vector = Objects.requireNonNull(projection.vector());
-    if (vector.kind() == ColumnKind.BYTES && !projection.bits()) {
+    Packing packing = projection.packing();
+    source
+        .schemas()
+        .differences(projection.attributes())
+        .forEach(line -> notes.add(line + " It is null there."));
+    if (!vector.parts().isEmpty()) {
+      notes.add("Reading the vectors from " + vector.type() + ", in that order.");
+    } else if (!packing.bits()
+        && (vector.kind() == ColumnKind.BYTES || packing.unpacksIntegers())) {
       notes.add(
           "Reading the bytes of "
               + Fault.quote(vector.name())
               + " as "
               + dim()
               + " "
-              + projection.rawElement()
+              + packing.element()
               + " values.");
     }
     return notes;
@@ -178,7 +238,7 @@ public final class Embeddings {
                 cursor,
                 checks,
                 id -> share >= 1 || sampleRank(Ids.hash(id), seed) < share,
-                Ledger.NONE));
+                Listener.NONE));
   }
 
   /**
@@ -208,12 +268,12 @@ public final class Embeddings {
   /** A source's cursors, which close when their task ends, however it ends. */
   static JavaRDD<RowCursor> cursors(Source source, Projection projection) {
     return source
-        .cursors(projection)
+        .cursors(DimensionColumns.stored(projection))
         .map(
             cursor -> {
               TaskContext.get()
                   .addTaskCompletionListener((TaskCompletionListener) task -> cursor.close());
-              return cursor;
+              return DimensionColumns.gather(cursor, projection);
             });
   }
 
@@ -221,13 +281,22 @@ public final class Embeddings {
     if (source.isKnownEmpty()) {
       throw new NoVectorsException(source.name() + " has no rows.", 0);
     }
-    Projection projection = new ColumnChoice(source, settings).projection(metric == Metric.HAMMING);
-    Column id = projection.id();
-    List<Column> attributes = projection.attributes();
+    Projection chosen = new ColumnChoice(source, settings).projection();
+    Column id = chosen.id();
+    Column vector = Objects.requireNonNull(chosen.vector());
+    List<Column> attributes = chosen.attributes();
+    PackingChoice packing = PackingChoice.of(source, vector, settings, metric == Metric.HAMMING);
+    Projection projection = new Projection(id, vector, attributes, packing.packing());
+    boolean skipsBadRows = settings.get(InputSettings.BAD_ROWS) == InputSettings.BadRows.SKIP;
+    List<String> warnings = new ArrayList<>(packing.warnings());
+    if (id == null && !settings.isGiven(InputSettings.FILE_ORDER)) {
+      FileOrder.doubt(source.fileNames())
+          .ifPresent(doubt -> warnings.add("The ids are row numbers, and " + doubt));
+    }
     RowRules rules =
         new RowRules(
             projection,
-            dimOf(source, projection),
+            dimOf(source, vector, packing.packing(), skipsBadRows),
             metric,
             id == null ? IdType.INT64 : Objects.requireNonNull(id.kind().idType()),
             new AttributeSchema(
@@ -235,15 +304,23 @@ public final class Embeddings {
                 attributes.stream()
                     .map(column -> Objects.requireNonNull(column.kind().attributeType()))
                     .toList()),
-            settings.get(InputSettings.BAD_ROWS) == InputSettings.BadRows.SKIP,
+            new BitSet(),
+            skipsBadRows,
             0);
-    return new Embeddings(source, rules, cursors(source, projection));
+    return new Embeddings(source, rules, cursors(source, projection), warnings);
   }
 
-  private static int dimOf(Source source, Projection projection) {
-    long dim = FirstRows.dim(source, projection);
-    String column = "column " + Fault.quote(Objects.requireNonNull(projection.vector()).name());
-    if (dim == 0) {
+  private static int dimOf(Source source, Column vector, Packing packing, boolean skipsBadRows) {
+    FirstRows.Vectors first = FirstRows.vectors(source, vector, packing);
+    long dim = first.dim();
+    String column = "column " + Fault.quote(vector.name());
+    Fault fault = first.fault();
+    if (fault != null
+        && (Fault.MATRIX.equals(fault) ? dim > CodecSettings.MAX_DIM : dim == 0 && !skipsBadRows)) {
+      throw new BadInputException(
+          "%s: %s holds no vector: a row has %s in it. Check --vector-column, and how the vectors were saved."
+              .formatted(source.name(), column, fault.found()));
+    } else if (dim == 0) {
       throw new NoVectorsException(
           source.name()
               + (source.rows() == 0
@@ -257,7 +334,7 @@ public final class Embeddings {
                   source.name(),
                   column,
                   dim,
-                  projection.bits() ? "bits" : "values",
+                  packing.bits() ? "bits" : "values",
                   CodecSettings.MAX_DIM));
     }
     return (int) dim;

@@ -1,49 +1,71 @@
 package io.shardwright.spark.internal.input;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.spark.internal.input.source.Column;
-import io.shardwright.spark.internal.input.source.ColumnKind;
+import io.shardwright.spark.internal.input.source.Fault;
+import io.shardwright.spark.internal.input.source.Packing;
 import io.shardwright.spark.internal.input.source.Projection;
 import io.shardwright.spark.internal.input.source.RawRow;
-import io.shardwright.spark.internal.input.source.RawVector;
 import io.shardwright.spark.internal.input.source.RowCursor;
 import io.shardwright.spark.internal.input.source.Source;
-import io.shardwright.spark.internal.input.source.VectorText;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** What the first rows of an input tell the driver that its schema does not. */
 final class FirstRows {
-  private static final float[] NO_ROOM = new float[0];
+  /** Room for the longest vector that can be indexed, as a list of the bytes of float64. */
+  private static final int ROOM = CodecSettings.MAX_DIM * Double.BYTES;
 
-  /** Without brackets, fewer numbers than this are more likely a date or a phone number. */
-  private static final int LEAST_BARE_NUMBERS = 8;
+  /**
+   * The first vectors that are not empty.
+   *
+   * @param values those of the rows without a fault
+   * @param dim the commonest length, so that one bad row can't decide it; or 0
+   * @param fault the first thing wrong with a row, other than that it has no vector
+   */
+  record Vectors(List<float[]> values, long dim, @Nullable Fault fault) {}
 
   private FirstRows() {}
 
-  /** The commonest length of the first vectors, so that one bad row can't decide it; or 0. */
-  static long dim(Source source, Projection projection) {
+  static Vectors vectors(Source source, Column column, Packing packing) {
+    Projection projection = Projection.ofVectors(column, packing);
+    Column filled = column.parts().isEmpty() ? column : column.parts().get(0);
     Map<Long, Integer> rowsOfLength = new LinkedHashMap<>();
-    RawRow row = new RawRow(projection.vectorOnly());
-    try (RowCursor cursor = source.head(projection.vectorOnly(), projection.vector())) {
+    List<float[]> values = new ArrayList<>();
+    Fault first = null;
+    float[] room = new float[ROOM];
+    RawRow row = new RawRow(projection);
+    try (RowCursor cursor =
+        DimensionColumns.gather(
+            source.head(DimensionColumns.stored(projection), filled), projection)) {
       for (int seen = 0; seen < Source.HEAD_ROWS; ) {
-        row.vector.reset(NO_ROOM, 0, 0);
+        row.vector.reset(room, 0, ROOM);
         if (!cursor.next(row)) {
           break;
         }
-        if (row.vector.length() > 0) {
-          rowsOfLength.merge(row.vector.length(), 1, Integer::sum);
+        Fault fault = row.vector.fault();
+        long length = row.vector.length();
+        first = first == null && fault != null && !fault.reason().isAbsence() ? fault : first;
+        if (length > 0) {
+          rowsOfLength.merge(length, 1, Integer::sum);
           seen++;
+          if (fault == null && length <= ROOM) {
+            values.add(Arrays.copyOf(room, (int) length));
+          }
         }
       }
     }
-    return rowsOfLength.entrySet().stream()
-        .max(Map.Entry.comparingByValue())
-        .map(Map.Entry::getKey)
-        .orElse(0L);
+    long dim =
+        rowsOfLength.entrySet().stream()
+            .max(Map.Entry.comparingByValue())
+            .map(Map.Entry::getKey)
+            .orElse(0L);
+    return new Vectors(values, dim, first);
   }
 
   static boolean exist(Source source) {
@@ -68,12 +90,12 @@ final class FirstRows {
     return values;
   }
 
-  /** Those of some columns of text or bytes whose first rows hold vectors. */
-  static List<Column> withVectors(Source source, List<Column> columns) {
+  /** What the first rows have in some columns of text or bytes, empty values left out. */
+  static Map<Column, List<byte[]>> values(Source source, List<Column> columns) {
+    Map<Column, List<byte[]>> values = new HashMap<>();
     if (columns.isEmpty()) {
-      return columns;
+      return values;
     }
-    Map<Column, List<byte[]>> values = new LinkedHashMap<>();
     Projection projection = Projection.ofValues(columns);
     RawRow row = new RawRow(projection);
     try (RowCursor cursor = source.head(projection, null)) {
@@ -85,33 +107,6 @@ final class FirstRows {
         }
       }
     }
-    return columns.stream()
-        .filter(column -> areVectors(column, values.getOrDefault(column, List.of())))
-        .toList();
-  }
-
-  private static boolean areVectors(Column column, List<byte[]> values) {
-    if (values.isEmpty()) {
-      return false;
-    }
-    if (column.kind() == ColumnKind.BYTES) {
-      return ElementGuess.of(values).isPresent();
-    }
-    RawVector vector = new RawRow(Projection.ofValues(List.of())).vector;
-    int votes = 0;
-    for (byte[] value : values) {
-      String text = new String(value, UTF_8).strip();
-      vector.reset(NO_ROOM, 0, 0);
-      VectorText.parse(text, vector);
-      if (vector.fault() == null
-          && vector.length() >= (VectorText.isBracketed(text) ? 1 : LEAST_BARE_NUMBERS)) {
-        votes++;
-      } else if (vector.fault() == null
-          ? vector.length() > 0
-          : !vector.fault().reason().isAbsence()) {
-        votes--;
-      }
-    }
-    return votes > 0;
+    return values;
   }
 }

@@ -3,6 +3,7 @@ package io.shardwright.spark.internal.input;
 import io.shardwright.datasets.internal.ElementType;
 import io.shardwright.jobs.internal.settings.Setting;
 import io.shardwright.jobs.internal.settings.SettingGroup;
+import io.shardwright.spark.internal.input.source.FileOrder;
 
 /** Where the rows are, and how to read them. */
 public final class InputSettings {
@@ -10,6 +11,14 @@ public final class InputSettings {
   public enum BadRows {
     FAIL,
     SKIP
+  }
+
+  /** How an int8 stands for a byte of bits. */
+  public enum SignedBytes {
+    /** The same eight bits, as NumPy's astype leaves them. */
+    WRAPPED,
+    /** The byte minus 128, as the "binary" precision of sentence-transformers stores it. */
+    OFFSET
   }
 
   public static final SettingGroup GROUP = new SettingGroup("Input");
@@ -29,6 +38,16 @@ public final class InputSettings {
   public static final Setting<String> READ_OPTION =
       GROUP.texts(
           "read-option", "KEY=VALUE", "An option for --format or --table. May be repeated.");
+  public static final Setting<Boolean> IGNORE_TABLE_LOG =
+      GROUP.toggle(
+          "ignore-table-log",
+          "Read the files of a Delta, Iceberg or Hudi table or of a stream as they lie, deleted rows included.");
+  public static final Setting<FileOrder> FILE_ORDER =
+      GROUP.choice(
+          "file-order",
+          FileOrder.class,
+          FileOrder.NAME,
+          "The order in which files are numbered: by name, part_10 comes before part_2.");
   public static final Setting<String> ID_COLUMN =
       GROUP.text(
           "id-column", "NAME", "The ids: integers, UUIDs or text. By default id, or else _id.");
@@ -38,13 +57,19 @@ public final class InputSettings {
       GROUP.text(
           "vector-column",
           "NAME",
-          "The vectors; a.b for a field of a struct. By default the only column of vectors.");
+          "The vectors; a.b for a field of a struct, d* for the columns d0, d1, ... By default the only column of vectors.");
   public static final Setting<ElementType> ELEMENT_TYPE =
       GROUP.choice(
           "element-type",
           ElementType.class,
           null,
-          "The little-endian numbers in vectors of raw bytes, where the bytes don't show it.");
+          "The little-endian numbers in vectors of raw bytes, or of bytes stored as integers.");
+  public static final Setting<SignedBytes> SIGNED_BYTES =
+      GROUP.choice(
+          "signed-bytes",
+          SignedBytes.class,
+          SignedBytes.WRAPPED,
+          "Under hamming, whether an int8 has the bits themselves, or is the byte minus 128.");
 
   public static final Setting<BadRows> BAD_ROWS =
       GROUP.choice(

@@ -39,7 +39,7 @@ public final class Scan {
               TaskContext.get()
                   .addTaskCompletionListener((TaskCompletionListener) task -> writer.close());
               return new CheckedBatches(
-                  only.next(), rules, id -> true, new TaskLedger(partition, writer, tallies));
+                  only.next(), rules, id -> true, new TaskListener(partition, writer, tallies));
             },
             false);
   }
@@ -89,13 +89,13 @@ public final class Scan {
     return total;
   }
 
-  private static final class TaskLedger implements CheckedBatches.Ledger {
+  private static final class TaskListener implements CheckedBatches.Listener {
     private final int partition;
     private final SetAsideWriter writer;
     private final CollectionAccumulator<Tuple2<Integer, Tally>> reports;
     private final Map<String, Long> counts = new TreeMap<>();
 
-    TaskLedger(
+    TaskListener(
         int partition,
         SetAsideWriter writer,
         CollectionAccumulator<Tuple2<Integer, Tally>> reports) {

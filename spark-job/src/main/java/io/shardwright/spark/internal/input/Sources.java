@@ -5,24 +5,35 @@ import io.shardwright.format.BadInputException;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.dataset.DatasetSource;
 import io.shardwright.spark.internal.input.dataset.SparkFailures;
+import io.shardwright.spark.internal.input.dataset.SparkFiles;
+import io.shardwright.spark.internal.input.dataset.TextSource;
 import io.shardwright.spark.internal.input.files.FileListing;
+import io.shardwright.spark.internal.input.files.FileSource;
 import io.shardwright.spark.internal.input.files.InputFile;
+import io.shardwright.spark.internal.input.files.PairedSource;
 import io.shardwright.spark.internal.input.files.VectorFileSource;
 import io.shardwright.spark.internal.input.parquet.ParquetSource;
+import io.shardwright.spark.internal.input.source.FileOrder;
 import io.shardwright.spark.internal.input.source.Source;
 import io.shardwright.spark.internal.job.Session;
-import java.util.LinkedHashMap;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Supplier;
 import org.apache.spark.SparkThrowable;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
 
 /** Finds the source that the settings name. */
 final class Sources {
+  /** The formats whose rows are simply those of their files, as with text. */
+  private static final Set<String> PLAIN_FORMATS = Set.of("parquet", "orc", "avro");
+
   private Sources() {}
 
   static Source open(Session spark, Settings settings) {
@@ -33,14 +44,19 @@ final class Sources {
             "--table goes in place of --input and --format, not with them.");
       }
       String table = settings.get(InputSettings.TABLE);
-      return scanned(
-          "Table " + table,
-          false,
-          () -> spark.sql().read().options(readOptions(settings)).table(table));
+      String name = "Table " + table;
+      return explained(
+          name,
+          () ->
+              new DatasetSource(
+                  spark.sql().read().options(readOptions(settings)).table(table),
+                  name,
+                  settings.get(InputSettings.FILE_ORDER)));
     }
     Optional<String> format = format(settings);
     if (format.isPresent()) {
-      return formatted(spark, format.get(), paths, readOptions(settings));
+      String name = paths.isEmpty() ? "The " + format.get() + " source" : String.join(", ", paths);
+      return explained(name, () -> formatted(spark.sql(), name, format.get(), settings));
     }
     if (paths.isEmpty()) {
       throw new BadInputException("Name the rows to read, with --input PATH or --table NAME.");
@@ -48,51 +64,81 @@ final class Sources {
     if (settings.isGiven(InputSettings.READ_OPTION)) {
       throw new BadInputException("--read-option needs --format or --table.");
     }
-    return files(spark, new FileListing(spark, paths));
+    return files(spark, settings);
   }
 
   /** The Spark data source that the settings name, or that the input's extension does. */
   static Optional<String> format(Settings settings) {
     return settings
         .find(InputSettings.FORMAT)
-        .or(() -> TextFiles.formatOf(settings.all(InputSettings.INPUT)));
+        .or(() -> TextSource.formatOf(settings.all(InputSettings.INPUT)));
+  }
+
+  static Source of(Dataset<Row> rows, Settings settings) {
+    return new DatasetSource(rows, "The DataFrame", settings.get(InputSettings.FILE_ORDER));
+  }
+
+  static FileListing listing(Session spark, Settings settings) {
+    return new FileListing(
+        spark,
+        settings.all(InputSettings.INPUT),
+        settings.get(InputSettings.FILE_ORDER),
+        !settings.get(InputSettings.IGNORE_TABLE_LOG));
   }
 
   private static Source formatted(
-      Session spark, String format, List<String> paths, Map<String, String> options) {
-    String name = paths.isEmpty() ? "The " + format + " source" : String.join(", ", paths);
-    String[] all = paths.toArray(new String[0]);
+      SparkSession spark, String name, String format, Settings settings) {
+    List<String> paths = settings.all(InputSettings.INPUT);
+    Map<String, String> options = readOptions(settings);
+    FileOrder order = settings.get(InputSettings.FILE_ORDER);
     String kind = format.toLowerCase(Locale.ROOT);
-    return TextFiles.isText(kind)
-        ? scanned(
-            name,
-            !kind.equals(TextFiles.JSON),
-            () -> TextFiles.load(spark.sql(), kind, all, options))
-        : scanned(name, false, () -> spark.sql().read().options(options).format(format).load(all));
+    boolean isText = TextSource.isText(kind);
+    if (!paths.isEmpty() && (isText || PLAIN_FORMATS.contains(kind))) {
+      SparkFiles files = new SparkFiles(spark, paths, options);
+      if (!settings.get(InputSettings.IGNORE_TABLE_LOG)) {
+        files.refuseTables(isText);
+      }
+      if (isText) {
+        return TextSource.open(spark, files, kind, options, order);
+      }
+    }
+    try {
+      return new DatasetSource(
+          spark.read().options(options).format(format).load(paths.toArray(new String[0])),
+          name,
+          order);
+    } catch (Exception e) { // Scala throws checked exceptions without declaring them.
+      if (String.valueOf(e.getMessage()).contains("Failed to find")) {
+        throw SparkFailures.unknownFormat(format, e);
+      }
+      throw e;
+    }
   }
 
-  static Source of(Dataset<Row> rows) {
-    return new DatasetSource(rows, "The DataFrame", false);
-  }
-
-  private static Source files(Session spark, FileListing listing) {
-    List<InputFile> matrices =
-        listing.files().stream()
-            .filter(file -> VectorFormat.find(file.name()).isPresent())
-            .toList();
+  private static Source files(Session spark, Settings settings) {
+    FileListing listing = listing(spark, settings);
+    List<InputFile> matrices = new ArrayList<>();
+    List<InputFile> tables = new ArrayList<>();
+    listing
+        .files()
+        .forEach(
+            file -> (VectorFormat.find(file.name()).isPresent() ? matrices : tables).add(file));
     if (matrices.isEmpty()) {
-      return new ParquetSource(spark, listing);
+      return new ParquetSource(spark, listing, tables);
     }
-    if (matrices.size() < listing.files().size()) {
-      throw new BadInputException(
-          "%s is a vector file, but not all of %s is. Name either Parquet or vector files."
-              .formatted(matrices.get(0).name(), listing.name()));
-    }
-    return new VectorFileSource(spark, listing);
+    FileSource vectors = new VectorFileSource(spark, listing, matrices);
+    return tables.isEmpty()
+        ? vectors
+        : new PairedSource(
+            spark,
+            vectors,
+            new ParquetSource(spark, listing, tables),
+            settings.isGiven(InputSettings.FILE_ORDER));
   }
 
-  private static Map<String, String> readOptions(Settings settings) {
-    Map<String, String> options = new LinkedHashMap<>();
+  /** The keys match in any letter case, as Spark's do. */
+  static Map<String, String> readOptions(Settings settings) {
+    Map<String, String> options = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
     for (String option : settings.all(InputSettings.READ_OPTION)) {
       int equals = option.indexOf('=');
       if (equals <= 0) {
@@ -103,9 +149,10 @@ final class Sources {
     return options;
   }
 
-  private static Source scanned(String name, boolean lenientText, Supplier<Dataset<Row>> load) {
+  /** Runs something that makes Spark open the input. */
+  static <T> T explained(String name, Supplier<T> open) {
     try {
-      return new DatasetSource(load.get(), name, lenientText);
+      return open.get();
     } catch (Exception e) { // Scala throws checked exceptions without declaring them.
       if (e instanceof SparkThrowable) {
         throw SparkFailures.refusal(name, e);

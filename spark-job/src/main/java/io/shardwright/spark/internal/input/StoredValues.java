@@ -13,6 +13,7 @@ import java.nio.charset.CharacterCodingException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,10 +21,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class StoredValues {
   /** A value that an index can't keep. The message completes "the row has ...". */
-  static final class Unfit extends Exception {
+  static final class UnstorableException extends Exception {
     private static final long serialVersionUID = 1L;
 
-    Unfit(String found) {
+    UnstorableException(String found) {
       super(found, null, false, false);
     }
   }
@@ -33,23 +34,29 @@ final class StoredValues {
 
   private static final double EXACT_FLOATS = 0x1p24;
 
+  /** Without an exponent, 17.000 may be seventeen thousand. */
+  private static final Pattern PRINTED_FLOAT =
+      Pattern.compile("-?\\d{1,20}\\.(0|00|0{4,20}|\\d{1,30}[eE]\\+?\\d{1,2})");
+
   private StoredValues() {}
 
   static boolean isNull(@Nullable Object id) {
     return id == null || (id instanceof Number number && Double.isNaN(number.doubleValue()));
   }
 
-  static byte[] id(Object value, IdType type) throws Unfit {
+  static byte[] id(Object value, IdType type) throws UnstorableException {
     if (value instanceof byte[] bytes) {
       if (bytes.length > Ids.MAX_BYTES) {
-        throw new Unfit(
+        throw new UnstorableException(
             "an id of " + bytes.length + " bytes, over the limit of " + Ids.MAX_BYTES + ",");
       }
       String text = text(bytes);
       byte[] id =
-          type == IdType.STRING ? bytes : Ids.parse(type, withoutZeroFraction(text.strip()));
+          type == IdType.STRING
+              ? bytes
+              : Ids.parse(type, type == IdType.UUID ? text.strip() : asInteger(text.strip()));
       if (id == null) {
-        throw new Unfit(Fault.quote(text) + ", which is no " + name(type) + ",");
+        throw new UnstorableException(Fault.quote(text) + ", which is no " + name(type) + ",");
       }
       return id;
     }
@@ -59,15 +66,17 @@ final class StoredValues {
     if (value instanceof UUID uuid && type == IdType.UUID) {
       return Ids.of(uuid);
     } else if (value instanceof UUID || type == IdType.UUID) {
-      throw new Unfit(value + ", which is no " + name(type) + ",");
+      throw new UnstorableException(value + ", which is no " + name(type) + ",");
     }
     return Ids.of(integer(value, type));
   }
 
-  static @Nullable Object attribute(@Nullable Object value, AttributeType type) throws Unfit {
+  static @Nullable Object attribute(@Nullable Object value, AttributeType type)
+      throws UnstorableException {
     if (value instanceof byte[] bytes) {
       if (type != AttributeType.STRING && type != AttributeType.STRING_LIST) {
-        throw new Unfit(Fault.quote(text(bytes)) + ", which is not of the column's type,");
+        throw new UnstorableException(
+            Fault.quote(text(bytes)) + ", which is not of the column's type,");
       }
       return text(bytes);
     } else if (value instanceof List<?> elements) {
@@ -87,12 +96,23 @@ final class StoredValues {
     return id instanceof byte[] bytes ? new String(bytes, UTF_8) : id.toString();
   }
 
-  /** Pandas writes 17 as 17.0 where an id is missing. Up to 15 digits, a double was exact. */
-  private static String withoutZeroFraction(String id) {
-    return id.endsWith(".0") && id.length() <= 17 ? id.substring(0, id.length() - 2) : id;
+  /**
+   * Pandas writes 17 as 17.0 where an id is missing, and NumPy's savetxt as 1.700e+01. A
+   * spreadsheet's 1.23457E+11 has lost digits, and so is left to be refused.
+   */
+  private static String asInteger(String id) {
+    if (id.indexOf('.') < 0 || !PRINTED_FLOAT.matcher(id).matches()) {
+      return id;
+    }
+    BigDecimal number = new BigDecimal(id);
+    boolean isExact =
+        number.scale() >= 0
+            && number.stripTrailingZeros().scale() <= 0
+            && Math.abs(number.doubleValue()) < EXACT_DOUBLES;
+    return isExact ? number.toBigInteger().toString() : id;
   }
 
-  private static long integer(Object value, IdType type) throws Unfit {
+  private static long integer(Object value, IdType type) throws UnstorableException {
     if (value instanceof Long integer && (integer >= 0 || type == IdType.INT64)) {
       return integer;
     }
@@ -102,12 +122,12 @@ final class StoredValues {
             ? whole.bitLength() < Long.SIZE
             : whole.signum() >= 0 && whole.bitLength() <= Long.SIZE;
     if (!fits) {
-      throw new Unfit(whole + ", which is no " + name(type) + ",");
+      throw new UnstorableException(whole + ", which is no " + name(type) + ",");
     }
     return whole.longValue();
   }
 
-  private static BigInteger whole(Object value) throws Unfit {
+  private static BigInteger whole(Object value) throws UnstorableException {
     if (value instanceof Long integer) {
       return BigInteger.valueOf(integer);
     } else if (value instanceof BigDecimal decimal) {
@@ -121,17 +141,17 @@ final class StoredValues {
         return BigInteger.valueOf((long) real);
       }
     }
-    throw new Unfit(value + ", which is not an exact integer,");
+    throw new UnstorableException(value + ", which is not an exact integer,");
   }
 
-  private static String text(byte[] bytes) throws Unfit {
+  private static String text(byte[] bytes) throws UnstorableException {
     String text = new String(bytes, UTF_8);
     try {
       return text.indexOf('\ufffd') < 0
           ? text
           : UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
     } catch (CharacterCodingException e) {
-      throw new Unfit("bytes that are not UTF-8 text");
+      throw new UnstorableException("bytes that are not UTF-8 text");
     }
   }
 

@@ -1,9 +1,12 @@
 package io.shardwright.spark.internal.update;
 
-import io.shardwright.format.IdType;
+import io.shardwright.format.internal.manifest.Manifest;
+import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.format.internal.update.RowChange;
+import io.shardwright.format.internal.update.ShardSet;
 import io.shardwright.format.internal.update.Update;
+import io.shardwright.spark.internal.input.InputIds;
 import io.shardwright.spark.internal.job.JobContext;
 import java.util.function.Function;
 import org.apache.spark.api.java.JavaRDD;
@@ -12,12 +15,21 @@ import org.apache.spark.api.java.JavaRDD;
 public final class Delete {
   private Delete() {}
 
-  /** Deletes the ids that {@code source} reads for the index's id type. */
-  public static Outcome run(JobContext job, Function<IdType, JavaRDD<byte[]>> source) {
+  /** Deletes the ids that {@code source} reads with the index's reader of ids. */
+  public static Outcome run(JobContext job, Function<InputIds, JavaRDD<byte[]>> source) {
     try (SparkWorkspace work = SparkWorkspace.of(job)) {
       Update update = work.update("delete");
       return update.run(
-          base -> RowChange.commit(update, base, null, work.ids(source.apply(base.idType()))));
+          base ->
+              RowChange.commit(
+                  update, base, null, work.ids(source.apply(reader(job, work.folder(), base)))));
     }
+  }
+
+  static InputIds reader(JobContext job, Storage folder, Manifest version) {
+    return new InputIds(
+        job.session(),
+        version.idType(),
+        ids -> !ShardSet.of(folder, version).candidates(ids).isEmpty());
   }
 }

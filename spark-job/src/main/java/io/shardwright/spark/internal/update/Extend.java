@@ -1,6 +1,5 @@
 package io.shardwright.spark.internal.update;
 
-import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
 import io.shardwright.format.ShardwrightException;
 import io.shardwright.format.internal.encode.ShardRanges;
@@ -61,7 +60,7 @@ public final class Extend {
             CompatibilityCheck fit = new CompatibilityCheck(work.folder().location(), base);
             fit.label(label());
             Model model = ModelFile.read(work.folder(), base);
-            IdSource gone = work.ids(idsToDelete(base.idType()));
+            IdSource gone = work.ids(idsToDelete(Delete.reader(job, work.folder(), base)));
             Embeddings input = open(source, fit, model);
             Addition rows = input == null ? null : write(work.draft(), base, model, input);
             return RowChange.commit(update, base, rows, gone);
@@ -74,11 +73,11 @@ public final class Extend {
     return rowsByDevice;
   }
 
-  private JavaRDD<byte[]> idsToDelete(IdType type) {
+  private JavaRDD<byte[]> idsToDelete(InputIds reader) {
     JavaRDD<byte[]> ids =
-        deletes == null ? job.sparkContext().emptyRDD() : InputIds.of(deletes, settings, type);
+        deletes == null ? job.sparkContext().emptyRDD() : reader.of(deletes, settings);
     List<String> paths = settings.all(UpdateSettings.DELETES);
-    return paths.isEmpty() ? ids : ids.union(InputIds.beside(job.session(), settings, paths, type));
+    return paths.isEmpty() ? ids : ids.union(reader.beside(settings, paths));
   }
 
   /** The input, or null if it is empty: a night with nothing new is no failure. */
@@ -100,8 +99,8 @@ public final class Extend {
       }
       return null;
     }
-    input.notes().forEach(job.progress()::note);
-    input = input.withAttributesOf(base.attributes()).withFirstRowId(base.nextRowId());
+    input.report(job.progress());
+    input = input.fittedTo(base).withFirstRowId(base.nextRowId());
     fit.dimension(model.settings().dim(), input.dim());
     fit.idType(input.idType());
     fit.attributes(input.attributes());

@@ -32,6 +32,7 @@ public final class UpdateSettings {
               InputSettings.TABLE,
               InputSettings.FORMAT,
               InputSettings.READ_OPTION,
+              InputSettings.IGNORE_TABLE_LOG,
               InputSettings.ID_COLUMN);
 
   private static final SettingGroup SOURCES = new SettingGroup("Merge");

@@ -129,18 +129,13 @@ class FoldersTest {
     assertThatThrownBy(() -> open(folder, "vector-column", "embedding"))
         .hasMessageContaining(other + " has no column \"embedding\"");
     assertRefused("several columns of vectors");
+    assertRefused(
+        other + " has the column \"embedding.values\", and " + folder.resolve("a.parquet"));
     Files.delete(other);
     copy("pages/none.parquet", "b.parquet");
     assertRefused("\"id\" (int64, but string in " + other + ")");
     copy("float32.npy", "c.npy");
     assertRefused("Name either Parquet or vector files");
-  }
-
-  @Test
-  void aTablesFolderIsNotTakenForItsFiles() throws IOException {
-    copy("float32/list.parquet", "a.parquet");
-    Files.createDirectory(folder.resolve("_delta_log"));
-    assertRefused("--format delta");
   }
 
   @Test
@@ -156,14 +151,9 @@ class FoldersTest {
   @Test
   void idsAloneAreConvertedToTheIndexsType() {
     String file = FIXTURES.resolve("pages/none.parquet").toString();
-    List<byte[]> ids =
-        InputIds.read(Session.of(TestSpark.session()), settings("input", file), IdType.INT64)
-            .collect();
+    List<byte[]> ids = Inputs.idReader(IdType.INT64).read(settings("input", file)).collect();
     assertThat(ids).map(id -> Ids.toText(IdType.INT64, id)).isEqualTo(numbers(0, 90));
-    assertThatThrownBy(
-            () ->
-                InputIds.read(Session.of(TestSpark.session()), settings("input", file), IdType.UUID)
-                    .count())
+    assertThatThrownBy(() -> Inputs.idReader(IdType.UUID).read(settings("input", file)).count())
         .hasMessageContaining("row 0 has \"0\", which is no UUID");
   }
 

@@ -70,6 +70,14 @@ public final class Inputs {
         metric);
   }
 
+  /** Reads ids for an index that has these. */
+  static InputIds idReader(IdType type, String... inIndex) {
+    return new InputIds(
+        Session.of(TestSpark.session()),
+        type,
+        ids -> ids.stream().anyMatch(id -> List.of(inIndex).contains(Ids.toText(type, id))));
+  }
+
   static List<Read> rows(Embeddings input) {
     return rows(input, input.rows());
   }

@@ -9,23 +9,18 @@ import static io.shardwright.spark.internal.input.Inputs.truth;
 import static io.shardwright.spark.internal.input.Inputs.vectors;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import io.shardwright.format.BadInputException;
-import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.spark.TestSpark;
 import io.shardwright.spark.internal.input.Inputs.Read;
 import io.shardwright.spark.internal.job.Session;
 import java.io.IOException;
-import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
 import org.apache.spark.SparkConf;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -35,8 +30,6 @@ import org.apache.spark.sql.types.StructType;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.Arguments;
-import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class SparkSourcesTest {
@@ -45,7 +38,16 @@ class SparkSourcesTest {
   @TempDir Path folder;
 
   @ParameterizedTest
-  @ValueSource(strings = {"float64", "bytes", "text-json", "struct", "odd-names"})
+  @ValueSource(
+      strings = {
+        "float64",
+        "bytes",
+        "text-json",
+        "struct",
+        "odd-names",
+        "axis-batch",
+        "axis-column"
+      })
   void sparksScanGivesTheSameRows(String layout) {
     List<Read> rows = rows(open("float32/" + layout + ".parquet", "format", "parquet"));
     assertThat(vectors(rows)).isDeepEqualTo(truth("float32"));
@@ -54,16 +56,14 @@ class SparkSourcesTest {
 
   /** The setting comes too late for Spark to load the plugin, but the job sees it. */
   @Test
-  void withTheRapidsPluginPlainParquetGoesThroughSparksScan() {
+  void withTheRapidsPluginParquetGoesThroughSparksScanOnlyOnRequest() {
     SparkConf conf = TestSpark.session().sparkContext().conf();
     conf.set("spark.plugins", "com.nvidia.spark.SQLPlugin");
     try {
-      Embeddings plain = open("float32/pandas.parquet");
-      assertThat(plain.rows().toDebugString()).contains("FileScanRDD");
-      assertThat(vectors(rows(plain))).isDeepEqualTo(truth("float32"));
-      Embeddings other = open("float16/list.parquet");
-      assertThat(other.rows().toDebugString()).doesNotContain("FileScanRDD");
-      assertThat(other.notes()).anyMatch(note -> note.startsWith("RAPIDS can't scan"));
+      assertThat(open("float32/pandas.parquet").rows().toDebugString())
+          .doesNotContain("FileScanRDD");
+      Embeddings scanned = open("float32/list.parquet", "format", "parquet");
+      assertThat(scanned.rows().toDebugString()).contains("FileScanRDD");
     } finally {
       conf.remove("spark.plugins");
     }
@@ -137,27 +137,6 @@ class SparkSourcesTest {
         .hasMessageContaining("rows.csv has a broken line");
   }
 
-  @ParameterizedTest
-  @MethodSource
-  void aListOfIdsIsReadByItsExtensionHoweverItWasSaved(String name, String text, Charset charset)
-      throws IOException {
-    Path file = Files.writeString(folder.resolve(name), text, charset);
-    List<String> paths = List.of(file.toString());
-    assertThat(
-            InputIds.beside(Session.of(SPARK), settings("format", "orc"), paths, IdType.INT64)
-                .collect())
-        .map(Ids::toLong)
-        .containsExactly(7L, 8L, 9L);
-  }
-
-  static Stream<Arguments> aListOfIdsIsReadByItsExtensionHoweverItWasSaved() {
-    return Stream.of(
-        arguments("ids.txt", "\ufeff7 \r\n\r\n  \n8\n9\n\n", StandardCharsets.UTF_8),
-        arguments("ids.TXT", "7\r\n8\r\n9\r\n", StandardCharsets.UTF_16),
-        arguments("ids.csv", "id,why\r\n7.0,a\r\n,\r\n \n8,b\n9,c\n", StandardCharsets.UTF_8),
-        arguments("ids.jsonl", "{\"id\": 7}\n{\"id\": 8}\r\n{\"id\": 9}", StandardCharsets.UTF_8));
-  }
-
   @Test
   void rowIdsFollowFileOrderThoughSparkTakesLargeFilesFirst() throws IOException {
     int next = 0;
@@ -184,7 +163,7 @@ class SparkSourcesTest {
 
   @ParameterizedTest
   @ValueSource(
-      strings = {"[0.1 0.2 ... 0.9]", "0,1 0,2", "[1, 2,]", "[1, 2", "[1f, 2]", "[[1, 2]]"})
+      strings = {"[0.1 0.2 ... 0.9]", "0,1 0,2", "[1, 2,]", "[1, 2", "[1f, 2]", "[[1, 2], [3, 4]]"})
   void textThatIsNotQuiteAVectorIsRefused(String text) {
     Dataset<Row> frame =
         SPARK.createDataFrame(

@@ -9,12 +9,14 @@ import static org.apache.spark.sql.functions.trim;
 
 import io.shardwright.format.BadInputException;
 import io.shardwright.spark.internal.input.source.Column;
+import io.shardwright.spark.internal.input.source.FileOrder;
 import io.shardwright.spark.internal.input.source.Projection;
 import io.shardwright.spark.internal.input.source.RowCursor;
 import io.shardwright.spark.internal.input.source.Source;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -23,20 +25,26 @@ import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
 
 /** A DataFrame. Its plan gains only a projection, so a GPU plugin can still run the scan. */
-public final class DatasetSource implements Source {
+public class DatasetSource implements Source {
   private final Dataset<Row> dataset;
   private final String name;
+  private final FileOrder order;
   private final boolean lenientText;
   private long rows = -1;
 
+  public DatasetSource(Dataset<Row> dataset, String name, FileOrder order) {
+    this(dataset, name, order, false);
+  }
+
   /** With {@code lenientText}, the reader puts U+FFFD for bytes that it can't decode. */
-  public DatasetSource(Dataset<Row> dataset, String name, boolean lenientText) {
+  protected DatasetSource(Dataset<Row> dataset, String name, FileOrder order, boolean lenientText) {
     if (dataset.isStreaming()) {
       throw new BadInputException(
           name + " is a stream. Write each of its batches with foreachBatch and mode append.");
     }
     this.dataset = dataset;
     this.name = name;
+    this.order = order;
     this.lenientText = lenientText;
   }
 
@@ -59,6 +67,11 @@ public final class DatasetSource implements Source {
   }
 
   @Override
+  public List<String> fileNames() {
+    return Stream.of(dataset.inputFiles()).map(SparkCursor::nameOf).sorted(order::compare).toList();
+  }
+
+  @Override
   public RowCursor head(Projection projection, @Nullable Column filled) {
     Dataset<Row> wanted =
         project(filled == null ? dataset : dataset.where(isFilled(filled)), projection);
@@ -76,7 +89,8 @@ public final class DatasetSource implements Source {
     JavaRDD<InternalRow> stored = projected.queryExecution().toRdd().toJavaRDD();
     SparkCursor.Layout layout =
         new SparkCursor.Layout(projected.schema(), projection, name, lenientText);
-    RowNumbers numbers = projection.id() == null ? explained(() -> new RowNumbers(stored)) : null;
+    RowNumbers numbers =
+        projection.id() == null ? explained(() -> new RowNumbers(stored, order)) : null;
     return stored.mapPartitionsWithIndex(
         (partition, part) -> {
           RowCursor cursor =
@@ -91,22 +105,24 @@ public final class DatasetSource implements Source {
   }
 
   /** The id, the vector and the attributes: the plan that tasks run. */
-  public static Dataset<Row> project(Dataset<Row> rows, Projection projection) {
+  private static Dataset<Row> project(Dataset<Row> rows, Projection projection) {
     List<org.apache.spark.sql.Column> fields = new ArrayList<>();
     fields.add(selectOrNull(projection.id()));
     fields.add(selectOrNull(projection.vector()));
-    projection.attributes().forEach(column -> fields.add(SparkColumns.select(column)));
+    projection.attributes().forEach(column -> fields.add(SparkColumns.select(column.path())));
     return rows.select(fields.toArray(new org.apache.spark.sql.Column[0]));
   }
 
   private static org.apache.spark.sql.Column selectOrNull(@Nullable Column column) {
-    return column == null ? lit(null).cast(DataTypes.IntegerType) : SparkColumns.select(column);
+    return column == null
+        ? lit(null).cast(DataTypes.IntegerType)
+        : SparkColumns.select(column.path());
   }
 
   private static org.apache.spark.sql.Column isFilled(Column column) {
-    org.apache.spark.sql.Column value = SparkColumns.select(column);
+    org.apache.spark.sql.Column value = SparkColumns.select(column.path());
     return switch (column.kind()) {
-      case NUMBER_LIST -> size(value).gt(0);
+      case NUMBER_LIST, INTEGER_LIST, NESTED_LIST -> size(value).gt(0);
       case BYTES -> length(value).gt(0);
       case TEXT -> not(lower(trim(value)).isin("", "[]", "{}", "()", "null", "none"));
       default -> value.isNotNull();

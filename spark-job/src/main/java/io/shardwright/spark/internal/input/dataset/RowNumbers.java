@@ -1,6 +1,7 @@
 package io.shardwright.spark.internal.input.dataset;
 
 import io.shardwright.format.BadInputException;
+import io.shardwright.spark.internal.input.source.FileOrder;
 import io.shardwright.spark.internal.job.JavaSerialized;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -40,7 +41,7 @@ final class RowNumbers implements Serializable {
   private final Run[] runs;
 
   /** Reads the rows once, to count them. */
-  RowNumbers(JavaRDD<InternalRow> rows) {
+  RowNumbers(JavaRDD<InternalRow> rows, FileOrder order) {
     List<Run> found =
         new ArrayList<>(
             rows
@@ -52,7 +53,12 @@ final class RowNumbers implements Serializable {
                 .toList());
     runs = found.toArray(new Run[0]);
     found.sort(
-        Comparator.<Run, String>comparing(run -> run.file)
+        Comparator.<Run, String>comparing(
+                run -> run.file,
+                (a, b) ->
+                    order == FileOrder.NAME
+                        ? a.compareTo(b)
+                        : order.compare(SparkCursor.nameOf(a), SparkCursor.nameOf(b)))
             .thenComparingLong(run -> run.blockStart));
     long next = 0;
     for (Run run : found) {

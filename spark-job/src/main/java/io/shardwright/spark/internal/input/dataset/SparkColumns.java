@@ -32,9 +32,9 @@ final class SparkColumns {
   }
 
   /** The expression that selects a column, whatever characters its name has. */
-  static org.apache.spark.sql.Column select(Column column) {
+  static org.apache.spark.sql.Column select(List<String> path) {
     return functions.col(
-        column.path().stream()
+        path.stream()
             .map(name -> "`" + name.replace("`", "``") + "`")
             .collect(Collectors.joining(".")));
   }

@@ -76,9 +76,12 @@ final class SparkCursor implements RowCursor {
   @Override
   public String origin() {
     String file = InputFileBlockHolder.getInputFilePath().toString();
-    return file.isEmpty()
-        ? layout.name()
-        : file.startsWith("file:/") ? URI.create(file).getPath() : file;
+    return file.isEmpty() ? layout.name() : nameOf(file);
+  }
+
+  /** A file's URI, as messages show it. */
+  static String nameOf(String uri) {
+    return uri.startsWith("file:/") ? URI.create(uri).getPath() : uri;
   }
 
   @Override
@@ -155,7 +158,15 @@ final class SparkCursor implements RowCursor {
       }
     }
     DataType element = type.elementType();
-    if (element instanceof FloatType) {
+    if (element instanceof ArrayType inner) {
+      long before = vector.length();
+      for (int i = 0; i < count; i++) {
+        readList(array.getArray(i), inner, vector);
+      }
+      if (count > 1 && vector.length() - before != count) {
+        vector.fail(Fault.MATRIX);
+      }
+    } else if (element instanceof FloatType) {
       vector.add(array.toFloatArray(), 0, count);
     } else if (element instanceof DoubleType) {
       for (int i = 0; i < count; i++) {

@@ -1,15 +1,20 @@
 package io.shardwright.spark.internal.input.files;
 
+import io.shardwright.datasets.internal.VectorFormat;
 import io.shardwright.format.BadInputException;
+import io.shardwright.spark.internal.input.source.FileOrder;
 import io.shardwright.spark.internal.job.Session;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
@@ -20,33 +25,29 @@ import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.util.SerializableConfiguration;
 import org.jspecify.annotations.Nullable;
 
-/** The files that some paths, folders and globs stand for: in the order given, then by name. */
+/** The files that some paths, folders and globs stand for: in the order given, then sorted. */
 public final class FileListing {
   /** What lies beside data without being data. Any other file must be readable, or is refused. */
-  private static final Pattern PAPERWORK =
+  private static final Pattern NOT_DATA =
       Pattern.compile(
           "(?i)(readme|licen[cs]e|notice|changelog|manifest)([-.][a-z]{1,3})?|thumbs\\.db"
               + "|.*(\\.(md|rst|txt|json|ya?ml|toml|ini|html|pdf|png|jpg|py|ipynb|sh|log|crc|md5"
               + "|sha256)|_\\$folder\\$)");
 
-  /** Files that mark a folder whose data files are not simply its rows, with the way out. */
-  private static final Map<String, String> MARKERS =
-      Map.of(
-          "_delta_log", "a Delta table, which keeps deleted rows in its files. Pass --format delta",
-          ".hoodie", "a Hudi table, which keeps deleted rows in its files. Pass --format hudi",
-          "_spark_metadata",
-              "a stream's output, which may hold uncommitted files. Pass --format parquet",
-          "dataset.yaml", "a benchmark's data set, queries included. Name its base file");
-
   private final Session spark;
   private final Map<Path, InputFile> files = new LinkedHashMap<>();
   private final List<String> skipped = new ArrayList<>();
   private final String name;
+  private final FileOrder order;
+  private final @Nullable TableGuard guard;
   private @Nullable Configuration remoteSettings;
 
-  public FileListing(Session spark, List<String> inputs) {
+  /** With {@code refusesTables}, a file of a table is refused: see {@link TableGuard}. */
+  public FileListing(Session spark, List<String> inputs, FileOrder order, boolean refusesTables) {
     this.spark = spark;
     this.name = String.join(", ", inputs);
+    this.order = order;
+    this.guard = refusesTables ? new TableGuard(name) : null;
     for (String input : inputs) {
       int before = files.size() + skipped.size();
       try {
@@ -107,7 +108,7 @@ public final class FileListing {
       throw new BadInputException(
           "--input " + input + (matches == null ? " does not exist." : " matches no file."));
     }
-    for (FileStatus match : withoutClutter(path.getParent(), matches)) {
+    for (FileStatus match : dataIn(matches)) {
       add(system, match, HivePartitions.below(path, match));
     }
   }
@@ -135,6 +136,9 @@ public final class FileListing {
       throws IOException {
     Path path = status.getPath();
     if (!status.isDirectory()) {
+      if (guard != null && VectorFormat.find(path.getName()).isEmpty()) {
+        guard.check(system, path, false);
+      }
       files.putIfAbsent(path, new InputFile(path, status.getLen(), partition));
       return;
     }
@@ -142,13 +146,24 @@ public final class FileListing {
     if (InputFile.isLocal(path)) {
       refuseBrokenLinks(path, children.length);
     }
-    for (FileStatus child : children) {
-      String marker = MARKERS.get(child.getPath().getName());
-      if (marker != null) {
-        throw new BadInputException(InputFile.nameOf(path) + " is " + marker + ".");
-      }
+    Optional<TableDetector.Table> table =
+        guard == null ? Optional.empty() : guard.listed(system, path, children);
+    if (table.isPresent() && table.get().root().equals(path)) {
+      throw table.get().refusal(name);
     }
-    for (FileStatus child : withoutClutter(path, children)) {
+    Set<String> names = new HashSet<>();
+    Arrays.stream(children).forEach(child -> names.add(child.getPath().getName()));
+    if (names.contains("dataset.yaml")) {
+      throw new BadInputException(
+          InputFile.nameOf(path)
+              + " is a benchmark's data set, queries included. Name its base file.");
+    } else if (guard == null
+        && names.stream().anyMatch(child -> child.endsWith(".metadata.json"))) {
+      // Iceberg's log, which is not hidden as the others are.
+      skipped.add(InputFile.nameOf(path));
+      return;
+    }
+    for (FileStatus child : dataIn(children)) {
       add(
           system,
           child,
@@ -166,20 +181,15 @@ public final class FileListing {
     }
   }
 
-  private List<FileStatus> withoutClutter(Path folder, FileStatus[] entries) {
-    Arrays.sort(entries, Comparator.comparing(entry -> entry.getPath().toString()));
+  private List<FileStatus> dataIn(FileStatus[] entries) {
+    Arrays.sort(entries, Comparator.comparing(entry -> entry.getPath().toString(), order::compare));
     List<FileStatus> kept = new ArrayList<>();
     for (FileStatus entry : entries) {
       String entryName = entry.getPath().getName();
-      if (entryName.endsWith(".metadata.json")) {
-        throw new BadInputException(
-            InputFile.nameOf(folder)
-                + " belongs to an Iceberg table, which keeps deleted rows in its files. Pass"
-                + " --table, or --format iceberg.");
-      } else if (isHidden(entryName)) {
+      if (isHidden(entryName)) {
         continue;
       }
-      if (entry.isFile() && PAPERWORK.matcher(entryName).matches()) {
+      if (entry.isFile() && NOT_DATA.matcher(entryName).matches()) {
         skipped.add(InputFile.nameOf(entry.getPath()));
       } else {
         kept.add(entry);

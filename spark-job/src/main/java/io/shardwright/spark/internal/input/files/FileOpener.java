@@ -20,6 +20,9 @@ import org.jspecify.annotations.Nullable;
 public final class FileOpener implements Serializable {
   private static final long serialVersionUID = 1L;
 
+  /** Opens local files only. */
+  public static final FileOpener LOCAL = new FileOpener(null);
+
   private final @Nullable Broadcast<SerializableConfiguration> hadoop;
 
   /** The settings may be null if every file is local. */

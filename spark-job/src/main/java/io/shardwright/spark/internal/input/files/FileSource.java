@@ -34,14 +34,14 @@ public abstract class FileSource implements Source {
   protected final FileOpener opener;
   protected final SplitPlan plan = new SplitPlan();
   private final JavaSparkContext context;
-  private final SplitReader reader;
 
-  protected FileSource(Session spark, FileListing listing, SplitReader reader) {
+  protected FileSource(Session spark, FileListing listing) {
     this.context = JavaSparkContext.fromSparkContext(spark.sparkContext());
     this.listing = listing;
     this.opener = listing.opener();
-    this.reader = reader;
   }
+
+  protected abstract SplitReader reader();
 
   @Override
   public String name() {
@@ -64,8 +64,13 @@ public abstract class FileSource implements Source {
   }
 
   @Override
+  public List<String> fileNames() {
+    return plan.all().stream().map(split -> split.file().name()).toList();
+  }
+
+  @Override
   public RowCursor head(Projection projection, @Nullable Column filled) {
-    return new Chain(plan.all().iterator(), reader, opener, projection);
+    return new SplitsCursor(plan.all().iterator(), reader(), opener, projection);
   }
 
   @Override
@@ -74,18 +79,18 @@ public abstract class FileSource implements Source {
         plan.tasks(context.defaultParallelism()).stream().map(JavaSerialized::new).toList();
     return cursors(
         context.parallelize(tasks, tasks.size()).map(JavaSerialized::content),
-        reader,
+        reader(),
         opener,
         projection);
   }
 
   private static JavaRDD<RowCursor> cursors(
       JavaRDD<List<Split>> tasks, SplitReader reader, FileOpener opener, Projection projection) {
-    return tasks.map(splits -> new Chain(splits.iterator(), reader, opener, projection));
+    return tasks.map(splits -> new SplitsCursor(splits.iterator(), reader, opener, projection));
   }
 
   /** Reads every file's header, many at once, since an object store is slow to answer. */
-  protected static <T> List<T> readHeaders(List<InputFile> files, Function<InputFile, T> read) {
+  public static <F, T> List<T> readHeaders(List<F> files, Function<F, T> read) {
     ExecutorService threads = Executors.newFixedThreadPool(HEADER_THREADS);
     try {
       List<CompletableFuture<T>> headers = new ArrayList<>();
@@ -100,14 +105,15 @@ public abstract class FileSource implements Source {
   }
 
   /** The rows of several splits in turn. */
-  private static final class Chain implements RowCursor {
+  private static final class SplitsCursor implements RowCursor {
     private final Iterator<Split> splits;
     private final Function<Split, RowCursor> open;
     private @Nullable RowCursor current;
     private String origin = "";
     private long fileOffset;
 
-    Chain(Iterator<Split> splits, SplitReader reader, FileOpener opener, Projection projection) {
+    SplitsCursor(
+        Iterator<Split> splits, SplitReader reader, FileOpener opener, Projection projection) {
       this.splits = splits;
       this.open = split -> reader.open(opener, split, projection);
     }

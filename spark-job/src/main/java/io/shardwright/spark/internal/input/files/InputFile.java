@@ -25,7 +25,7 @@ public record InputFile(Path path, long size, Map<String, String> partition)
     return "file".equals(path.toUri().getScheme());
   }
 
-  static String nameOf(Path path) {
+  public static String nameOf(Path path) {
     return isLocal(path) ? path.toUri().getPath() : path.toString();
   }
 }

@@ -1,5 +1,6 @@
 package io.shardwright.spark.internal.input.files;
 
+import io.shardwright.datasets.internal.ElementType;
 import io.shardwright.datasets.internal.VectorFile;
 import io.shardwright.format.BadInputException;
 import io.shardwright.spark.internal.input.source.Column;
@@ -14,12 +15,14 @@ import java.util.List;
 public final class VectorFileSource extends FileSource {
   private static final int BLOCK_VALUES = 1 << 16;
 
-  private record Header(InputFile file, long rows, int dim) {}
+  private record Header(InputFile file, long rows, int dim, ElementType type) {}
 
-  public VectorFileSource(Session spark, FileListing listing) {
-    super(spark, listing, Cursor::new);
+  private final Column column;
+
+  public VectorFileSource(Session spark, FileListing listing, List<InputFile> files) {
+    super(spark, listing);
     List<Header> headers =
-        readHeaders(listing.files(), this::header).stream().filter(h -> h.rows() > 0).toList();
+        readHeaders(files, this::header).stream().filter(h -> h.rows() > 0).toList();
     for (Header header : headers) {
       Header first = headers.get(0);
       if (header.dim() != first.dim()) {
@@ -29,16 +32,24 @@ public final class VectorFileSource extends FileSource {
       }
       plan.addSeekable(header.file(), header.rows());
     }
+    boolean integers = headers.stream().allMatch(header -> header.type().isInteger());
+    ColumnKind kind = integers ? ColumnKind.INTEGER_LIST : ColumnKind.NUMBER_LIST;
+    column = new Column(List.of("vector"), kind, "a matrix's rows");
   }
 
   @Override
   public List<Column> columns() {
-    return List.of(new Column(List.of("vector"), ColumnKind.NUMBER_LIST, "a matrix's rows"));
+    return List.of(column);
+  }
+
+  @Override
+  protected SplitReader reader() {
+    return Cursor::new;
   }
 
   private Header header(InputFile file) {
     try (VectorFile matrix = VectorFile.open(opener.open(file), VectorFile.BASE)) {
-      return new Header(file, matrix.rows(), matrix.dim());
+      return new Header(file, matrix.rows(), matrix.dim(), matrix.type());
     }
   }
 
@@ -53,7 +64,7 @@ public final class VectorFileSource extends FileSource {
 
     Cursor(FileOpener opener, Split split, Projection projection) {
       file = VectorFile.open(opener.open(split.file()), VectorFile.BASE);
-      packed = projection.bits() && file.type().isInteger();
+      packed = projection.packing().unpacksIntegers() && file.type().isInteger();
       next = split.firstRow();
       end = next + split.rows();
       block = new float[Math.max(BLOCK_VALUES, file.dim())];

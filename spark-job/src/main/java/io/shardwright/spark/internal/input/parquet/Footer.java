@@ -8,6 +8,8 @@ import io.shardwright.spark.internal.input.files.FileOpener;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.apache.parquet.format.ColumnChunk;
 import org.apache.parquet.format.ColumnMetaData;
 import org.apache.parquet.format.FileMetaData;
@@ -19,6 +21,10 @@ record Footer(Schema schema, List<RowGroup> groups) {
   private static final String MAGIC = "PAR1";
   private static final String ENCRYPTED = "PARE";
   private static final int TAIL_BYTES = Integer.BYTES + 4;
+
+  /** Thrift reads a number that its enum lacks as null, and then reports the field as missing. */
+  private static final Pattern UNKNOWN_NUMBER =
+      Pattern.compile("Required field '\\w*(encoding|codec)' was not present");
 
   static Footer read(SeekableSource file) {
     long size = file.size();
@@ -35,7 +41,7 @@ record Footer(Schema schema, List<RowGroup> groups) {
     int length = Buffers.getInt(tail, 0);
     long start = size - TAIL_BYTES - length;
     if (length < 0 || start < MAGIC.length()) {
-      throw damaged(file.name(), new IOException("its footer is longer than the file"));
+      throw refusal(file.name(), new IOException("its footer is longer than the file"));
     }
     byte[] stored = bytes(file, start, length);
     FileMetaData metadata;
@@ -45,7 +51,7 @@ record Footer(Schema schema, List<RowGroup> groups) {
         return checked(metadata, start);
       }
     } catch (IOException | RuntimeException e) {
-      throw damaged(file.name(), e);
+      throw refusal(file.name(), e);
     }
     throw encrypted(file);
   }
@@ -57,7 +63,19 @@ record Footer(Schema schema, List<RowGroup> groups) {
     return dictionary > 0 && dictionary < data ? dictionary : data;
   }
 
-  static BadInputException damaged(String name, Exception cause) {
+  /** The refusal of a file that is damaged, or that uses a feature which this reader lacks. */
+  static BadInputException refusal(String name, Exception cause) {
+    Matcher unknown = UNKNOWN_NUMBER.matcher(String.valueOf(cause.getMessage()));
+    if (cause instanceof UnsupportedFeatureException || unknown.find()) {
+      return new BadInputException(
+          "%s uses an unsupported feature of Parquet: %s. Write it again with the writer's default settings, or pass --format parquet to try Spark's reader."
+              .formatted(
+                  name,
+                  cause instanceof UnsupportedFeatureException
+                      ? cause.getMessage()
+                      : "an unknown " + unknown.group(1)),
+          cause);
+    }
     // Only our own checks say something that a user can follow.
     boolean ours = cause.getClass() == IOException.class && cause.getCause() == null;
     return new BadInputException(
@@ -84,7 +102,9 @@ record Footer(Schema schema, List<RowGroup> groups) {
         }
       }
     }
-    if (groups.stream().mapToLong(RowGroup::getNum_rows).sum() != metadata.getNum_rows()) {
+    // Some writers leave the total at 0.
+    long rows = groups.stream().mapToLong(RowGroup::getNum_rows).reduce(0, Math::addExact);
+    if (metadata.getNum_rows() != 0 && metadata.getNum_rows() != rows) {
       throw new IOException("its row groups don't add up to its rows");
     }
     return new Footer(schema, groups);

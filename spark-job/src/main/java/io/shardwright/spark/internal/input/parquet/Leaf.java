@@ -4,15 +4,16 @@ import org.apache.parquet.format.SchemaElement;
 import org.apache.parquet.format.Type;
 
 /**
- * A column as Parquet stores it: a primitive, alone or in one list.
+ * A column as Parquet stores it: a primitive, alone or in lists.
  *
  * @param index its place among a row group's chunks
  * @param present the definition level of a value that is not null
- * @param inList the least definition level of an element of its list, or 0 outside any list
+ * @param inList the least definition level of an element of its innermost list
+ * @param depth the number of lists around it, which is its highest repetition level
  */
-record Leaf(int index, SchemaElement element, ValueType type, int present, int inList) {
+record Leaf(int index, SchemaElement element, ValueType type, int present, int inList, int depth) {
   boolean isList() {
-    return inList > 0;
+    return depth > 0;
   }
 
   Type physical() {

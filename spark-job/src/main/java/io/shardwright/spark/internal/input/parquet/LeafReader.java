@@ -12,6 +12,9 @@ final class LeafReader {
 
     /** A list holds this many nulls here. */
     default void nulls(int count) {}
+
+    /** The row is nested lists, with more than one axis longer than 1. */
+    default void matrix() {}
   }
 
   private static final Sink DISCARD = (bytes, offset, length, count) -> {};
@@ -47,7 +50,7 @@ final class LeafReader {
     }
     openPage();
     if (leaf.isList()) {
-      consume(pages.repetitions.takeWhile(1, leftInPage), DISCARD);
+      finishRow(0, DISCARD);
     }
     for (; toSkip > 0; toSkip--) {
       read(DISCARD);
@@ -65,12 +68,30 @@ final class LeafReader {
     if (pages.repetitions.next() != 0) {
       throw new IOException("a list starts in the middle");
     }
-    consume(1 + pages.repetitions.takeWhile(1, leftInPage - 1), sink);
-    // A row may go on in the next page.
-    while (leftInPage == 0 && hasLevels()) {
-      consume(pages.repetitions.takeWhile(1, leftInPage), sink);
-    }
+    int more = pages.repetitions.takeWhile(leaf.depth(), leftInPage - 1);
+    consume(1 + more, sink);
+    finishRow(more > 0 ? leaf.depth() : 0, sink);
     return definition >= leaf.inList() - 1;
+  }
+
+  /**
+   * Reads on to the start of the next row, which may be in a later page.
+   *
+   * @param axis the repetition level of the row's values so far, or 0 if it has only one
+   */
+  private void finishRow(int axis, Sink sink) throws IOException {
+    for (int known = axis; hasLevels() && pages.repetitions.peek() != 0; ) {
+      int level = pages.repetitions.peek();
+      if (known != 0 && level != known) {
+        sink.matrix();
+      }
+      known = level;
+      int same = pages.repetitions.takeWhile(level, leftInPage);
+      if (level > leaf.depth()) {
+        throw new IOException("a level is out of range");
+      }
+      consume(same, sink);
+    }
   }
 
   /** Checks that the row group's last row was this column's last too. */

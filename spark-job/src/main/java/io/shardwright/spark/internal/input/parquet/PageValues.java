@@ -94,7 +94,7 @@ final class PageValues {
       case DELTA_BINARY_PACKED -> startDeltas(new DeltaBinaryPackingValuesReader(), levels);
       case DELTA_LENGTH_BYTE_ARRAY -> startDeltas(new DeltaLengthByteArrayValuesReader(), levels);
       case DELTA_BYTE_ARRAY -> startDeltas(new DeltaByteArrayReader(), levels);
-      default -> throw new IOException("a page has the unknown encoding " + encoding);
+      default -> throw new UnsupportedFeatureException("values in the encoding " + encoding);
     }
   }
 

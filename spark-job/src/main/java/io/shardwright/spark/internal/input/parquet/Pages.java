@@ -19,6 +19,11 @@ final class Pages {
   /** The most that gzip can expand. */
   private static final int GZIP_RATIO = 1032;
 
+  /** Zstandard stores a run of 128 KiB in 4 bytes, and Brotli one of 16 MiB in a few more. */
+  private static final int ZSTD_RATIO = 1 << 15;
+
+  private static final int BROTLI_BLOCK = 1 << 24;
+
   final RunDecoder repetitions = new RunDecoder();
   final RunDecoder definitions = new RunDecoder();
   final PageValues values;
@@ -52,6 +57,10 @@ final class Pages {
       check();
       PageType type = header.getType();
       if (type == PageType.DICTIONARY_PAGE) {
+        Encoding encoding = header.getDictionary_page_header().getEncoding();
+        if (encoding != Encoding.PLAIN && encoding != Encoding.PLAIN_DICTIONARY) {
+          throw new UnsupportedFeatureException("a dictionary in the encoding " + encoding);
+        }
         int size = header.getUncompressed_page_size();
         expand(chunk.getCodec(), 0);
         values.setDictionary(expanded, size, header.getDictionary_page_header().getNum_values());
@@ -86,7 +95,8 @@ final class Pages {
       if (needed > USUAL_LEVEL_BYTES) {
         stored.expandStart(expanded, size, needed);
       }
-      repetitions.reset(expanded, Integer.BYTES, needed, 1);
+      requireRle(header.getData_page_header().getRepetition_level_encoding());
+      repetitions.reset(expanded, Integer.BYTES, needed, bitWidth(leaf.depth()));
     }
     int rows = 0;
     for (int left = levels(); left > 0; ) {
@@ -123,10 +133,9 @@ final class Pages {
       at = 0;
     }
     int end = at + size;
-    int maxRepetition = leaf.isList() ? 1 : 0;
+
     at =
-        openLevels(
-            repetitions, page.getRepetition_level_encoding(), maxRepetition, source, at, end);
+        openLevels(repetitions, page.getRepetition_level_encoding(), leaf.depth(), source, at, end);
     at =
         openLevels(
             definitions, page.getDefinition_level_encoding(), leaf.present(), source, at, end);
@@ -140,13 +149,17 @@ final class Pages {
       levels.resetToZeros();
       return at;
     }
-    if (encoding != Encoding.RLE) {
-      throw new IOException("its levels are in the retired encoding " + encoding);
-    }
+    requireRle(encoding);
     int from = at + Integer.BYTES;
     int to = from + PageValues.sizedLength(source, at, end);
     levels.reset(source, from, to, bitWidth(highest));
     return to;
+  }
+
+  private static void requireRle(Encoding levels) throws IOException {
+    if (levels != Encoding.RLE) {
+      throw new UnsupportedFeatureException("levels in the retired encoding " + levels);
+    }
   }
 
   /** Version 2 stores the levels uncompressed, ahead of the values. Returns their length. */
@@ -159,7 +172,7 @@ final class Pages {
       throw new IOException("a page's levels are longer than the page");
     }
     int middle = storedAt + repetitionBytes;
-    repetitions.reset(window.bytes(), storedAt, middle, 1);
+    repetitions.reset(window.bytes(), storedAt, middle, bitWidth(leaf.depth()));
     definitions.reset(window.bytes(), middle, middle + definitionBytes, bitWidth(leaf.present()));
     if (leaf.present() == 0) {
       definitions.resetToZeros();
@@ -169,7 +182,11 @@ final class Pages {
 
   private void check() throws IOException {
     int size = header.getUncompressed_page_size();
-    if (size < 0 || size > largestPage()) {
+    if (size < 0
+        || size
+            > Math.min(
+                largestPage(),
+                (long) ZSTD_RATIO * header.getCompressed_page_size() + BROTLI_BLOCK)) {
       throw new IOException("a page is larger than its column");
     }
     if (header.isSetCrc()) {

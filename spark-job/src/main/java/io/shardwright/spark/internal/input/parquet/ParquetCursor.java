@@ -87,7 +87,7 @@ final class ParquetCursor implements RowCursor {
           throw FileOpener.unreadable(file.name(), Objects.requireNonNull(storage.getCause()));
         }
       }
-      throw Footer.damaged(file.name(), e);
+      throw Footer.refusal(file.name(), e);
     }
   }
 

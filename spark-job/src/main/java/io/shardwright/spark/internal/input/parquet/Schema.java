@@ -2,10 +2,10 @@ package io.shardwright.spark.internal.input.parquet;
 
 import io.shardwright.spark.internal.input.source.Column;
 import io.shardwright.spark.internal.input.source.ColumnKind;
+import io.shardwright.spark.internal.input.source.FileSchemas;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Locale;
 import org.apache.parquet.format.ConvertedType;
 import org.apache.parquet.format.FieldRepetitionType;
 import org.apache.parquet.format.SchemaElement;
@@ -41,12 +41,14 @@ final class Schema {
   private static final int DEEPEST = 200;
 
   private final List<Field> fields = new ArrayList<>();
+  private final List<Column> columns;
   private int leaves;
 
   Schema(List<SchemaElement> elements) {
     for (Node top : readNode(elements.iterator(), 0).children()) {
       fields.addAll(fieldsOf(top, List.of(), 0));
     }
+    columns = fields.stream().map(Field::column).toList();
   }
 
   int leaves() {
@@ -54,26 +56,13 @@ final class Schema {
   }
 
   List<Column> columns() {
-    return fields.stream().map(Field::column).toList();
+    return columns;
   }
 
   /** This file's field for a column of the whole input. */
   @Nullable Field find(Column column) {
-    int index = indexOf(columns(), column);
+    int index = FileSchemas.indexOf(columns, column);
     return index < 0 ? null : fields.get(index);
-  }
-
-  /** Where the column of that name is, or else of that name in another letter case; or -1. */
-  static int indexOf(List<Column> columns, Column wanted) {
-    int found = -1;
-    for (int i = 0; i < columns.size(); i++) {
-      if (columns.get(i).path().equals(wanted.path())) {
-        return i;
-      } else if (found < 0 && columns.get(i).name().equalsIgnoreCase(wanted.name())) {
-        found = i;
-      }
-    }
-    return found;
   }
 
   private Node readNode(Iterator<SchemaElement> elements, int depth) {
@@ -97,11 +86,11 @@ final class Schema {
     int level = parentLevel + node.level();
     if (node.isRepeated()) {
       return List.of(
-          node.isLeaf() ? primitive(path, node, level, level) : other(path, "list of structs"));
+          node.isLeaf() ? primitive(path, node, level, level, 1) : other(path, "list of structs"));
     } else if (node.isLeaf()) {
-      return List.of(primitive(path, node, level, 0));
+      return List.of(primitive(path, node, level, 0, 0));
     } else if (node.wrapsList()) {
-      return List.of(list(path, node.children().get(0), level + 1));
+      return List.of(list(path, node.children().get(0), level + 1, 1));
     }
     List<Field> members = new ArrayList<>();
     node.children().forEach(child -> members.addAll(fieldsOf(child, path, level)));
@@ -116,24 +105,29 @@ final class Schema {
   }
 
   /** Older writers repeat the element itself, and newer ones a group around it. */
-  private static Field list(List<String> path, Node repeated, int level) {
+  private static Field list(List<String> path, Node repeated, int level, int depth) {
     if (repeated.isLeaf()) {
-      return primitive(path, repeated, level, level);
+      return primitive(path, repeated, level, level, depth);
     }
     Node element = repeated.children().size() == 1 ? repeated.children().get(0) : repeated;
-    return element.isLeaf() && !element.isRepeated()
-        ? primitive(path, element, level + element.level(), level)
-        : other(path, element.wrapsList() ? "list of lists" : "list of structs");
+    if (element.wrapsList()) {
+      return list(path, element.children().get(0), level + element.level() + 1, depth + 1);
+    } else if (!element.isLeaf()) {
+      return other(path, "list of structs");
+    }
+    return element.isRepeated()
+        ? list(path, element, level + 1, depth + 1)
+        : primitive(path, element, level + element.level(), level, depth);
   }
 
-  private static Field primitive(List<String> path, Node node, int present, int inList) {
+  private static Field primitive(List<String> path, Node node, int present, int inList, int depth) {
     ValueType type = ValueType.of(node.element());
-    Leaf leaf = new Leaf(node.leafIndex(), node.element(), type, present, inList);
-    String name = type.name().toLowerCase(Locale.ROOT);
-    Column column =
-        leaf.isList()
-            ? new Column(path, type.kind(node.element()).inList(), "list of " + name)
-            : new Column(path, type.kind(node.element()), name);
+    ColumnKind kind = type.kind(node.element());
+    for (int list = 0; list < depth; list++) {
+      kind = kind.inList();
+    }
+    Column column = new Column(path, kind, "list of ".repeat(depth) + type.label(node.element()));
+    Leaf leaf = new Leaf(node.leafIndex(), node.element(), type, present, inList, depth);
     return new Field(column, List.of(leaf));
   }
 

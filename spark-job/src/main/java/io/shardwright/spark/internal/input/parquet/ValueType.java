@@ -7,6 +7,8 @@ import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
+import java.util.Locale;
+import java.util.UUID;
 import org.apache.parquet.format.ConvertedType;
 import org.apache.parquet.format.LogicalType;
 import org.apache.parquet.format.SchemaElement;
@@ -83,6 +85,13 @@ enum ValueType {
   /** The kind of a column of single values. */
   ColumnKind kind(SchemaElement element) {
     return this == DECIMAL ? ColumnKind.ofDecimal(element.getPrecision(), scale(element)) : kind;
+  }
+
+  /** The type's name in messages. Integers of 8 and 16 bits are stored as 32. */
+  String label(SchemaElement element) {
+    Enum<?> type =
+        this == INT32 && element.isSetConverted_type() ? element.getConverted_type() : this;
+    return type.name().toLowerCase(Locale.ROOT).replace("_", "");
   }
 
   /** The type as which many values can be converted at once, if there is one. */

@@ -32,12 +32,12 @@ final class VectorReader {
         return;
       }
     }
-    if (!numbers.read(new Filler(numbers.leaf(), vector))) {
+    if (!numbers.read(new VectorSink(numbers.leaf(), vector))) {
       vector.fail(Fault.NULL_VECTOR);
     }
   }
 
-  private record Filler(Leaf leaf, RawVector vector) implements LeafReader.Sink {
+  private record VectorSink(Leaf leaf, RawVector vector) implements LeafReader.Sink {
     @Override
     public void values(byte[] bytes, int offset, int length, int count) {
       ValueType type = leaf.type();
@@ -59,6 +59,11 @@ final class VectorReader {
     @Override
     public void nulls(int count) {
       vector.addNulls(count);
+    }
+
+    @Override
+    public void matrix() {
+      vector.fail(Fault.MATRIX);
     }
   }
 }

@@ -8,8 +8,10 @@ import java.util.stream.Collectors;
  * A column of the input, or a field of a struct.
  *
  * @param type the stored type, for messages
+ * @param parts where a vector has a column for each dimension, those columns; else empty
  */
-public record Column(List<String> path, ColumnKind kind, String type) implements Serializable {
+public record Column(List<String> path, ColumnKind kind, String type, List<Column> parts)
+    implements Serializable {
   /** The fields of the struct in which Spark ML and MLlib store a vector. */
   public static final List<String> SPARK_VECTOR_FIELDS =
       List.of("type", "size", "indices", "values");
@@ -18,6 +20,19 @@ public record Column(List<String> path, ColumnKind kind, String type) implements
 
   public Column {
     path = List.copyOf(path);
+  }
+
+  public Column(List<String> path, ColumnKind kind, String type) {
+    this(path, kind, type, List.of());
+  }
+
+  /** The width of a column of floats; 64 for any other. */
+  public int floatBits() {
+    return switch (type) {
+      case "float16" -> 16;
+      case "float32", "float" -> 32;
+      default -> 64;
+    };
   }
 
   public String name() {

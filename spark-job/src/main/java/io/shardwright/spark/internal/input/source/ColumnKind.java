@@ -1,5 +1,6 @@
 package io.shardwright.spark.internal.input.source;
 
+
 import io.shardwright.format.AttributeType;
 import io.shardwright.format.IdType;
 import org.jspecify.annotations.Nullable;
@@ -8,6 +9,10 @@ import org.jspecify.annotations.Nullable;
 public enum ColumnKind {
   /** A list of numbers or booleans. */
   NUMBER_LIST(null, null),
+  /** A list of integers, which may stand for bytes or bits. */
+  INTEGER_LIST(null, null),
+  /** Lists of lists of numbers. A row is a vector if at most one of its axes is longer than 1. */
+  NESTED_LIST(null, null),
   /** A dense or sparse vector of Spark ML or MLlib. */
   SPARK_VECTOR(null, null),
   /** Values are {@code byte[]}, which should be UTF-8. */
@@ -56,7 +61,9 @@ public enum ColumnKind {
   /** The kind of a list of these. */
   public ColumnKind inList() {
     return switch (this) {
-      case BOOLEAN, INTEGER, UINT64, FLOAT -> NUMBER_LIST;
+      case BOOLEAN, UINT64, FLOAT -> NUMBER_LIST;
+      case INTEGER -> INTEGER_LIST;
+      case NUMBER_LIST, INTEGER_LIST, NESTED_LIST -> NESTED_LIST;
       case TEXT -> TEXT_LIST;
       case NULL -> NULL;
       default -> OTHER;
@@ -64,12 +71,12 @@ public enum ColumnKind {
   }
 
   public boolean isVector() {
-    return this == NUMBER_LIST || this == SPARK_VECTOR;
+    return this == NUMBER_LIST || this == INTEGER_LIST || this == SPARK_VECTOR;
   }
 
   /** Whether only the values can tell if these are vectors. */
   public boolean mayBeVector() {
-    return this == TEXT || this == BYTES;
+    return this == TEXT || this == BYTES || this == NESTED_LIST;
   }
 
   /** The kind of a column that is of this kind in one file and of {@code other} in the next. */
@@ -83,10 +90,14 @@ public enum ColumnKind {
     if (isNumber() && other.isNumber()) {
       return this == FLOAT || other == FLOAT ? FLOAT : UINT64;
     }
-    return isVector() && other.isVector() ? NUMBER_LIST : OTHER;
+    return isNumberList() && other.isNumberList() ? NUMBER_LIST : OTHER;
   }
 
-  private boolean isNumber() {
+  private boolean isNumberList() {
+    return isVector() || this == NESTED_LIST;
+  }
+
+  public boolean isNumber() {
     return this == INTEGER || this == UINT64 || this == FLOAT;
   }
 }

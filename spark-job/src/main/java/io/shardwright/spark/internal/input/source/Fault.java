@@ -9,6 +9,9 @@ public record Fault(Reason reason, String found) {
   public static final Fault NULL_VECTOR = new Fault(Reason.NULL_VECTOR, "no vector");
   public static final Fault NULL_ELEMENT = new Fault(Reason.NULL_ELEMENT, "a null element");
 
+  public static final Fault MATRIX =
+      new Fault(Reason.UNREADABLE_VECTOR, "a matrix, where one vector should be,");
+
   private static final int LONGEST_QUOTE = 80;
 
   /** A user's text, made short and safe for a terminal. */

@@ -1,6 +1,5 @@
 package io.shardwright.spark.internal.input.source;
 
-import io.shardwright.datasets.internal.ElementType;
 import java.io.Serializable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -9,27 +8,25 @@ import org.jspecify.annotations.Nullable;
  * The columns to read.
  *
  * @param id null where the rows are numbered
- * @param rawElement the type of the numbers in a vector of raw bytes
- * @param bits whether each integer or byte of a vector stands for eight bits
  */
 public record Projection(
-    @Nullable Column id,
-    @Nullable Column vector,
-    List<Column> attributes,
-    ElementType rawElement,
-    boolean bits)
+    @Nullable Column id, @Nullable Column vector, List<Column> attributes, Packing packing)
     implements Serializable {
 
   /** These columns as attributes, and nothing else. */
   public static Projection ofValues(List<Column> columns) {
-    return new Projection(null, null, List.copyOf(columns), ElementType.UINT8, false);
+    return new Projection(null, null, List.copyOf(columns), Packing.NONE);
   }
 
   public static Projection ofIds(Column id) {
-    return new Projection(id, null, List.of(), ElementType.UINT8, false);
+    return new Projection(id, null, List.of(), Packing.NONE);
   }
 
-  public Projection vectorOnly() {
-    return new Projection(null, vector, List.of(), rawElement, bits);
+  public static Projection ofVectors(Column vector, Packing packing) {
+    return new Projection(null, vector, List.of(), packing);
+  }
+
+  public Projection withAttributes(List<Column> columns) {
+    return new Projection(id, vector, List.copyOf(columns), packing);
   }
 }

@@ -15,7 +15,7 @@ public final class RawRow {
   public long numberInFile = -1;
 
   public RawRow(Projection projection) {
-    vector = new RawVector(projection.rawElement(), projection.bits());
+    vector = new RawVector(projection.packing());
     attributes = new Object[projection.attributes().size()];
   }
 }

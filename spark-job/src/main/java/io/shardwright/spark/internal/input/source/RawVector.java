@@ -12,17 +12,19 @@ import org.jspecify.annotations.Nullable;
  * which there is no room are only counted.
  */
 public final class RawVector {
-  private final ElementType rawElement;
-  private final boolean bits;
+  private final Packing packing;
+
+  /** The bytes so far of a value that is spread over several integers. */
+  private final ByteBuffer partial = ByteBuffer.allocate(Long.BYTES).order(ByteOrder.LITTLE_ENDIAN);
+
   private float[] out = new float[0];
   private int start;
   private int room;
   private long length;
   private @Nullable Fault fault;
 
-  RawVector(ElementType rawElement, boolean bits) {
-    this.rawElement = rawElement;
-    this.bits = bits;
+  public RawVector(Packing packing) {
+    this.packing = packing;
   }
 
   /** Starts a row, which may fill {@code capacity} places of {@code target} from {@code at} on. */
@@ -32,6 +34,7 @@ public final class RawVector {
     room = capacity;
     length = 0;
     fault = null;
+    partial.clear();
   }
 
   public long length() {
@@ -40,7 +43,9 @@ public final class RawVector {
 
   /** The first thing found wrong with the row. */
   public @Nullable Fault fault() {
-    return fault;
+    return fault == null && partial.position() > 0
+        ? partialValue(length * packing.element().bytes() + partial.position())
+        : fault;
   }
 
   public void fail(Fault found) {
@@ -68,17 +73,41 @@ public final class RawVector {
     length += count;
   }
 
-  /** Adds a number, or its eight bits with the highest first, as NumPy's packbits stores them. */
+  /** Adds an integer, which the {@link Packing} makes a value, raw bytes or eight bits. */
   public void addInteger(long value) {
-    if (!bits) {
+    if (packing.bits()) {
+      addBits(value);
+    } else if (packing.integerBytes() > 0) {
+      addRawBytes(value);
+    } else {
       add((float) value);
-      return;
     }
-    if (value < Byte.MIN_VALUE || value > 0xff) {
+  }
+
+  /** The highest bit comes first, as NumPy's packbits stores it. */
+  private void addBits(long value) {
+    if (value < Byte.MIN_VALUE || value + packing.offset() > 0xff) {
       fail(new Fault(Reason.UNREADABLE_VECTOR, value + ", which is not a byte of packed bits,"));
     }
     for (int bit = Byte.SIZE - 1; bit >= 0; bit--) {
-      add((float) (value >> bit & 1));
+      add((float) ((value + packing.offset()) >> bit & 1));
+    }
+  }
+
+  private void addRawBytes(long value) {
+    int width = packing.integerBytes() * Byte.SIZE;
+    if (value < -(1L << (width - 1)) || value >= 1L << width) {
+      fail(new Fault(Reason.UNREADABLE_VECTOR, value + ", which does not fit " + width + " bits,"));
+    }
+    for (int shift = 0; shift < width; shift += Byte.SIZE) {
+      partial.put((byte) (value >> shift));
+    }
+    if (partial.position() == packing.element().bytes()) {
+      if (length < room) {
+        packing.element().decode(partial.flip(), out, start + (int) length, 1);
+      }
+      length++;
+      partial.clear();
     }
   }
 
@@ -86,7 +115,7 @@ public final class RawVector {
   public void add(ElementType type, byte[] bytes, int offset, int count) {
     ByteBuffer in =
         ByteBuffer.wrap(bytes, offset, count * type.bytes()).order(ByteOrder.LITTLE_ENDIAN);
-    if (bits && type.isInteger()) {
+    if (packing.unpacksIntegers() && type.isInteger()) {
       for (int i = 0; i < count; i++) {
         addInteger(type.nextInteger(in));
       }
@@ -100,11 +129,17 @@ public final class RawVector {
 
   /** Adds a whole vector that is stored as raw bytes. */
   public void addBytes(byte[] bytes, int offset, int size) {
-    if (size % rawElement.bytes() != 0) {
-      String found = size + " bytes, which is no whole number of " + rawElement + " values,";
-      fail(new Fault(Reason.WRONG_LENGTH, found));
+    ElementType element = packing.element();
+    if (size % element.bytes() != 0) {
+      fail(partialValue(size));
     }
-    add(rawElement, bytes, offset, size / rawElement.bytes());
+    // Raw bytes have no sign, unless they are said to be offset.
+    add(packing.offset() == 0 ? element : ElementType.INT8, bytes, offset, size / element.bytes());
+  }
+
+  private Fault partialValue(long bytes) {
+    String found = bytes + " bytes, which is no whole number of " + packing.element() + " values,";
+    return new Fault(Reason.WRONG_LENGTH, found);
   }
 
   /** Adds an element of one of the classes that {@link ColumnKind} names. */

@@ -22,8 +22,15 @@ public interface Source {
     return false;
   }
 
-  /** Refuses a projection whose id or vector a part of the input lacks. */
-  default void check(Projection projection) {}
+  /** The columns of the files, where the input is files. */
+  default FileSchemas schemas() {
+    return new FileSchemas();
+  }
+
+  /** The names of the files in the order of reading, where rows are numbered by it. */
+  default List<String> fileNames() {
+    return List.of();
+  }
 
   /**
    * Reads the first rows on the driver.

@@ -1,16 +1,14 @@
 package io.shardwright.spark.internal.input.source;
 
 import com.fasterxml.jackson.core.io.NumberInput;
+import io.shardwright.datasets.internal.PrintedVector;
 import java.util.Locale;
 import java.util.Set;
 
-/** Parses a vector as JSON, pgvector, PostgreSQL, Python and NumPy print it. */
+/** Parses the numbers of a {@link PrintedVector}. */
 public final class VectorText {
   /** How those programs print a missing value, in lower case. */
   private static final Set<String> NULLS = Set.of("null", "none");
-
-  private static final String OPENING = "[{(";
-  private static final String CLOSING = "]})";
 
   private VectorText() {}
 
@@ -20,25 +18,23 @@ public final class VectorText {
       vector.fail(Fault.NULL_VECTOR);
       return;
     }
-    if (isBracketed(body)) {
-      body = body.substring(1, body.length() - 1).strip();
-    }
-    if (body.isEmpty()) {
-      return;
-    }
-    // Never both separators, or "0,1 0,2" with decimal commas would pass as four numbers.
-    for (String number : body.split(body.indexOf(',') >= 0 ? "," : "\\s+", -1)) {
-      if (!add(number.strip(), vector)) {
-        String found = Fault.quote(number.strip()) + ", which is not a number,";
-        vector.fail(new Fault(Reason.UNREADABLE_VECTOR, found));
+    for (String number : PrintedVector.values(body)) {
+      if (!addNumber(number, vector)) {
         return;
       }
     }
   }
 
-  public static boolean isBracketed(String text) {
-    int bracket = text.length() < 2 ? -1 : OPENING.indexOf(text.charAt(0));
-    return bracket >= 0 && text.charAt(text.length() - 1) == CLOSING.charAt(bracket);
+  /** Adds one value, or else fails the vector and returns false. */
+  public static boolean addNumber(String number, RawVector vector) {
+    if (add(number, vector)) {
+      return true;
+    }
+    String hint = number.equals("...") ? " but the mark of values that were not printed," : ",";
+    vector.fail(
+        new Fault(
+            Reason.UNREADABLE_VECTOR, Fault.quote(number) + ", which is not a number" + hint));
+    return false;
   }
 
   private static boolean add(String number, RawVector vector) {
@@ -55,6 +51,8 @@ public final class VectorText {
       case "inf", "infinity" -> vector.add(Float.POSITIVE_INFINITY);
       case "-inf", "-infinity" -> vector.add(Float.NEGATIVE_INFINITY);
       case "null", "none" -> vector.addNulls(1);
+      case "true", "np.true_" -> vector.add(1);
+      case "false", "np.false_" -> vector.add(0);
       default -> {
         return false;
       }

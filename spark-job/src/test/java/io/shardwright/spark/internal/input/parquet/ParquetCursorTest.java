@@ -3,7 +3,6 @@ package io.shardwright.spark.internal.input.parquet;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.shardwright.datasets.internal.ElementType;
 import io.shardwright.datasets.internal.SeekableSource;
 import io.shardwright.format.BadInputException;
 import io.shardwright.spark.TestSpark;
@@ -12,6 +11,8 @@ import io.shardwright.spark.internal.input.files.FileListing;
 import io.shardwright.spark.internal.input.files.Split;
 import io.shardwright.spark.internal.input.source.Column;
 import io.shardwright.spark.internal.input.source.Fault;
+import io.shardwright.spark.internal.input.source.FileOrder;
+import io.shardwright.spark.internal.input.source.Packing;
 import io.shardwright.spark.internal.input.source.Projection;
 import io.shardwright.spark.internal.input.source.RawRow;
 import io.shardwright.spark.internal.job.Session;
@@ -121,16 +122,17 @@ class ParquetCursorTest {
   }
 
   private static FileListing listing(Path file) {
-    return new FileListing(Session.of(TestSpark.session()), List.of(file.toString()));
+    return new FileListing(
+        Session.of(TestSpark.session()), List.of(file.toString()), FileOrder.NAME, true);
   }
 
   private static ParquetSource source(FileListing listing) {
-    return new ParquetSource(Session.of(TestSpark.session()), listing);
+    return new ParquetSource(Session.of(TestSpark.session()), listing, listing.files());
   }
 
   private static Projection projection(FileListing listing) {
     List<Column> columns = source(listing).columns();
-    return new Projection(columns.get(0), columns.get(1), List.of(), ElementType.UINT8, false);
+    return new Projection(columns.get(0), columns.get(1), List.of(), Packing.NONE);
   }
 
   private static List<String> read(FileListing listing, Projection projection, int first, int end) {
