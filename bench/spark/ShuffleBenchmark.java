@@ -9,6 +9,7 @@ import io.shardwright.spark.internal.job.Session;
 import io.shardwright.spark.internal.shuffle.ShardShuffle;
 import java.lang.management.ManagementFactory;
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.apache.spark.SparkConf;
@@ -66,7 +67,7 @@ public final class ShuffleBenchmark {
                         .mapToObj(id -> row(id, lists, codeBytes))
                         .iterator());
     // A build has run other jobs by the time of its shuffle.
-    encoded.take(1);
+    job.eachOf(List.of(0)).count();
 
     var system = (OperatingSystemMXBean) ManagementFactory.getOperatingSystemMXBean();
     long cpu = system.getProcessCpuTime();

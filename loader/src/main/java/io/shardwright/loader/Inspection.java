@@ -1,7 +1,7 @@
 package io.shardwright.loader;
 
 import io.shardwright.format.internal.codec.ScanCodec;
-import io.shardwright.format.internal.encode.RowDecoder;
+import io.shardwright.format.internal.decode.RowDecoder;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.shard.Part;

@@ -3,7 +3,7 @@ package io.shardwright.loader;
 import io.shardwright.format.AttributeType;
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.encode.RowDecoder;
+import io.shardwright.format.internal.decode.RowDecoder;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.rows.AttributeSchema;

@@ -1,6 +1,6 @@
 package io.shardwright.loader;
 
-import io.shardwright.format.internal.encode.RowDecoder;
+import io.shardwright.format.internal.decode.RowDecoder;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.store.ChunkTable;
 import java.util.concurrent.TimeUnit;

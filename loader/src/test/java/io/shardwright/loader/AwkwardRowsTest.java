@@ -3,7 +3,7 @@ package io.shardwright.loader;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.codec.DeltaKind;
+import io.shardwright.format.internal.settings.DeltaKind;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;

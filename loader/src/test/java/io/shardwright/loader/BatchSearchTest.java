@@ -4,12 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.codec.DeltaKind;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.manifest.Snapshot;
-import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.model.ModelFile;
+import io.shardwright.format.internal.settings.CodecSettings;
+import io.shardwright.format.internal.settings.DeltaKind;
 import io.shardwright.format.internal.storage.LocalStorage;
 import io.shardwright.loader.internal.search.Found;
 import io.shardwright.loader.internal.search.OpenIndex;

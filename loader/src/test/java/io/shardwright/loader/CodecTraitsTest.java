@@ -2,21 +2,21 @@ package io.shardwright.loader;
 
 import static io.shardwright.format.Metric.HAMMING;
 import static io.shardwright.format.Metric.L2;
-import static io.shardwright.format.internal.model.ScanSettings.FLAT;
-import static io.shardwright.format.internal.model.ScanSettings.pq;
+import static io.shardwright.format.internal.settings.ScanSettings.FLAT;
+import static io.shardwright.format.internal.settings.ScanSettings.pq;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import io.shardwright.format.IdType;
 import io.shardwright.format.TablePrecision;
-import io.shardwright.format.internal.codec.DeltaKind;
 import io.shardwright.format.internal.encode.LocalBuild;
-import io.shardwright.format.internal.model.CodecSettings;
-import io.shardwright.format.internal.model.RotationKind;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.format.internal.settings.CodecSettings;
+import io.shardwright.format.internal.settings.DeltaKind;
+import io.shardwright.format.internal.settings.RotationKind;
 import io.shardwright.format.internal.storage.LocalStorage;
 import java.nio.file.Path;
 import java.util.Arrays;

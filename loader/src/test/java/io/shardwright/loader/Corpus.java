@@ -2,12 +2,12 @@ package io.shardwright.loader;
 
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.codec.DeltaKind;
 import io.shardwright.format.internal.encode.LocalBuild;
-import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.format.internal.settings.CodecSettings;
+import io.shardwright.format.internal.settings.DeltaKind;
 import io.shardwright.format.internal.storage.LocalStorage;
 import java.nio.file.Path;
 import java.util.Arrays;

@@ -6,7 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.codec.DeltaKind;
+import io.shardwright.format.internal.settings.DeltaKind;
 import io.shardwright.kernels.internal.Kernels;
 import java.io.File;
 import java.io.IOException;

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.codec.DeltaKind;
+import io.shardwright.format.internal.settings.DeltaKind;
 import java.nio.file.Path;
 import java.time.LocalDate;
 import java.util.Arrays;

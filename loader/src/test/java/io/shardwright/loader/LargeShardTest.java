@@ -5,20 +5,20 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.shardwright.format.AttributeType;
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.codec.DeltaKind;
+import io.shardwright.format.internal.encode.ChunkPacker;
 import io.shardwright.format.internal.encode.CpuEncoder;
-import io.shardwright.format.internal.encode.ListPacker;
 import io.shardwright.format.internal.encode.LocalBuild;
 import io.shardwright.format.internal.lookup.LocalLookups;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.manifest.Segment;
-import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.format.internal.settings.CodecSettings;
+import io.shardwright.format.internal.settings.DeltaKind;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.shard.ShardWriter;
 import io.shardwright.format.internal.storage.ForwardingStorage;
@@ -62,7 +62,7 @@ class LargeShardTest {
     Storage storage = new SparseStorage(folder);
     List<ShardFile> shards;
     try (ShardWriter shard = new ShardWriter(storage, model.fingerprint(), IdType.INT64)) {
-      ListPacker packer = new ListPacker(model, shard);
+      ChunkPacker packer = new ChunkPacker(model, shard);
       order.forEach(
           row ->
               packer.add(

@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.codec.DeltaKind;
-import io.shardwright.format.internal.model.CodecSettings;
+import io.shardwright.format.internal.settings.CodecSettings;
+import io.shardwright.format.internal.settings.DeltaKind;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Random;

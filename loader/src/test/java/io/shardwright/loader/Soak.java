@@ -2,7 +2,7 @@ package io.shardwright.loader;
 
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.codec.DeltaKind;
+import io.shardwright.format.internal.settings.DeltaKind;
 import io.shardwright.format.update.IndexFolder;
 import io.shardwright.format.update.VectorRow;
 import java.io.IOException;

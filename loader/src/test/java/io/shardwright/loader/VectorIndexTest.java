@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.codec.DeltaKind;
+import io.shardwright.format.internal.settings.DeltaKind;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;

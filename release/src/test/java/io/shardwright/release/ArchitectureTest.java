@@ -3,6 +3,7 @@ package io.shardwright.release;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.ArchConfiguration;
@@ -13,6 +14,8 @@ import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.domain.properties.HasModifiers;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import io.shardwright.format.internal.update.StoredFolder;
+import io.shardwright.format.update.IndexFolder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -25,6 +28,14 @@ class ArchitectureTest {
   private static final String QUANTIZER = "io.shardwright.quantizer..";
   private static final String LOADER = "io.shardwright.loader..";
   private static final String SPARK = "io.shardwright.spark..";
+  private static final String[] WRITING = {
+    "io.shardwright.format.update",
+    "..format.internal.train..",
+    "..format.internal.encode..",
+    "..format.internal.links..",
+    "..format.internal.plan..",
+    "..format.internal.update.."
+  };
   private static final Set<String> PUBLIC_PACKAGES =
       Set.of(
           "io.shardwright.format",
@@ -87,6 +98,45 @@ class ArchitectureTest {
         .whereLayer("cli")
         .mayNotBeAccessedByAnyLayer()
         .check(product);
+  }
+
+  @Test
+  void noPackagesFormACycle() {
+    slices()
+        .matching("io.shardwright.(**)")
+        .should()
+        .beFreeOfCycles()
+        // A public interface's static factory has to name the class that implements it.
+        .ignoreDependency(IndexFolder.class, StoredFolder.class)
+        .check(product);
+  }
+
+  @Test
+  void whatSearchesAndReadsKnowsNothingOfWhatTrainsOrWrites() {
+    noClasses()
+        .that()
+        .resideInAnyPackage(LOADER, FORMAT)
+        .and()
+        .resideOutsideOfPackages(WRITING)
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(WRITING)
+        .check(product);
+    noClasses()
+        .that()
+        .resideInAPackage(LOADER)
+        .should()
+        .dependOnClassesThat()
+        .haveNameMatching("io\\.shardwright\\..*(KMeans|Trainer|Writer|LookupBuilder)")
+        .check(product);
+  }
+
+  @Test
+  void noTwoClassesHaveOneName() {
+    assertThat(product)
+        .filteredOn(type -> type.isTopLevelClass() && !type.getSimpleName().equals("package-info"))
+        .map(JavaClass::getSimpleName)
+        .doesNotHaveDuplicates();
   }
 
   @Test

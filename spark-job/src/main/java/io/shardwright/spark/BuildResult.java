@@ -1,7 +1,7 @@
 package io.shardwright.spark;
 
+import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
-import io.shardwright.format.internal.plan.BuildProperties;
 import io.shardwright.spark.internal.build.Build;
 import java.time.Duration;
 import java.util.Map;

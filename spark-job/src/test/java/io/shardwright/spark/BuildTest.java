@@ -11,12 +11,12 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.Metric;
+import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
-import io.shardwright.format.internal.model.CodecSettings;
-import io.shardwright.format.internal.plan.BuildProperties;
 import io.shardwright.format.internal.plan.Planner;
 import io.shardwright.format.internal.rows.Ids;
+import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.storage.LocalStorage;
 import io.shardwright.loader.VectorIndex;

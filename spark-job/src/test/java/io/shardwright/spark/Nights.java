@@ -2,7 +2,7 @@ package io.shardwright.spark;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.shardwright.format.internal.encode.CodeChecks;
+import io.shardwright.format.internal.decode.CodeChecks;
 import io.shardwright.format.internal.manifest.IndexVerifier;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;

@@ -1,7 +1,7 @@
 package io.shardwright.cli.internal;
 
 import io.shardwright.console.internal.Subcommand;
-import io.shardwright.format.internal.encode.CodeChecks;
+import io.shardwright.format.internal.decode.CodeChecks;
 import io.shardwright.format.internal.manifest.IndexVerifier;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.model.ModelFile;

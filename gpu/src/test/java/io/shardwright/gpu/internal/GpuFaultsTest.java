@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.model.CodecSettings;
+import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.gpu.internal.driver.Gpu;
 import io.shardwright.gpu.internal.driver.GpuException;
 import io.shardwright.gpu.internal.driver.Memory;

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.management.ThreadMXBean;
 import io.shardwright.format.IdType;
-import io.shardwright.format.internal.model.CodecSettings;
+import io.shardwright.format.internal.settings.CodecSettings;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;

@@ -3,10 +3,10 @@ package io.shardwright.console.internal.versions;
 import static io.shardwright.jobs.internal.settings.SettingGroup.spell;
 
 import io.shardwright.console.internal.Json;
+import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
-import io.shardwright.format.internal.model.CodecSettings;
-import io.shardwright.format.internal.plan.BuildProperties;
 import io.shardwright.format.internal.rows.AttributeSchema;
+import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.format.internal.update.Drift;

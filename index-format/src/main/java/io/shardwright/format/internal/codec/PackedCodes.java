@@ -2,6 +2,8 @@ package io.shardwright.format.internal.codec;
 
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.format.internal.rows.ByteSink;
+import io.shardwright.format.internal.settings.CodebookKind;
+import io.shardwright.format.internal.settings.Subspaces;
 import io.shardwright.kernels.internal.Bytes;
 import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Kernels;

@@ -1,6 +1,7 @@
 package io.shardwright.format.internal.codec;
 
 import io.shardwright.format.internal.cluster.Centroids;
+import io.shardwright.format.internal.settings.Subspaces;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;

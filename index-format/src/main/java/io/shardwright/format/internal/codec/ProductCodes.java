@@ -3,6 +3,7 @@ package io.shardwright.format.internal.codec;
 import io.shardwright.format.TablePrecision;
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.format.internal.rows.ByteSink;
+import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.kernels.internal.Blocks;
 import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Codebook;
@@ -18,7 +19,6 @@ import org.jspecify.annotations.Nullable;
  * subspaces of equal length.
  */
 public final class ProductCodes extends BlockRecords {
-  public static final int CODE_DIMS = 4;
 
   private final Centroids centroids;
   private final Codebook codebook;
@@ -63,7 +63,7 @@ public final class ProductCodes extends BlockRecords {
 
   @Override
   public void score(Query query, int deltaBits, ChunkBatch lists, long[] keys, int count) {
-    if (codebook.codeDims() == CODE_DIMS) {
+    if (codebook.codeDims() == CodecSettings.CODE_DIMS) {
       Kernels.get()
           .refine(
               query.working(),

@@ -1,6 +1,6 @@
 package io.shardwright.format.internal.codec;
 
-import io.shardwright.format.internal.model.Transform;
+import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Deltas;
 import io.shardwright.kernels.internal.Kernels;

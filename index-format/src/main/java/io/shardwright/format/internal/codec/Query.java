@@ -2,7 +2,7 @@ package io.shardwright.format.internal.codec;
 
 import io.shardwright.format.Metric;
 import io.shardwright.format.TablePrecision;
-import io.shardwright.format.internal.model.Transform;
+import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.kernels.internal.Centering;
 import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Kernels;

@@ -1,7 +1,7 @@
 package io.shardwright.format.internal.codec;
 
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.model.Transform;
+import io.shardwright.format.internal.transform.Transform;
 
 /**
  * Queries that pass a narrow scan tier's axes together, which is faster and gives the same bits.

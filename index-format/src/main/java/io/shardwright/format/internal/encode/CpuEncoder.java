@@ -5,8 +5,8 @@ import io.shardwright.format.internal.cluster.Points;
 import io.shardwright.format.internal.codec.DeltaBatch;
 import io.shardwright.format.internal.codec.WholeCentroids;
 import io.shardwright.format.internal.model.Model;
-import io.shardwright.format.internal.model.Transform;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.kernels.internal.Kernels;
 
 /** Encodes with the CPU's kernels. */

@@ -27,7 +27,7 @@ public record PackedShard(int range, ShardFile file, int[] listRows) implements 
       int range = ranges.shardOf(row.key());
       int[] listRows = new int[model.clusters()];
       try (ShardWriter writer = new ShardWriter(storage, model.fingerprint(), idType)) {
-        ListPacker packer = new ListPacker(model, writer);
+        ChunkPacker packer = new ChunkPacker(model, writer);
         while (row != null && ranges.shardOf(row.key()) == range) {
           packer.add(row.cluster(), row.codes(), 0, row.id(), row.attributes());
           listRows[row.cluster()]++;

@@ -1,7 +1,7 @@
 package io.shardwright.format.internal.encode;
 
 import io.shardwright.format.internal.cluster.Points;
-import io.shardwright.format.internal.model.Transform;
+import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.kernels.internal.Kernels;
 import java.util.stream.IntStream;
 

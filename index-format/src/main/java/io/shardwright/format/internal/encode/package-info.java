@@ -1,2 +1,2 @@
-/** From rows to records to lists, and back. */
+/** From rows to records, chunks and shards. */
 package io.shardwright.format.internal.encode;

@@ -1,12 +1,12 @@
 package io.shardwright.format.internal.links;
 
 import io.shardwright.format.internal.cluster.Points;
-import io.shardwright.format.internal.encode.ListUnpacker;
-import io.shardwright.format.internal.encode.RowDecoder;
+import io.shardwright.format.internal.decode.ChunkUnpacker;
+import io.shardwright.format.internal.decode.RowDecoder;
 import io.shardwright.format.internal.model.Model;
-import io.shardwright.format.internal.model.Transform;
 import io.shardwright.format.internal.shard.Deletes;
 import io.shardwright.format.internal.shard.ShardReader;
+import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.kernels.internal.Kernels;
 
 /** Decodes stored chunks into the working space. Not thread-safe. */
@@ -15,7 +15,7 @@ final class ChunkDecoder {
 
   private final Model model;
   private final Transform transform;
-  private final ListUnpacker unpacker;
+  private final ChunkUnpacker unpacker;
   private final RowDecoder decoder;
   private final int stride;
   private final float[] prediction;
@@ -26,7 +26,7 @@ final class ChunkDecoder {
   ChunkDecoder(Model model) {
     this.model = model;
     transform = model.transform();
-    unpacker = new ListUnpacker(model);
+    unpacker = new ChunkUnpacker(model);
     decoder = new RowDecoder(model);
     stride = model.recordBytes();
     prediction = new float[transform.wholeWidth()];

@@ -6,7 +6,6 @@ import io.shardwright.format.internal.cluster.Points;
 import io.shardwright.format.internal.cluster.Router;
 import io.shardwright.format.internal.codec.BitRows;
 import io.shardwright.format.internal.codec.CentroidDeltas;
-import io.shardwright.format.internal.codec.CodebookKind;
 import io.shardwright.format.internal.codec.CodebookTrainer;
 import io.shardwright.format.internal.codec.DeltaCodec;
 import io.shardwright.format.internal.codec.FlatRows;
@@ -19,8 +18,13 @@ import io.shardwright.format.internal.codec.Predictor;
 import io.shardwright.format.internal.codec.ProductCodes;
 import io.shardwright.format.internal.codec.QuantizedDeltas;
 import io.shardwright.format.internal.codec.ScanCodec;
-import io.shardwright.format.internal.codec.ScanKind;
 import io.shardwright.format.internal.codec.WholeCentroids;
+import io.shardwright.format.internal.settings.CodebookKind;
+import io.shardwright.format.internal.settings.CodecSettings;
+import io.shardwright.format.internal.settings.DeltaCoding;
+import io.shardwright.format.internal.settings.ScanKind;
+import io.shardwright.format.internal.settings.ScanSettings;
+import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.kernels.internal.Codebook;
 
 /** The two tiers that settings stand for. The one place that knows every codec. */

@@ -7,7 +7,9 @@ import io.shardwright.format.internal.codec.Predictor;
 import io.shardwright.format.internal.codec.ScanCodec;
 import io.shardwright.format.internal.codec.WholeCentroids;
 import io.shardwright.format.internal.file.ByteSource;
+import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.shard.ShardWriter;
+import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.kernels.internal.Blocks;
 import java.io.Serializable;
 

@@ -1,7 +1,7 @@
 package io.shardwright.format.internal.plan;
 
 import io.shardwright.format.BadInputException;
-import io.shardwright.format.internal.model.CodecSettings;
+import io.shardwright.format.internal.settings.CodecSettings;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,2 +1,2 @@
-/** What a build will choose and need, from the rows and the dimension; and what it records. */
+/** What a build will choose and need, from the rows and the dimension. */
 package io.shardwright.format.internal.plan;

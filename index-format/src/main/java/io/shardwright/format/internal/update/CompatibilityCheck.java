@@ -2,8 +2,8 @@ package io.shardwright.format.internal.update;
 
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.IdType;
+import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
-import io.shardwright.format.internal.plan.BuildProperties;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;

@@ -1,7 +1,7 @@
 package io.shardwright.format.internal.update;
 
+import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
-import io.shardwright.format.internal.plan.BuildProperties;
 import io.shardwright.format.internal.plan.Planner;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -2,10 +2,10 @@ package io.shardwright.format.internal.update;
 
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.internal.file.FileRef;
+import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.model.Model;
-import io.shardwright.format.internal.plan.BuildProperties;
 import io.shardwright.format.internal.plan.Planner;
 import io.shardwright.format.internal.shard.Deletes;
 import io.shardwright.format.internal.shard.ShardFile;

@@ -1,7 +1,7 @@
 package io.shardwright.format.internal.update;
 
-import io.shardwright.format.internal.encode.CodeChecks;
-import io.shardwright.format.internal.encode.ListPacker;
+import io.shardwright.format.internal.decode.CodeChecks;
+import io.shardwright.format.internal.encode.ChunkPacker;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.shard.Deletes;
 import io.shardwright.format.internal.shard.ShardColumn;
@@ -16,7 +16,7 @@ final class SliceCopier implements AutoCloseable {
   private final Slice slice;
   private final int recordBytes;
   private final CodeChecks checks;
-  private final ListPacker packer;
+  private final ChunkPacker packer;
   private final ShardColumn ids = new ShardColumn();
   private final ShardColumn attributes = new ShardColumn();
   private final List<Source> sources = new ArrayList<>();
@@ -39,7 +39,7 @@ final class SliceCopier implements AutoCloseable {
     this.slice = slice;
     recordBytes = model.recordBytes();
     checks = CodeChecks.of(model);
-    packer = new ListPacker(model, shard);
+    packer = new ChunkPacker(model, shard);
     toSkip = slice.skip();
     toCopy = slice.rows();
   }

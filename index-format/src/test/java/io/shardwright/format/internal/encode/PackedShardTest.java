@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.storage.LocalStorage;
 import java.nio.file.Path;
 import java.util.Iterator;

@@ -2,11 +2,11 @@ package io.shardwright.jobs.internal.report;
 
 import static io.shardwright.jobs.internal.settings.SettingGroup.spell;
 
-import io.shardwright.format.internal.codec.ScanKind;
+import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
-import io.shardwright.format.internal.model.CodecSettings;
-import io.shardwright.format.internal.plan.BuildProperties;
 import io.shardwright.format.internal.rows.AttributeSchema;
+import io.shardwright.format.internal.settings.CodecSettings;
+import io.shardwright.format.internal.settings.ScanKind;
 import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.jobs.internal.Units;
 import java.util.LinkedHashMap;

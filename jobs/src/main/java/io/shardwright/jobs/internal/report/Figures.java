@@ -1,10 +1,10 @@
 package io.shardwright.jobs.internal.report;
 
+import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
-import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.ModelFile;
-import io.shardwright.format.internal.plan.BuildProperties;
+import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.format.internal.tune.RecallCurve;
 import java.time.Instant;

@@ -2,8 +2,8 @@ package io.shardwright.jobs.internal.report;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
-import io.shardwright.format.internal.plan.BuildProperties;
 import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.jobs.internal.Units;
 import io.shardwright.jobs.internal.report.Charts.Bar;

@@ -1,14 +1,14 @@
 package io.shardwright.jobs.internal.settings;
 
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.codec.CodebookKind;
-import io.shardwright.format.internal.codec.DeltaKind;
-import io.shardwright.format.internal.codec.ScanKind;
-import io.shardwright.format.internal.model.CodecSettings;
-import io.shardwright.format.internal.model.RotationKind;
-import io.shardwright.format.internal.model.ScanSettings;
 import io.shardwright.format.internal.plan.Plan;
 import io.shardwright.format.internal.plan.Planner;
+import io.shardwright.format.internal.settings.CodebookKind;
+import io.shardwright.format.internal.settings.CodecSettings;
+import io.shardwright.format.internal.settings.DeltaKind;
+import io.shardwright.format.internal.settings.RotationKind;
+import io.shardwright.format.internal.settings.ScanKind;
+import io.shardwright.format.internal.settings.ScanSettings;
 
 /** The shape of an index: what both a build and the plan command take. */
 public final class IndexSettings {

@@ -1,8 +1,8 @@
 package io.shardwright.jobs.internal.settings;
 
 import io.shardwright.format.BadInputException;
-import io.shardwright.format.internal.model.CodecSettings;
 import io.shardwright.format.internal.plan.Plan;
+import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.jobs.internal.Units;
 import java.math.BigDecimal;
 import java.math.MathContext;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.model.CodecSettings;
+import io.shardwright.format.internal.settings.CodecSettings;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Collectors;

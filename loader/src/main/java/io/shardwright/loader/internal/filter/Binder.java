@@ -2,8 +2,8 @@ package io.shardwright.loader.internal.filter;
 
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.IdType;
+import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
-import io.shardwright.format.internal.plan.BuildProperties;
 import io.shardwright.format.internal.rows.AttributeCursor;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;

@@ -1,7 +1,7 @@
 package io.shardwright.loader.internal.search;
 
 import io.shardwright.format.internal.codec.Query;
-import io.shardwright.format.internal.encode.RowDecoder;
+import io.shardwright.format.internal.decode.RowDecoder;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.kernels.internal.Int8Rows;
 import io.shardwright.kernels.internal.Kernels;

@@ -1,6 +1,6 @@
 package io.shardwright.loader.internal.store;
 
-import io.shardwright.format.internal.encode.CodeChecks;
+import io.shardwright.format.internal.decode.CodeChecks;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.shard.Deletes;

@@ -1,6 +1,6 @@
 package io.shardwright.spark.internal.build;
 
-import static io.shardwright.format.internal.plan.BuildProperties.EMBEDDING_MODEL;
+import static io.shardwright.format.internal.manifest.BuildProperties.EMBEDDING_MODEL;
 
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.Metric;

@@ -2,7 +2,7 @@ package io.shardwright.spark.internal.build;
 
 import static java.util.stream.Collectors.joining;
 
-import io.shardwright.format.internal.plan.BuildProperties;
+import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.jobs.internal.Release;
 import io.shardwright.jobs.internal.Units;
 import io.shardwright.spark.internal.job.JobContext;

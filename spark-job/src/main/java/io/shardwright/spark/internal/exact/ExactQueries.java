@@ -1,8 +1,8 @@
 package io.shardwright.spark.internal.exact;
 
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.model.CodecSettings;
-import io.shardwright.format.internal.model.Transform;
+import io.shardwright.format.internal.settings.CodecSettings;
+import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.jobs.internal.tune.Neighbours;
 import java.io.Serializable;
 import java.util.Arrays;

@@ -1,6 +1,6 @@
 package io.shardwright.spark.internal.input;
 
-import io.shardwright.format.internal.model.CodecSettings;
+import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.spark.internal.input.source.Column;
 import io.shardwright.spark.internal.input.source.Fault;
 import io.shardwright.spark.internal.input.source.Packing;

@@ -1,7 +1,7 @@
 package io.shardwright.spark.internal.read;
 
-import io.shardwright.format.internal.encode.ListUnpacker;
-import io.shardwright.format.internal.encode.RowDecoder;
+import io.shardwright.format.internal.decode.ChunkUnpacker;
+import io.shardwright.format.internal.decode.RowDecoder;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.rows.AttributeCursor;
@@ -76,7 +76,7 @@ final class ShardRows implements AutoCloseable {
       return row ->
           SparkValues.attribute(attributes.attributes(row, cursor).value(field - FIRST_ATTRIBUTE));
     }
-    byte[] records = new ListUnpacker(index.model()).records(shard, list);
+    byte[] records = new ChunkUnpacker(index.model()).records(shard, list);
     RowDecoder decoder = new RowDecoder(index.model());
     int stride = index.model().recordBytes();
     return row ->

@@ -1,7 +1,7 @@
 package io.shardwright.spark.internal.tune;
 
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.encode.RowDecoder;
+import io.shardwright.format.internal.decode.RowDecoder;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.shard.ShardReader;

@@ -1,7 +1,7 @@
 package io.shardwright.spark.internal.tune;
 
-import io.shardwright.format.internal.encode.ListUnpacker;
-import io.shardwright.format.internal.encode.RowDecoder;
+import io.shardwright.format.internal.decode.ChunkUnpacker;
+import io.shardwright.format.internal.decode.RowDecoder;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.model.Model;
@@ -57,7 +57,7 @@ record StoredIndex(
   private Iterator<RowBatch> decode(int number, double share) {
     Snapshot snapshot = open(number);
     TaskContext.get().addTaskCompletionListener((TaskCompletionListener) task -> snapshot.close());
-    ListUnpacker unpacker = new ListUnpacker(model());
+    ChunkUnpacker unpacker = new ChunkUnpacker(model());
     RowDecoder decoder = new RowDecoder(model());
     ShardReader shard = snapshot.shard(number);
     return IntStream.range(0, shard.lists())

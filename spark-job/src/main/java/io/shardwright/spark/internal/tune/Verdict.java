@@ -1,7 +1,7 @@
 package io.shardwright.spark.internal.tune;
 
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.model.CodecSettings;
+import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.format.internal.tune.RecallCurve.Point;
 import io.shardwright.jobs.internal.Units;

@@ -6,10 +6,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import io.shardwright.format.Metric;
-import io.shardwright.format.internal.model.CodecSettings;
-import io.shardwright.format.internal.model.Transform;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.format.internal.settings.CodecSettings;
+import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.jobs.internal.tune.Neighbours;
 import java.util.Arrays;
 import java.util.Random;

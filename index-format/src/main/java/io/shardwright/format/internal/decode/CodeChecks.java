@@ -1,0 +1,59 @@
+package io.shardwright.format.internal.decode;
+
+import io.shardwright.format.CorruptIndexException;
+import io.shardwright.format.internal.manifest.IndexVerifier;
+import io.shardwright.format.internal.model.Model;
+import io.shardwright.format.internal.shard.Part;
+import io.shardwright.format.internal.shard.ShardReader;
+import io.shardwright.kernels.internal.Blocks;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+
+/** What must hold between a list and its model. */
+public final class CodeChecks implements IndexVerifier.CodecChecks {
+  private final Model model;
+  private final ChunkUnpacker unpacker;
+
+  private CodeChecks(Model model) {
+    this.model = model;
+    unpacker = new ChunkUnpacker(model);
+  }
+
+  /** The checks of every row, for one thread. */
+  public static CodeChecks of(Model model) {
+    return new CodeChecks(model);
+  }
+
+  /** The checks that make a list safe to read. They touch only the directory. */
+  public static void checkShape(Model model, ShardReader shard, int list) {
+    int rows = shard.rows(list);
+    if (shard.cluster(list) >= model.clusters()
+        || shard.length(list, Part.SCAN) != (long) Blocks.count(rows) * model.blockBytes()
+        || !model.delta().layout().fits(rows, shard.length(list, Part.DELTA))) {
+      throw shard.corrupt("list " + list + " does not fit the model");
+    }
+  }
+
+  static CorruptIndexException impossible(ShardReader shard, int list) {
+    return shard.corrupt("list " + list + " holds an impossible code");
+  }
+
+  @Override
+  public void checkList(ShardReader shard, int list) {
+    checkedRecords(shard, list);
+  }
+
+  /** A list's records, as {@link ChunkUnpacker} gives them, after checking each. */
+  public byte[] checkedRecords(ShardReader shard, int list) {
+    byte[] records = unpacker.records(shard, list);
+    ByteBuffer bytes = ByteBuffer.wrap(records).order(ByteOrder.LITTLE_ENDIAN);
+    for (int at = 0; at < records.length; at += model.recordBytes()) {
+      if (!model.scan().isValid(records, at)
+          || model.scan().radius(records, at) > shard.radius(list)
+          || !model.delta().isValid(bytes, at + model.scan().recordBytes())) {
+        throw impossible(shard, list);
+      }
+    }
+    return records;
+  }
+}

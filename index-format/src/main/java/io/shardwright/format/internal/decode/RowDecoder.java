@@ -1,0 +1,43 @@
+package io.shardwright.format.internal.decode;
+
+import io.shardwright.format.internal.model.Model;
+import io.shardwright.format.internal.shard.Part;
+import io.shardwright.format.internal.shard.ShardReader;
+import io.shardwright.format.internal.storage.Span;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.Objects;
+
+/** Decodes stored rows into the input's space. Not thread-safe. */
+public final class RowDecoder {
+  private final Model model;
+  private final Span span = new Span();
+  private final byte[] record;
+  private final float[] whole;
+
+  public RowDecoder(Model model) {
+    this.model = model;
+    record = new byte[model.recordBytes()];
+    whole = new float[model.settings().wholeWidth()];
+  }
+
+  /** A row of a list. Each call reads the list: for a remote one, unpack it and use the other. */
+  public float[] decode(ShardReader shard, int list, int row) {
+    CodeChecks.checkShape(model, shard, list);
+    Objects.checkIndex(row, shard.rows(list));
+    shard.part(list, Part.SCAN, span);
+    model.scan().unpack(span.buffer(), span.offset(), row, record, 0);
+    shard.part(list, Part.DELTA, span);
+    if (!model.delta().layout().unpack(span, row, row + 1, record, model.scan().recordBytes(), 0)) {
+      throw CodeChecks.impossible(shard, list);
+    }
+    return decode(shard.cluster(list), record, 0);
+  }
+
+  /** The row whose whole record starts at {@code at}. */
+  public float[] decode(int cluster, byte[] records, int at) {
+    model.predictor().predict(records, at, cluster, whole);
+    ByteBuffer bytes = ByteBuffer.wrap(records).order(ByteOrder.LITTLE_ENDIAN);
+    return model.delta().decode(whole, bytes, at + model.scan().recordBytes());
+  }
+}

@@ -1,0 +1,154 @@
+package io.shardwright.format.update;
+
+import static io.shardwright.format.update.Contents.names;
+import static io.shardwright.format.update.Contents.range;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.shardwright.format.CommitConflictException;
+import io.shardwright.format.internal.storage.FileNames;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/**
+ * Two jobs at once. The rival runs at a chosen step of the other, so each race is the same race.
+ */
+class WritersTest {
+  @TempDir Path root;
+  private Path path;
+  private IndexFolder rival;
+  private Contents contents;
+
+  @BeforeEach
+  void build() {
+    path = root.resolve("index");
+    contents = Contents.build(path, range(0, 200), 1);
+    rival = IndexFolder.at(path);
+    rival.extend(contents.put(range(200, 220), 0));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"create", "commit"})
+  void anExtendThatLosesReplacesTheWinnersRowsAndKeepsItsDeletes(String step) {
+    List<VectorRow> winners = contents.put(range(300, 320), 1);
+    List<Long> gone = contents.remove(range(0, 10));
+    UpdateResult loser =
+        WatchedStorage.overtaken(path, step, () -> rival.extend(winners, gone))
+            .extend(contents.put(range(310, 330), 2), contents.remove(range(10, 20)));
+    assertThat(loser.version()).isEqualTo(4);
+    assertThat(loser.rowsReplaced()).isEqualTo(10);
+    contents.assertIn(path);
+    assertThat(rival.previewVacuum(100, Duration.ZERO).files()).as("leftovers").isEmpty();
+  }
+
+  @Test
+  void aDeleteThatLosesToACompactionFindsItsRowsAgain() {
+    beforeCommit(rival::compact).delete(contents.remove(range(195, 205)));
+    contents.assertIn(path);
+  }
+
+  @Test
+  void aCompactionKeepsRowsThatWereAddedMeanwhile() {
+    beforeCommit(() -> rival.extend(contents.put(range(300, 310), 0))).compact();
+    contents.assertIn(path);
+  }
+
+  @Test
+  void aCompactionNeverBringsBackRowsThatWereDeletedMeanwhile() {
+    assertThatThrownBy(
+            () -> beforeCommit(() -> rival.delete(contents.remove(range(0, 5)))).compact())
+        .isInstanceOf(CommitConflictException.class)
+        .hasMessageContaining("Run it again");
+    contents.assertIn(path);
+  }
+
+  @Test
+  void nothingIsRebasedOntoAnotherModel() {
+    IndexFolder loser = beforeCommit(() -> contents = Contents.build(path, range(0, 100), 7));
+    assertThatThrownBy(() -> loser.extend(new Contents().put(range(300, 310), 0)))
+        .isInstanceOf(CommitConflictException.class)
+        .hasMessageContaining("model");
+    contents.assertIn(path);
+  }
+
+  @Test
+  void aMergeThatLosesChecksTheIdsAgain() {
+    IndexFolder other = Contents.emptyLike(path, root.resolve("other"));
+    other.extend(new Contents().put(range(300, 310), 1));
+    IndexFolder loser = beforeCommit(() -> rival.extend(contents.put(List.of(305L), 0)));
+    assertThatThrownBy(() -> loser.merge(List.of(other))).hasMessageContaining("\"305\"");
+    contents.assertIn(path);
+  }
+
+  @Test
+  void twoRunsOfOneJobIdCommitOnce() {
+    List<VectorRow> rows = contents.put(range(300, 310), 0);
+    UpdateResult second =
+        beforeCommit(() -> rival.withJobId("a").extend(rows)).withJobId("a").extend(rows);
+    assertThat(second.wasAlreadyCommitted()).isTrue();
+    assertThat(rival.history()).hasSize(3);
+    contents.assertIn(path);
+  }
+
+  @Test
+  void aStalledWriterDoesNotCommitUnderANumberThatVacuumFreed() {
+    Runnable twoNights =
+        () -> {
+          rival.extend(contents.put(List.of(301L), 0));
+          rival.extend(contents.put(List.of(302L), 0));
+          rival.vacuum(1, Duration.ZERO);
+        };
+    assertThat(beforeCommit(twoNights).delete(contents.remove(List.of(7L))).version()).isEqualTo(5);
+    assertThat(rival.history()).map(IndexVersion::version).containsExactly(4L, 5L);
+    contents.assertIn(path);
+  }
+
+  @Test
+  void aRollbackThatAVacuumOvertakesIsUndone() {
+    rival.compact();
+    IndexFolder loser = beforeCommit(() -> rival.vacuum(1, Duration.ZERO)).withJobId("back");
+    assertThatThrownBy(() -> loser.rollback(1)).hasMessageContaining("a vacuum removed version 1");
+    assertThat(Contents.head(path).jobIds()).isEmpty();
+    contents.assertIn(path);
+  }
+
+  @Test
+  void aVacuumSparesTheFilesOfARollbackThatOvertakesIt() {
+    rival.compact();
+    WatchedStorage.overtaken(path, "delete", () -> rival.rollback(2)).vacuum(1, Duration.ZERO);
+    assertThat(names(path)).doesNotContain(FileNames.manifest(2));
+    contents.assertIn(path);
+  }
+
+  @Test
+  void threadsThatWriteAtOnceLoseNoUpdate() throws InterruptedException {
+    List<Thread> writers = new ArrayList<>();
+    for (int writer = 0; writer < 3; writer++) {
+      List<VectorRow> rows = contents.put(range(1000 + 5 * writer, 1005 + 5 * writer), 0);
+      List<Long> gone = contents.remove(range(5L * writer, 5L * writer + 5));
+      writers.add(
+          new Thread(
+              () ->
+                  IntStream.range(0, 5)
+                      .forEach(i -> rival.extend(List.of(rows.get(i)), List.of(gone.get(i))))));
+    }
+    writers.forEach(Thread::start);
+    for (Thread writer : writers) {
+      writer.join();
+    }
+    assertThat(rival.history()).hasSize(17);
+    contents.assertIn(path);
+  }
+
+  private IndexFolder beforeCommit(Runnable job) {
+    return WatchedStorage.overtaken(path, "commit", job);
+  }
+}
