@@ -36,7 +36,7 @@ typedef struct {
   int is_repeated;  // Every code has the codewords of the first, which then stay in the cache.
 } codebook;
 
-// One entry of ListBatch.java.
+// One entry of ChunkBatch.java.
 typedef struct {
   int64_t blocks;
   int64_t deltas;

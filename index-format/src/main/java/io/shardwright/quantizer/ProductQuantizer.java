@@ -1,7 +1,7 @@
 package io.shardwright.quantizer;
 
 import io.shardwright.format.BadInputException;
-import io.shardwright.quantizer.internal.Books;
+import io.shardwright.quantizer.internal.QuantizerModel;
 import io.shardwright.quantizer.internal.Rows;
 import io.shardwright.quantizer.internal.Shape;
 import java.io.Serializable;
@@ -26,9 +26,9 @@ import java.util.Random;
 public final class ProductQuantizer implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  private final transient Books books;
+  private final transient QuantizerModel books;
 
-  private ProductQuantizer(Books books) {
+  private ProductQuantizer(QuantizerModel books) {
     this.books = books;
   }
 
@@ -51,7 +51,7 @@ public final class ProductQuantizer implements Serializable {
    *     release
    */
   public static ProductQuantizer fromBytes(byte[] bytes) {
-    return new ProductQuantizer(Books.fromBytes(bytes));
+    return new ProductQuantizer(QuantizerModel.fromBytes(bytes));
   }
 
   /**
@@ -211,7 +211,7 @@ public final class ProductQuantizer implements Serializable {
       List<float[]> shuffled = Arrays.asList(rows.clone());
       Collections.shuffle(shuffled, new Random(seed));
       float[][] sample = shuffled.stream().limit(maxTrainingRows()).toArray(float[][]::new);
-      return new ProductQuantizer(Books.train(shape, sample, iterations, seed));
+      return new ProductQuantizer(QuantizerModel.train(shape, sample, iterations, seed));
     }
 
     private Trainer with(Shape changed) {

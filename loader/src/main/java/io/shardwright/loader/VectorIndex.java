@@ -219,7 +219,7 @@ public final class VectorIndex implements AutoCloseable {
         throw new NoSuchElementException("The index has no row with the id \"" + id + "\".");
       }
       ShardReader shard = index.snapshot().shard(Snapshot.shardOf(address));
-      int list = shard.listOf(Snapshot.rowOf(address));
+      int list = shard.chunkOf(Snapshot.rowOf(address));
       return new RowDecoder(index.model())
           .decode(shard, list, Snapshot.rowOf(address) - shard.firstRow(list));
     } finally {

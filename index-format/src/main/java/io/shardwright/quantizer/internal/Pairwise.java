@@ -9,7 +9,7 @@ import java.util.Arrays;
 public final class Pairwise {
   private static final int PANEL = 128;
 
-  /** Below this share of the two squares, their difference has lost too many digits. */
+  /** Below this share of |a|² + |b|², the formula |a|² + |b|² − 2a·b has lost too many digits. */
   private static final double CANCELLED = 0.01;
 
   private final Metric metric;
@@ -17,7 +17,7 @@ public final class Pairwise {
   private final float[][] others;
   private final int dim;
 
-  /** Distances are taken about a point among the rows, as an offset would drown them. */
+  /** Rows are centred first, since a large common offset would cancel the digits of a distance. */
   private final float[] origin;
 
   /** For checked rows, at least one in each set. */

@@ -136,7 +136,7 @@ final class Contents {
             long address = snapshot.find(Ids.of(id));
             ShardReader shard = snapshot.shard(Snapshot.shardOf(address));
             int row = Snapshot.rowOf(address);
-            int chunk = shard.listOf(row);
+            int chunk = shard.chunkOf(row);
             byte[] stored =
                 shard.attributes(chunk, new ShardColumn()).get(row - shard.firstRow(chunk));
             assertThat(SCHEMA.decode(stored)[0]).isEqualTo(tag(vector));
@@ -155,7 +155,7 @@ final class Contents {
         ShardReader shard = snapshot.shard(number);
         for (int row = 0; row < shard.rows(); row++) {
           if (!snapshot.deletes(number).isDeleted(row)) {
-            int chunk = shard.listOf(row);
+            int chunk = shard.chunkOf(row);
             float[] vector = decoder.decode(shard, chunk, row - shard.firstRow(chunk));
             assertThat(live.put(Ids.toLong(shard.id(row)), vector)).isNull();
           }

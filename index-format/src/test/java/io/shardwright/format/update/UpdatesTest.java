@@ -123,7 +123,7 @@ class UpdatesTest {
     assertThat(compact.shards())
         .hasSize(5)
         .allMatch(shard -> shard.rows() - mean <= 1 && shard.deletedRows() == 0);
-    assertThat(compact.shards().stream().mapToInt(ShardFile::lists).sum())
+    assertThat(compact.shards().stream().mapToInt(ShardFile::chunks).sum())
         .isLessThanOrEqualTo(6 + 4);
     List<String> files = names(path);
     assertThat(index.compact().committed()).isFalse();

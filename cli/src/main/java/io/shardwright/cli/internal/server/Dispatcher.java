@@ -20,19 +20,23 @@ final class Dispatcher extends Handler.Abstract.NonBlocking {
   /**
    * What one path does. The action must not block.
    *
-   * @param isGated whether it shows anything of the index
+   * @param needsAccess whether it shows anything of the index
    */
   record Route(
-      String method, boolean isGated, Function<Request, CompletableFuture<Reply>> action) {}
+      String method, boolean needsAccess, Function<Request, CompletableFuture<Reply>> action) {}
 
   private final Map<String, Route> routes;
-  private final Gate gate;
+  private final AccessCheck access;
   private final Metrics metrics;
   private final Consumer<Throwable> failures;
 
-  Dispatcher(Map<String, Route> routes, Gate gate, Metrics metrics, Consumer<Throwable> failures) {
+  Dispatcher(
+      Map<String, Route> routes,
+      AccessCheck access,
+      Metrics metrics,
+      Consumer<Throwable> failures) {
     this.routes = routes;
-    this.gate = gate;
+    this.access = access;
     this.metrics = metrics;
     this.failures = failures;
   }
@@ -74,8 +78,8 @@ final class Dispatcher extends Handler.Abstract.NonBlocking {
       throw new Refusal(
           HttpStatus.METHOD_NOT_ALLOWED_405, "This route takes " + route.method + ".");
     }
-    if (route.isGated) {
-      gate.check(request);
+    if (route.needsAccess) {
+      access.check(request);
     }
     return route.action.apply(request);
   }

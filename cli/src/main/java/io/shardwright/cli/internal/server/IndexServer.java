@@ -56,10 +56,11 @@ public final class IndexServer implements AutoCloseable {
   /** Starts to serve. {@code failures} gets what goes wrong through no fault of a caller. */
   public IndexServer(
       ServedIndex index, Access access, Limits limits, Consumer<Throwable> failures) {
-    Gate gate = new Gate(access.token, access.isLoopback() ? access.host : null);
+    AccessCheck accessCheck =
+        new AccessCheck(access.token, access.isLoopback() ? access.host : null);
     pool = new SearchPool(limits);
     Metrics metrics = new Metrics(index, pool);
-    dispatcher = new Dispatcher(routes(index, limits, metrics), gate, metrics, failures);
+    dispatcher = new Dispatcher(routes(index, limits, metrics), accessCheck, metrics, failures);
 
     HttpConfiguration http = new HttpConfiguration();
     http.setSendServerVersion(false);

@@ -60,7 +60,9 @@ final class Metrics {
         .register(registry);
   }
 
-  /** Refusals stay out of the times, which they would flatter under overload. */
+  /**
+   * Refused requests are not timed: they are quick, and would lower the latencies under overload.
+   */
   void record(String route, int status, long nanos) {
     requests.labelValues(route, Integer.toString(status)).inc();
     if (status == HttpStatus.OK_200) {

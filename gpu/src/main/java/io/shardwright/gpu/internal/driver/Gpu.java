@@ -41,7 +41,7 @@ public final class Gpu implements AutoCloseable {
   private final CUmodule module = new CUmodule();
   private final Map<Kernel, CUfunction> functions = new EnumMap<>(Kernel.class);
   private final Memory memory = new Memory();
-  private final Residents residents = new Residents(memory);
+  private final ResidentArrays residents = new ResidentArrays(memory);
   private final Semaphore vacancies = new Semaphore(LANES, true);
   private final Deque<Lane> idleLanes = new ArrayDeque<>();
   private final String name;

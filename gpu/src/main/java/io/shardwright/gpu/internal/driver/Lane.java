@@ -35,9 +35,9 @@ public final class Lane {
 
   private final Map<Kernel, CUfunction> functions;
   private final Memory memory;
-  private final Residents residents;
+  private final ResidentArrays residents;
   private final Deque<Runnable> disposals = new ArrayDeque<>();
-  private final List<Residents.Entry> leases = new ArrayList<>();
+  private final List<ResidentArrays.Entry> leases = new ArrayList<>();
   private final CUstream copy;
   private final CUstream compute;
   private final CUevent uploaded;
@@ -47,7 +47,7 @@ public final class Lane {
   private int mostRows = MAX_BATCH_ROWS;
   private int batchRows = MAX_BATCH_ROWS;
 
-  Lane(Map<Kernel, CUfunction> functions, Memory memory, Residents residents, int mostRows) {
+  Lane(Map<Kernel, CUfunction> functions, Memory memory, ResidentArrays residents, int mostRows) {
     this.functions = functions;
     this.memory = memory;
     this.residents = residents;
@@ -68,7 +68,7 @@ public final class Lane {
    * The addresses of arrays that stay on the GPU under a key. They are uploaded if they are not.
    */
   public List<Address> resident(Object key, Supplier<List<ByteBuffer>> arrays) {
-    Residents.Entry entry = residents.lease(key, arrays, this::upload);
+    ResidentArrays.Entry entry = residents.lease(key, arrays, this::upload);
     leases.add(entry);
     return entry.arrays;
   }

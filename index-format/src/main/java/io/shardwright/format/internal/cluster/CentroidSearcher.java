@@ -1,9 +1,9 @@
 package io.shardwright.format.internal.cluster;
 
 import io.shardwright.kernels.internal.Blocks;
+import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
-import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.ScanTable;
 import io.shardwright.kernels.internal.TopKCollector;
 import java.util.BitSet;
@@ -76,7 +76,7 @@ public final class CentroidSearcher {
 
   /** The first two steps: order the groups, and scan the nearest. */
   private final class GroupScan {
-    private final Groups groups;
+    private final CentroidGroups groups;
     private final long[] order;
     private final ScanTable table;
     private final ChunkBatch lists;
@@ -87,7 +87,7 @@ public final class CentroidSearcher {
 
     private final int[] visible;
 
-    GroupScan(Groups groups) {
+    GroupScan(CentroidGroups groups) {
       this.groups = groups;
       order = new long[groups.members.length];
       table = new ScanTable(groups.signs);

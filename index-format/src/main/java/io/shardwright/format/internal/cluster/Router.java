@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the centroids near a row without comparing it with all of them. It orders the {@link
- * Groups}, scans the sign codes of the nearest, and scores a shortlist exactly. Immutable.
+ * CentroidGroups}, scans the sign codes of the nearest, and scores a shortlist exactly. Immutable.
  */
 public final class Router implements Serializable {
   private static final long serialVersionUID = 1L;
@@ -31,7 +31,7 @@ public final class Router implements Serializable {
   private static final int DEFAULT_SPARE = 12;
 
   final Centroids centroids;
-  final transient @Nullable Groups groups;
+  final transient @Nullable CentroidGroups groups;
 
   /** How many sign codes are scanned in the search for one centroid. */
   final int reach;
@@ -41,12 +41,12 @@ public final class Router implements Serializable {
 
   private final boolean isExact;
 
-  Router(Centroids centroids, @Nullable Groups groups, int reach, int spare) {
+  Router(Centroids centroids, @Nullable CentroidGroups groups, int reach, int spare) {
     this(centroids, groups, reach, spare, areFew(centroids));
   }
 
   private Router(
-      Centroids centroids, @Nullable Groups groups, int reach, int spare, boolean isExact) {
+      Centroids centroids, @Nullable CentroidGroups groups, int reach, int spare, boolean isExact) {
     this.isExact = isExact;
     this.centroids = centroids;
     this.groups = groups;
@@ -71,7 +71,8 @@ public final class Router implements Serializable {
 
   /** For checks on small input: a router that assigns in two levels, however few the centroids. */
   public static Router inLevels(Centroids centroids, int reach, long seed) {
-    return new Router(centroids, Groups.train(centroids, seed), reach, DEFAULT_SPARE, false);
+    return new Router(
+        centroids, CentroidGroups.train(centroids, seed), reach, DEFAULT_SPARE, false);
   }
 
   private static boolean areFew(Centroids centroids) {
@@ -83,12 +84,12 @@ public final class Router implements Serializable {
   public static Router calibrated(Centroids centroids, float[] working, int count, long seed) {
     return centroids.size() <= FLAT_FOR_QUERIES
         ? flat(centroids)
-        : new Calibration(grouped(centroids, seed), working, count).router();
+        : new RouterCalibration(grouped(centroids, seed), working, count).router();
   }
 
   private static Router grouped(Centroids centroids, long seed) {
     int reach = (int) Math.max(1024, 16 * Math.sqrt(centroids.size()));
-    return new Router(centroids, Groups.train(centroids, seed), reach, DEFAULT_SPARE);
+    return new Router(centroids, CentroidGroups.train(centroids, seed), reach, DEFAULT_SPARE);
   }
 
   public Centroids centroids() {
@@ -168,7 +169,7 @@ public final class Router implements Serializable {
     int reach = in.getInt("the router's reach", 1, Integer.MAX_VALUE);
     int spare = in.getInt("the router's shortlist", 0, 1 << 20);
     return new Router(
-        centroids, in.remaining() == 0 ? null : Groups.read(in, centroids), reach, spare);
+        centroids, in.remaining() == 0 ? null : CentroidGroups.read(in, centroids), reach, spare);
   }
 
   private Object writeReplace() {

@@ -9,7 +9,7 @@ import io.shardwright.kernels.internal.Blocks;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
-/** What must hold between a list and its model. */
+/** What must hold between a chunk and its model. */
 public final class CodeChecks implements IndexVerifier.CodecChecks {
   private final Model model;
   private final ChunkUnpacker unpacker;
@@ -24,34 +24,34 @@ public final class CodeChecks implements IndexVerifier.CodecChecks {
     return new CodeChecks(model);
   }
 
-  /** The checks that make a list safe to read. They touch only the directory. */
-  public static void checkShape(Model model, ShardReader shard, int list) {
-    int rows = shard.rows(list);
-    if (shard.cluster(list) >= model.clusters()
-        || shard.length(list, Part.SCAN) != (long) Blocks.count(rows) * model.blockBytes()
-        || !model.delta().layout().fits(rows, shard.length(list, Part.DELTA))) {
-      throw shard.corrupt("list " + list + " does not fit the model");
+  /** The checks that make a chunk safe to read. They touch only the directory. */
+  public static void checkShape(Model model, ShardReader shard, int chunk) {
+    int rows = shard.rows(chunk);
+    if (shard.cluster(chunk) >= model.clusters()
+        || shard.length(chunk, Part.SCAN) != (long) Blocks.count(rows) * model.blockBytes()
+        || !model.delta().layout().fits(rows, shard.length(chunk, Part.DELTA))) {
+      throw shard.corrupt("chunk " + chunk + " does not fit the model");
     }
   }
 
-  static CorruptIndexException impossible(ShardReader shard, int list) {
-    return shard.corrupt("list " + list + " holds an impossible code");
+  static CorruptIndexException impossible(ShardReader shard, int chunk) {
+    return shard.corrupt("chunk " + chunk + " holds an impossible code");
   }
 
   @Override
-  public void checkList(ShardReader shard, int list) {
-    checkedRecords(shard, list);
+  public void checkList(ShardReader shard, int chunk) {
+    checkedRecords(shard, chunk);
   }
 
-  /** A list's records, as {@link ChunkUnpacker} gives them, after checking each. */
-  public byte[] checkedRecords(ShardReader shard, int list) {
-    byte[] records = unpacker.records(shard, list);
+  /** A chunk's records, as {@link ChunkUnpacker} gives them, after checking each. */
+  public byte[] checkedRecords(ShardReader shard, int chunk) {
+    byte[] records = unpacker.records(shard, chunk);
     ByteBuffer bytes = ByteBuffer.wrap(records).order(ByteOrder.LITTLE_ENDIAN);
     for (int at = 0; at < records.length; at += model.recordBytes()) {
       if (!model.scan().isValid(records, at)
-          || model.scan().radius(records, at) > shard.radius(list)
+          || model.scan().radius(records, at) > shard.radius(chunk)
           || !model.delta().isValid(bytes, at + model.scan().recordBytes())) {
-        throw impossible(shard, list);
+        throw impossible(shard, chunk);
       }
     }
     return records;

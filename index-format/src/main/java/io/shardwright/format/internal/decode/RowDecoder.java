@@ -21,17 +21,17 @@ public final class RowDecoder {
     whole = new float[model.settings().wholeWidth()];
   }
 
-  /** A row of a list. Each call reads the list: for a remote one, unpack it and use the other. */
-  public float[] decode(ShardReader shard, int list, int row) {
-    CodeChecks.checkShape(model, shard, list);
-    Objects.checkIndex(row, shard.rows(list));
-    shard.part(list, Part.SCAN, span);
+  /** A row of a chunk. Each call reads the chunk: for a remote one, unpack it and use the other. */
+  public float[] decode(ShardReader shard, int chunk, int row) {
+    CodeChecks.checkShape(model, shard, chunk);
+    Objects.checkIndex(row, shard.rows(chunk));
+    shard.part(chunk, Part.SCAN, span);
     model.scan().unpack(span.buffer(), span.offset(), row, record, 0);
-    shard.part(list, Part.DELTA, span);
+    shard.part(chunk, Part.DELTA, span);
     if (!model.delta().layout().unpack(span, row, row + 1, record, model.scan().recordBytes(), 0)) {
-      throw CodeChecks.impossible(shard, list);
+      throw CodeChecks.impossible(shard, chunk);
     }
-    return decode(shard.cluster(list), record, 0);
+    return decode(shard.cluster(chunk), record, 0);
   }
 
   /** The row whose whole record starts at {@code at}. */

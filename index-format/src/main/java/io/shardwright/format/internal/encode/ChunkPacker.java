@@ -9,9 +9,9 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 
-/** Turns records that come in the order of their clusters into lists. It holds one at a time. */
+/** Turns records that come in the order of their clusters into chunks. It holds one at a time. */
 public final class ChunkPacker {
-  /** Long ids and attributes end a list early. */
+  /** Long ids and attributes end a chunk early. */
   private static final int MAX_COLUMN_BYTES = 16 << 20;
 
   private final Model model;
@@ -26,8 +26,8 @@ public final class ChunkPacker {
   public ChunkPacker(Model model, ShardWriter shard) {
     this.model = model;
     this.shard = shard;
-    blocks = new byte[Blocks.count(model.maxListRows()) * model.blockBytes()];
-    deltas = new byte[model.maxListRows() * model.delta().recordBytes()];
+    blocks = new byte[Blocks.count(model.maxChunkRows()) * model.blockBytes()];
+    deltas = new byte[model.maxChunkRows() * model.delta().recordBytes()];
   }
 
   /** Adds the row whose record starts at {@code at}. */
@@ -46,7 +46,7 @@ public final class ChunkPacker {
     attributes.add(rowAttributes);
   }
 
-  /** Writes the list that is open, if there is one. */
+  /** Writes the chunk that is open, if there is one. */
   public void flush() {
     int rows = ids.size();
     if (rows == 0) {
@@ -58,7 +58,7 @@ public final class ChunkPacker {
       reorder(order);
     }
     int scanBytes = Blocks.count(rows) * model.blockBytes();
-    shard.addList(
+    shard.addChunk(
         cluster,
         radius,
         ByteBuffer.wrap(blocks, 0, scanBytes),
@@ -91,7 +91,7 @@ public final class ChunkPacker {
 
   private boolean isFull() {
     int rows = ids.size();
-    return rows == model.maxListRows()
+    return rows == model.maxChunkRows()
         || ids.start(rows) + attributes.start(rows) > MAX_COLUMN_BYTES;
   }
 }

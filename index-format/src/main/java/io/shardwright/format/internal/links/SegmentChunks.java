@@ -33,8 +33,8 @@ final class SegmentChunks implements Serializable {
   record Directory(int[] lists, int[] rows) implements Serializable {
     static Directory of(ShardReader shard) {
       return new Directory(
-          IntStream.range(0, shard.lists()).map(shard::cluster).toArray(),
-          IntStream.range(0, shard.lists()).map(shard::rows).toArray());
+          IntStream.range(0, shard.chunks()).map(shard::cluster).toArray(),
+          IntStream.range(0, shard.chunks()).map(shard::rows).toArray());
     }
   }
 

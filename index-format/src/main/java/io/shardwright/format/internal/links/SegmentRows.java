@@ -79,7 +79,7 @@ final class SegmentRows implements Serializable {
     int i = from;
     try (ShardReader reader = ShardReader.open(folder, file, model.fingerprint(), idType);
         Deletes deletes = Deletes.open(folder, file, model.fingerprint())) {
-      for (; i < numbers.length && numbers[i] < firstChunk + file.lists(); i++) {
+      for (; i < numbers.length && numbers[i] < firstChunk + file.chunks(); i++) {
         DecodedChunk known = loaded[i] != null ? loaded[i] : cached(numbers[i]);
         loaded[i] =
             known != null

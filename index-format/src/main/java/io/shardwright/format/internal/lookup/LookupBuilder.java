@@ -34,7 +34,7 @@ public record LookupBuilder(
     Arrays.setAll(byPartition, partition -> LongStream.builder());
     ShardColumn ids = new ShardColumn();
     try (ShardReader reader = open(shard)) {
-      for (int chunk = 0; chunk < reader.lists(); chunk++) {
+      for (int chunk = 0; chunk < reader.chunks(); chunk++) {
         reader.checkedIds(chunk, ids);
         for (int row = 0; row < ids.rows(); row++) {
           long hash = Ids.hash(ids.get(row));
@@ -82,8 +82,8 @@ public record LookupBuilder(
       try (ShardReader reader = open(shard)) {
         for (int chunk = -1; at < candidates.length && candidates[at] >>> 32 == shard; at++) {
           int row = (int) candidates[at];
-          if (reader.listOf(row) != chunk) {
-            chunk = reader.listOf(row);
+          if (reader.chunkOf(row) != chunk) {
+            chunk = reader.chunkOf(row);
             reader.ids(chunk, ids);
           }
           byte[] id = ids.get(row - reader.firstRow(chunk));

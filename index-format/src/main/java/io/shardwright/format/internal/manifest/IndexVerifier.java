@@ -21,7 +21,7 @@ public final class IndexVerifier {
   /** The checks that need the model. They throw {@code ShardReader.corrupt}. */
   @FunctionalInterface
   public interface CodecChecks {
-    void checkList(ShardReader shard, int list);
+    void checkList(ShardReader shard, int chunk);
   }
 
   /** What was checked. */
@@ -117,16 +117,16 @@ public final class IndexVerifier {
 
   private void checkShard(int number, EntryCheck entries) {
     ShardReader shard = snapshot.shard(number);
-    for (int list = 0; list < shard.lists(); list++) {
-      shard.checkedPart(list, Part.SCAN, span);
-      shard.checkedPart(list, Part.DELTA, span);
-      shard.checkedIds(list, ids);
-      shard.checkedAttributes(list, attributes);
-      codec.checkList(shard, list);
+    for (int chunk = 0; chunk < shard.chunks(); chunk++) {
+      shard.checkedPart(chunk, Part.SCAN, span);
+      shard.checkedPart(chunk, Part.DELTA, span);
+      shard.checkedIds(chunk, ids);
+      shard.checkedAttributes(chunk, attributes);
+      codec.checkList(shard, chunk);
       for (int i = 0; i < ids.rows(); i++) {
         attributes.attributes(i, cursor).values();
         byte[] id = ids.get(i);
-        int row = shard.firstRow(list) + i;
+        int row = shard.firstRow(chunk) + i;
         entries.require(Ids.hash(id), row);
         if (!snapshot.deletes(number).isDeleted(row)
             && snapshot.find(id) != Snapshot.address(number, row)) {

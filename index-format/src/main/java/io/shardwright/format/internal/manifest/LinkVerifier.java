@@ -20,7 +20,7 @@ final class LinkVerifier {
     chunkRows = new int[layout.chunks()];
     for (int number = firstShard, chunk = 0; number < firstShard + shards; number++) {
       ShardReader shard = snapshot.shard(number);
-      for (int i = 0; i < shard.lists(); i++) {
+      for (int i = 0; i < shard.chunks(); i++) {
         chunkRows[chunk++] = shard.rows(i);
       }
     }
@@ -46,7 +46,7 @@ final class LinkVerifier {
   }
 
   private void checkShard(ShardReader shard, ShardLinks links) {
-    for (int chunk = 0; chunk < shard.lists(); chunk++) {
+    for (int chunk = 0; chunk < shard.chunks(); chunk++) {
       links.read(shard.firstRow(chunk), shard.rows(chunk), span);
       for (int row = 0; row < shard.rows(chunk); row++) {
         String damage = damage(links, row, layout.address(links.firstChunk() + chunk, row));

@@ -198,7 +198,7 @@ public final class ManifestFile {
 
   private static void putShard(ByteSink out, ShardFile shard) {
     putRef(out, shard.file());
-    out.putInt(shard.rows()).putInt(shard.lists());
+    out.putInt(shard.rows()).putInt(shard.chunks());
     out.putInt(shard.firstCluster()).putInt(shard.lastCluster()).putInt(shard.deletedRows());
     if (shard.deletes() != null) {
       putRef(out, shard.deletes());

@@ -61,7 +61,7 @@ public record Segment(
   public long firstChunk(int shard) {
     long chunks = 0;
     for (ShardFile earlier : shards.subList(0, shard)) {
-      chunks += earlier.lists();
+      chunks += earlier.chunks();
     }
     return chunks;
   }

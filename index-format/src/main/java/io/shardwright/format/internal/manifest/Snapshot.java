@@ -104,7 +104,7 @@ public final class Snapshot implements AutoCloseable {
 
   private void openShard(
       Storage storage, int number, ShardFile shard, @Nullable Snapshot previous) {
-    String key = key(shard.file()) + manifest.idType() + shard.rows() + '/' + shard.lists();
+    String key = key(shard.file()) + manifest.idType() + shard.rows() + '/' + shard.chunks();
     ShardReader known = previous == null ? null : previous.openShards.get(key);
     ShardReader reader =
         known != null
@@ -153,12 +153,12 @@ public final class Snapshot implements AutoCloseable {
           throw opened.corrupt("the links are not those of their shard");
         }
       }
-      firstChunk += shard.lists();
+      firstChunk += shard.chunks();
     }
   }
 
   private static boolean addressesEveryRow(LinkLayout layout, ShardReader shard) {
-    for (int chunk = 0; chunk < shard.lists(); chunk++) {
+    for (int chunk = 0; chunk < shard.chunks(); chunk++) {
       if (shard.rows(chunk) > 1 << layout.rowBits()) {
         return false;
       }
@@ -226,8 +226,8 @@ public final class Snapshot implements AutoCloseable {
         int row = segment.layout.row(entry);
         if (isOpen(shard) && !deletes(shard).isDeleted(row)) {
           ShardReader reader = shard(shard);
-          int list = reader.listOf(row);
-          if (reader.ids(list, ids).matches(row - reader.firstRow(list), id)) {
+          int chunk = reader.chunkOf(row);
+          if (reader.ids(chunk, ids).matches(row - reader.firstRow(chunk), id)) {
             return address(shard, row);
           }
         }

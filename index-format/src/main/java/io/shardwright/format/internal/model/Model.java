@@ -17,8 +17,8 @@ import java.io.Serializable;
 public final class Model implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  /** An encoder holds one list in memory. */
-  private static final int MAX_LIST_BYTES = 8 << 20;
+  /** An encoder holds one chunk in memory. */
+  private static final int MAX_CHUNK_BYTES = 8 << 20;
 
   private final transient CodecSettings settings;
   private final transient Transform transform;
@@ -121,8 +121,8 @@ public final class Model implements Serializable {
     return Blocks.ROWS * scan.recordBytes();
   }
 
-  public int maxListRows() {
-    return Math.min(ShardWriter.MAX_LIST_ROWS, (MAX_LIST_BYTES / recordBytes()) & -Blocks.ROWS);
+  public int maxChunkRows() {
+    return Math.min(ShardWriter.MAX_CHUNK_ROWS, (MAX_CHUNK_BYTES / recordBytes()) & -Blocks.ROWS);
   }
 
   private Object writeReplace() {

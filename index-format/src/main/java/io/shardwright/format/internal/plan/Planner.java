@@ -7,7 +7,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Chooses what the user did not.
  *
- * @param lists the user's choice, or null; and so for {@code shards} and {@code trainingShare}
+ * @param lists the user's choice, or null; the same goes for {@code shards} and {@code
+ *     trainingShare}
  */
 public record Planner(
     CodecSettings codec,
@@ -21,10 +22,10 @@ public record Planner(
   public static final int MAX_LISTS = 1 << 20;
   public static final int MAX_SHARDS = 1 << 16;
 
-  /** The centroids are one array of floats while they are trained. */
+  /** Training holds all centroids in one float array, which limits their number. */
   private static final long MAX_CENTROID_VALUES = 1 << 29;
 
-  /** With a codebook for each list, every searcher holds them all. */
+  /** With a codebook for each list, every process that searches holds all codebooks in memory. */
   private static final long MAX_CODEBOOK_VALUES = 1 << 25;
 
   private static final int MIN_ROWS_PER_LIST = 64;
@@ -41,7 +42,9 @@ public record Planner(
   /** A shard of this size is sorted in memory by a task with a modest heap. */
   private static final long SHARD_BYTES = 128L << 20;
 
-  /** Beyond so many shards they grow instead, to keep the shuffle's pieces large. */
+  /**
+   * Beyond this count, shards grow in size and not in number, so that shuffle blocks stay large.
+   */
   private static final int MANY_SHARDS = 1024;
 
   private static final long LARGE_SHARD_BYTES = 1L << 30;
@@ -99,12 +102,12 @@ public record Planner(
     }
     double bytes = rows * (codec.scanBytes() + codec.deltaBytes() + otherBytes);
     double count = Math.max(Math.min(bytes / SHARD_BYTES, MANY_SHARDS), bytes / LARGE_SHARD_BYTES);
-    // An even number keeps every core of a small machine busy to the end.
+    // An even number of shards keeps both cores of a small machine busy until the write ends.
     long even = count <= 0.25 ? 1 : 2 * (long) Math.ceil(count / 2);
     return (int) Math.max(needed, Math.min(even, MAX_SHARDS));
   }
 
-  /** About 3√n, where routing a query and scanning its lists cost alike. */
+  /** About 3√n lists, at which routing a query costs about as much as scanning its lists. */
   private long defaultLists(long rows) {
     if (rows <= MAX_EXACT_ROWS) {
       return 1;

@@ -21,7 +21,7 @@ public final class AttributeSchema implements Serializable {
   /** No columns: every row is zero bytes long. */
   public static final AttributeSchema EMPTY = new AttributeSchema(List.of(), List.of());
 
-  /** Keeps a full list's attributes within the longest range that a file can be asked for. */
+  /** Keeps a full chunk's attributes within the longest range that a file can be asked for. */
   public static final int MAX_ROW_BYTES = 128 * 1024;
 
   private final String[] names;

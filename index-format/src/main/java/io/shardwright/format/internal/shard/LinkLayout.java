@@ -14,7 +14,7 @@ public record LinkLayout(int degree, int linkBytes, int rowBits, int chunks)
   public static final int DEFAULT_DEGREE = 16;
   public static final int MAX_DEGREE = 64;
 
-  private static final int MAX_ROW_BITS = bitsFor(ShardWriter.MAX_LIST_ROWS);
+  private static final int MAX_ROW_BITS = bitsFor(ShardWriter.MAX_CHUNK_ROWS);
 
   public LinkLayout {
     if (degree < 1

@@ -1,6 +1,6 @@
 package io.shardwright.format.internal.shard;
 
-/** The parts of a list, in the order in which they lie in a shard. */
+/** The parts of a chunk, in the order in which they lie in a shard. */
 public enum Part {
   /** The codes that a search scans. Starts at a multiple of 64 bytes. */
   SCAN(0),

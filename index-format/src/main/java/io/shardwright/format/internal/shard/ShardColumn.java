@@ -9,8 +9,8 @@ import java.nio.ByteOrder;
 import java.util.Objects;
 
 /**
- * One list's ids or attributes: a byte string for each row, with every access checked. Rows count
- * from the start of the list. Reusable; not thread-safe.
+ * One chunk's ids or attributes: a byte string for each row, with every access checked. Rows count
+ * from the start of the chunk. Reusable; not thread-safe.
  *
  * <pre>
  * values of one width:  value × rows
@@ -159,12 +159,12 @@ public final class ShardColumn {
 
   private int checkRow(int row) {
     if (row < 0 || row >= rows) {
-      throw new IndexOutOfBoundsException("row " + row + " of a list of " + rows);
+      throw new IndexOutOfBoundsException("row " + row + " of a chunk of " + rows);
     }
     return row;
   }
 
   private CorruptIndexException malformed() {
-    return new CorruptIndexException(file, "a list's ids or attributes are malformed");
+    return new CorruptIndexException(file, "a chunk's ids or attributes are malformed");
   }
 }

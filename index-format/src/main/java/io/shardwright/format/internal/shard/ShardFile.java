@@ -8,13 +8,13 @@ import org.jspecify.annotations.Nullable;
  * What a manifest knows of a shard.
  *
  * @param rows the rows in the file, deleted ones included
- * @param firstCluster the cluster of the first list; lists are in the order of their clusters
+ * @param firstCluster the cluster of the first chunk; chunks are in the order of their clusters
  * @param deletes the bitmap of deleted rows, or null if there are none
  */
 public record ShardFile(
     FileRef file,
     int rows,
-    int lists,
+    int chunks,
     int firstCluster,
     int lastCluster,
     @Nullable FileRef deletes,
@@ -22,8 +22,8 @@ public record ShardFile(
     implements Serializable {
 
   public ShardFile {
-    if (lists < 1
-        || rows < lists
+    if (chunks < 1
+        || rows < chunks
         || firstCluster < 0
         || lastCluster < firstCluster
         || deletedRows < 0
@@ -38,6 +38,6 @@ public record ShardFile(
   }
 
   ShardFile withDeletes(@Nullable FileRef bitmap, int count) {
-    return new ShardFile(file, rows, lists, firstCluster, lastCluster, bitmap, count);
+    return new ShardFile(file, rows, chunks, firstCluster, lastCluster, bitmap, count);
   }
 }

@@ -24,15 +24,15 @@ public final class ShardReader implements AutoCloseable {
   private ShardReader(FrameReader frame, ShardFile shard, IdType idType) {
     this.frame = frame;
     this.file = frame.file();
-    long start = frame.offset(Directory.LISTS_SECTION);
+    long start = frame.offset(Directory.CHUNKS_SECTION);
     directory =
         new Directory(
-            frame.source(Directory.SECTION), start, start + frame.length(Directory.LISTS_SECTION));
-    if (lists() != shard.lists()
+            frame.source(Directory.SECTION), start, start + frame.length(Directory.CHUNKS_SECTION));
+    if (chunks() != shard.chunks()
         || rows() != shard.rows()
         || directory.idBytes != Ids.fixedBytes(idType)
         || cluster(0) != shard.firstCluster()
-        || cluster(lists() - 1) != shard.lastCluster()) {
+        || cluster(chunks() - 1) != shard.lastCluster()) {
       throw corrupt("the shard's directory disagrees with the manifest");
     }
   }
@@ -49,34 +49,34 @@ public final class ShardReader implements AutoCloseable {
     }
   }
 
-  public int lists() {
+  public int chunks() {
     return directory.clusters.length;
   }
 
   /** The rows in the shard, deleted ones included. */
   public int rows() {
-    return directory.firstRows[lists()];
+    return directory.firstRows[chunks()];
   }
 
-  public int cluster(int list) {
-    return directory.clusters[list];
+  public int cluster(int chunk) {
+    return directory.clusters[chunk];
   }
 
-  public int rows(int list) {
-    return directory.firstRows[list + 1] - directory.firstRows[list];
+  public int rows(int chunk) {
+    return directory.firstRows[chunk + 1] - directory.firstRows[chunk];
   }
 
-  /** The number in the shard of a list's first row. */
-  public int firstRow(int list) {
-    return directory.firstRows[list];
+  /** The number in the shard of a chunk's first row. */
+  public int firstRow(int chunk) {
+    return directory.firstRows[chunk];
   }
 
-  public float radius(int list) {
-    return directory.radii[list];
+  public float radius(int chunk) {
+    return directory.radii[chunk];
   }
 
-  /** The list that holds a row of the shard. */
-  public int listOf(int row) {
+  /** The chunk that holds a row of the shard. */
+  public int chunkOf(int row) {
     if (row < 0 || row >= rows()) {
       throw new IndexOutOfBoundsException("row " + row + " of a shard of " + rows());
     }
@@ -85,61 +85,61 @@ public final class ShardReader implements AutoCloseable {
   }
 
   /** Where a part starts in {@link #file()}. */
-  public long offset(int list, Part part) {
-    return directory.offsets[list * Part.COUNT + part.index];
+  public long offset(int chunk, Part part) {
+    return directory.offsets[chunk * Part.COUNT + part.index];
   }
 
-  public int length(int list, Part part) {
-    return directory.lengths[list * Part.COUNT + part.index];
+  public int length(int chunk, Part part) {
+    return directory.lengths[chunk * Part.COUNT + part.index];
   }
 
   /** A part, unchecked, as a direct little-endian buffer: valid while the shard is open. */
-  public ByteBuffer part(int list, Part part) {
-    return part(list, part, new Span()).slice();
+  public ByteBuffer part(int chunk, Part part) {
+    return part(chunk, part, new Span()).slice();
   }
 
   /** Sets {@code span} to a part, unchecked, without allocating; and returns it. */
-  public Span part(int list, Part part, Span span) {
-    return file.read(offset(list, part), length(list, part), span);
+  public Span part(int chunk, Part part, Span span) {
+    return file.read(offset(chunk, part), length(chunk, part), span);
   }
 
   /** As {@link #part}, but tests the checksum: for whoever copies bytes into another file. */
-  public Span checkedPart(int list, Part part, Span span) {
-    part(list, part, span);
-    if (Checksums.of(span.slice()) != directory.checksums[list * Part.COUNT + part.index]) {
-      throw corrupt("the " + part + " part of list " + list + " fails its checksum");
+  public Span checkedPart(int chunk, Part part, Span span) {
+    part(chunk, part, span);
+    if (Checksums.of(span.slice()) != directory.checksums[chunk * Part.COUNT + part.index]) {
+      throw corrupt("the " + part + " part of chunk " + chunk + " fails its checksum");
     }
     return span;
   }
 
-  /** Sets {@code column} to a list's ids, and returns it. */
-  public ShardColumn ids(int list, ShardColumn column) {
-    part(list, Part.IDS, column.span);
-    return column.load(location(), rows(list), directory.idBytes);
+  /** Sets {@code column} to a chunk's ids, and returns it. */
+  public ShardColumn ids(int chunk, ShardColumn column) {
+    part(chunk, Part.IDS, column.span);
+    return column.load(location(), rows(chunk), directory.idBytes);
   }
 
-  /** Sets {@code column} to a list's attributes, and returns it. */
-  public ShardColumn attributes(int list, ShardColumn column) {
-    part(list, Part.ATTRIBUTES, column.span);
-    return column.load(location(), rows(list), 0);
+  /** Sets {@code column} to a chunk's attributes, and returns it. */
+  public ShardColumn attributes(int chunk, ShardColumn column) {
+    part(chunk, Part.ATTRIBUTES, column.span);
+    return column.load(location(), rows(chunk), 0);
   }
 
   /** As {@link #ids}, but tests the checksum. */
-  public ShardColumn checkedIds(int list, ShardColumn column) {
-    checkedPart(list, Part.IDS, column.span);
-    return column.load(location(), rows(list), directory.idBytes);
+  public ShardColumn checkedIds(int chunk, ShardColumn column) {
+    checkedPart(chunk, Part.IDS, column.span);
+    return column.load(location(), rows(chunk), directory.idBytes);
   }
 
   /** As {@link #attributes}, but tests the checksum. */
-  public ShardColumn checkedAttributes(int list, ShardColumn column) {
-    checkedPart(list, Part.ATTRIBUTES, column.span);
-    return column.load(location(), rows(list), 0);
+  public ShardColumn checkedAttributes(int chunk, ShardColumn column) {
+    checkedPart(chunk, Part.ATTRIBUTES, column.span);
+    return column.load(location(), rows(chunk), 0);
   }
 
   /** The id of a row of the shard. */
   public byte[] id(int row) {
-    int list = listOf(row);
-    return ids(list, new ShardColumn()).get(row - firstRow(list));
+    int chunk = chunkOf(row);
+    return ids(chunk, new ShardColumn()).get(row - firstRow(chunk));
   }
 
   /** Checks every byte of the file against its sections' checksums. */

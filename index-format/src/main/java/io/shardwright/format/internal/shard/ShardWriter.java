@@ -11,11 +11,11 @@ import io.shardwright.format.internal.storage.StoredFile;
 import java.nio.ByteBuffer;
 
 /**
- * Streams lists into a new shard, keeping only their directory in memory. Closing it before {@link
+ * Streams chunks into a new shard, keeping only their directory in memory. Closing it before {@link
  * #finish} removes the file. Not thread-safe.
  */
 public final class ShardWriter implements AutoCloseable {
-  public static final int MAX_LIST_ROWS = 4096;
+  public static final int MAX_CHUNK_ROWS = 4096;
 
   private final FrameWriter frame;
   private final int idBytes;
@@ -28,14 +28,14 @@ public final class ShardWriter implements AutoCloseable {
     idBytes = Ids.fixedBytes(idType);
     frame =
         FrameWriter.create(storage, FileKind.SHARD, fingerprint)
-            .begin(Directory.LISTS_SECTION, true);
+            .begin(Directory.CHUNKS_SECTION, true);
   }
 
   /**
-   * Adds a list of 1 to 4,096 rows, one for each id. Clusters must not decrease. The codes are what
-   * remains in the two buffers, whose positions stay.
+   * Adds a chunk of 1 to 4,096 rows, one for each id. Clusters must not decrease. The codes are
+   * what remains in the two buffers, whose positions stay.
    */
-  public void addList(
+  public void addChunk(
       int cluster,
       float radius,
       ByteBuffer scan,
@@ -44,13 +44,13 @@ public final class ShardWriter implements AutoCloseable {
       ByteStrings attributes) {
     int count = ids.size();
     if (count < 1
-        || count > MAX_LIST_ROWS
+        || count > MAX_CHUNK_ROWS
         || attributes.size() != count
         || cluster < lastCluster
         || !(radius >= 0)
         || (idBytes > 0 && ids.start(count) != count * idBytes)) {
       throw new IllegalArgumentException(
-          "bad list: "
+          "bad chunk: "
               + count
               + " rows, radius "
               + radius
@@ -62,7 +62,7 @@ public final class ShardWriter implements AutoCloseable {
     firstCluster = rows == 0 ? cluster : firstCluster;
     lastCluster = cluster;
     rows = Math.addExact(rows, count);
-    directory.addList(cluster, count, radius);
+    directory.addChunk(cluster, count, radius);
     frame.align();
     addPart(scan);
     frame.align();
@@ -76,14 +76,14 @@ public final class ShardWriter implements AutoCloseable {
     return rows;
   }
 
-  /** Completes a shard that holds at least one list. */
+  /** Completes a shard that holds at least one chunk. */
   public ShardFile finish() {
     if (rows == 0) {
       throw new IllegalStateException("a shard needs a row");
     }
     frame.section(Directory.SECTION, directory.toBytes(idBytes));
     return new ShardFile(
-        frame.finish(), rows, directory.lists(), firstCluster, lastCluster, null, 0);
+        frame.finish(), rows, directory.chunks(), firstCluster, lastCluster, null, 0);
   }
 
   @Override

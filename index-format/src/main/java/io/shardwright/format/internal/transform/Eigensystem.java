@@ -33,7 +33,7 @@ final class Eigensystem {
     diagonalize();
   }
 
-  /** Clears row k but for the value beside the diagonal, and leaves the mirror's normal there. */
+  /** Zeroes row k beyond the value beside the diagonal, and stores the Householder vector there. */
   private static double reflect(double[][] matrix, int k) {
     double[] normal = matrix[k];
     int first = k + 1;

@@ -12,7 +12,7 @@ import java.util.stream.IntStream;
 
 /** A matrix that takes centred rows to their principal axes. Immutable. */
 final class PcaMatrix {
-  /** A typical centred row has a length of 1 to 2. A far longer one counts as this long. */
+  /** A typical centred row has a length of 1 to 2. Longer rows are clipped to this length. */
   private static final float LONGEST = 16;
 
   private static final int BATCH = 256;

@@ -69,10 +69,10 @@ public final class Transform implements Serializable {
           new Subspace(wide.whole(raw, rows), rows, wide.width(), settings.scanDim(), seed);
       return wide.narrowed(settings, subspace, seed);
     }
-    Spread spread =
+    MeanAndScale spread =
         settings.metric() == Metric.HAMMING
-            ? Spread.ofBits(settings.dim())
-            : Spread.of(raw, count, settings.dim(), settings.metric() == Metric.COSINE);
+            ? MeanAndScale.ofBits(settings.dim())
+            : MeanAndScale.of(raw, count, settings.dim(), settings.metric() == Metric.COSINE);
     Rotation rotation =
         settings.rotation() == RotationKind.RANDOM ? randomRotation(settings.width(), seed) : null;
     Transform plain = new Transform(settings, spread.mean(), spread.scale(), null, rotation, null);

@@ -5,33 +5,34 @@ import io.shardwright.format.internal.shard.ShardReader;
 import java.io.Serializable;
 import java.util.Arrays;
 
-/** Counts the live rows of each cluster, from the shards' directories and deletes alone. */
+/** Counts the live rows of each list, from the shards' directories and deletes alone. */
 final class ListStatistics {
   private ListStatistics() {}
 
   static long[] clusterRows(Workspace work, ShardSet shards, int clusters) {
     Workspace.Handle<ShardSet> shared = work.share(shards);
     long[] rows = new long[clusters];
-    for (Lists lists : work.map(shards.numbers(), shard -> count(shared.get(), shard, clusters))) {
-      for (int list = 0; list < lists.clusters.length; list++) {
-        rows[lists.clusters[list]] += lists.rows[list];
+    for (Chunks chunks :
+        work.map(shards.numbers(), shard -> count(shared.get(), shard, clusters))) {
+      for (int chunk = 0; chunk < chunks.clusters.length; chunk++) {
+        rows[chunks.clusters[chunk]] += chunks.rows[chunk];
       }
     }
     return rows;
   }
 
-  private record Lists(int[] clusters, int[] rows) implements Serializable {}
+  private record Chunks(int[] clusters, int[] rows) implements Serializable {}
 
-  private static Lists count(ShardSet shards, int shard, int clusters) {
+  private static Chunks count(ShardSet shards, int shard, int clusters) {
     try (ShardReader reader = shards.open(shard);
         Deletes deletes = shards.openDeletes(shard)) {
       if (shards.file(shard).lastCluster() >= clusters) {
-        throw reader.corrupt("a list's cluster is not in the model");
+        throw reader.corrupt("a chunk's cluster is not in the model");
       }
-      Lists lists = new Lists(new int[reader.lists()], new int[reader.lists()]);
-      Arrays.setAll(lists.clusters, reader::cluster);
-      Arrays.setAll(lists.rows, list -> deletes.liveRows(reader, list));
-      return lists;
+      Chunks chunks = new Chunks(new int[reader.chunks()], new int[reader.chunks()]);
+      Arrays.setAll(chunks.clusters, reader::cluster);
+      Arrays.setAll(chunks.rows, chunk -> deletes.liveRows(reader, chunk));
+      return chunks;
     }
   }
 }

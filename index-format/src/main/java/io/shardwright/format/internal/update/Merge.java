@@ -18,9 +18,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/**
- * Copies the rows of indexes that share a model into an index, which it starts if there is none.
- */
+/** Copies the rows of indexes that share a model into one index, which it creates if need be. */
 public final class Merge {
   private final Update update;
   private final Workspace work;
@@ -170,7 +168,7 @@ public final class Merge {
     FileRef file = PinnedFiles.copy(from, shard.file(), fingerprint, to);
     ShardFile copy =
         new ShardFile(
-            file, shard.rows(), shard.lists(), shard.firstCluster(), shard.lastCluster(), null, 0);
+            file, shard.rows(), shard.chunks(), shard.firstCluster(), shard.lastCluster(), null, 0);
     try (Deletes deletes = Deletes.open(from, shard, fingerprint)) {
       return Deletes.write(to, fingerprint, copy, deletes.toBitSet());
     }

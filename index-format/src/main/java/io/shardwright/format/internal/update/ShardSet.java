@@ -100,7 +100,7 @@ public final class ShardSet implements Serializable {
     ShardColumn ids = new ShardColumn();
     try (ShardReader reader = open(shard);
         Deletes deletes = openDeletes(shard)) {
-      for (int list = 0; list < reader.lists(); list++) {
+      for (int list = 0; list < reader.chunks(); list++) {
         reader.checkedIds(list, ids);
         for (int row = 0; row < ids.rows(); row++) {
           if (!deletes.isDeleted(reader.firstRow(list) + row)) {
@@ -161,8 +161,8 @@ public final class ShardSet implements Serializable {
       int list = -1;
       for (Candidate candidate :
           candidates.stream().sorted(Comparator.comparingInt(Candidate::row)).toList()) {
-        if (reader.listOf(candidate.row) != list) {
-          list = reader.listOf(candidate.row);
+        if (reader.chunkOf(candidate.row) != list) {
+          list = reader.chunkOf(candidate.row);
           reader.checkedIds(list, ids);
         }
         if (!deletes.isDeleted(candidate.row)

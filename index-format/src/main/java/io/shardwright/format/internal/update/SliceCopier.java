@@ -11,7 +11,7 @@ import io.shardwright.format.internal.shard.ShardWriter;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Copies one slice's records into a shard, a list at a time, testing every list's checksums. */
+/** Copies one slice's records into a shard, a chunk at a time, testing every chunk's checksums. */
 final class SliceCopier implements AutoCloseable {
   private final Slice slice;
   private final int recordBytes;
@@ -27,7 +27,7 @@ final class SliceCopier implements AutoCloseable {
   private static final class Source {
     final ShardReader reader;
     final Deletes deletes;
-    int list;
+    int chunk;
 
     Source(ShardReader reader, Deletes deletes) {
       this.reader = reader;
@@ -60,10 +60,10 @@ final class SliceCopier implements AutoCloseable {
       for (Source source : sources) {
         ShardReader reader = source.reader;
         for (;
-            source.list < reader.lists() && reader.cluster(source.list) <= cluster;
-            source.list++) {
-          if (reader.cluster(source.list) == cluster && toCopy > 0) {
-            copy(reader, source.deletes, source.list);
+            source.chunk < reader.chunks() && reader.cluster(source.chunk) <= cluster;
+            source.chunk++) {
+          if (reader.cluster(source.chunk) == cluster && toCopy > 0) {
+            copy(reader, source.deletes, source.chunk);
           }
         }
       }
@@ -71,16 +71,16 @@ final class SliceCopier implements AutoCloseable {
     packer.flush();
   }
 
-  private void copy(ShardReader reader, Deletes deletes, int list) {
-    int first = reader.firstRow(list);
-    int live = deletes.liveRows(reader, list);
+  private void copy(ShardReader reader, Deletes deletes, int chunk) {
+    int first = reader.firstRow(chunk);
+    int live = deletes.liveRows(reader, chunk);
     if (live <= toSkip) {
       toSkip -= live;
       return;
     }
-    byte[] records = checks.checkedRecords(reader, list);
-    reader.checkedIds(list, ids);
-    reader.checkedAttributes(list, attributes);
+    byte[] records = checks.checkedRecords(reader, chunk);
+    reader.checkedIds(chunk, ids);
+    reader.checkedAttributes(chunk, attributes);
     for (int row = 0; row < ids.rows() && toCopy > 0; row++) {
       if (deletes.isDeleted(first + row)) {
         continue;
@@ -89,7 +89,7 @@ final class SliceCopier implements AutoCloseable {
         toSkip--;
       } else {
         packer.add(
-            reader.cluster(list), records, row * recordBytes, ids.get(row), attributes.get(row));
+            reader.cluster(chunk), records, row * recordBytes, ids.get(row), attributes.get(row));
         toCopy--;
       }
     }

@@ -45,7 +45,8 @@ public record Vacuum(int keep, Duration grace, boolean dryRun) {
     List<Storage.Entry> removed = new ArrayList<>(expiredManifests(ours, now));
     List<Long> versions = removed.stream().map(entry -> FileNames.version(entry.name())).toList();
 
-    // Before anything goes, so that a kept manifest that can't be read stops the vacuum whole.
+    // Read the kept manifests first, so that an unreadable one stops the vacuum before it removes
+    // anything.
     Set<Long> seen = new HashSet<>(versions);
     Set<String> named = new HashSet<>();
     addNames(repository, seen, named);

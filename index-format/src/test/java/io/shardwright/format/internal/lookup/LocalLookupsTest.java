@@ -84,7 +84,7 @@ class LocalLookupsTest {
       attributes.add(new byte[0]);
     }
     try (ShardWriter writer = new ShardWriter(storage, FINGERPRINT, IdType.INT64)) {
-      writer.addList(0, 1, ByteBuffer.allocate(0), ByteBuffer.allocate(0), ids, attributes);
+      writer.addChunk(0, 1, ByteBuffer.allocate(0), ByteBuffer.allocate(0), ids, attributes);
       return writer.finish();
     }
   }

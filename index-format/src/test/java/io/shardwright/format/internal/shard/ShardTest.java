@@ -120,7 +120,7 @@ class ShardTest {
 
   private static ShardFile write(Storage storage, List<byte[]> ids, IdType type) {
     try (ShardWriter shard = new ShardWriter(storage, 7, type)) {
-      shard.addList(
+      shard.addChunk(
           0,
           0,
           NO_CODES,

@@ -59,7 +59,7 @@ public final class Occupancy {
   }
 
   private synchronized void count(ShardReader shard) {
-    for (int list = 0; list < shard.lists(); list++) {
+    for (int list = 0; list < shard.chunks(); list++) {
       listRows[shard.cluster(list)] += shard.rows(list);
       add(Use.SCAN, shard.length(list, Part.SCAN));
       add(Use.DELTA, shard.length(list, Part.DELTA));

@@ -33,7 +33,9 @@ final class PackedStorage implements Storage, AutoCloseable {
   private static final int CHUNK_BYTES = 1 << 16;
   private static final int MAX_STREAMED_FILE = Integer.MAX_VALUE - 256;
 
-  /** A stream's lengths are believed only so far beyond the bytes that have come. */
+  /**
+   * Memory grows at most this far ahead of the bytes read, since a stream's lengths may be false.
+   */
   private static final int GROWTH = 16;
 
   private record Range(StoredFile whole, long offset, long length) {}

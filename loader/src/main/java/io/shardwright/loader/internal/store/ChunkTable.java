@@ -62,7 +62,7 @@ public final class ChunkTable {
 
   private void count(Model model, int shard) {
     ShardReader reader = snapshot.shard(shard);
-    for (int inShard = 0; inShard < reader.lists(); inShard++) {
+    for (int inShard = 0; inShard < reader.chunks(); inShard++) {
       CodeChecks.checkShape(model, reader, inShard);
       int live = countLive(shard, inShard);
       if (live > 0) {
@@ -77,7 +77,7 @@ public final class ChunkTable {
 
   private void place(int shard, int[] next) {
     ShardReader reader = snapshot.shard(shard);
-    for (int inShard = 0; inShard < reader.lists(); inShard++) {
+    for (int inShard = 0; inShard < reader.chunks(); inShard++) {
       int live = countLive(shard, inShard);
       if (live > 0) {
         int at = next[reader.cluster(inShard)]++ * FIELDS;
@@ -201,7 +201,7 @@ public final class ChunkTable {
       return address;
     }
     ShardReader reader = snapshot.shard(Snapshot.shardOf(address));
-    int inShard = reader.listOf(Snapshot.rowOf(address));
+    int inShard = reader.chunkOf(Snapshot.rowOf(address));
     int chunk = firstChunk(reader.cluster(inShard));
     while (shard(chunk) != Snapshot.shardOf(address) || inShard(chunk) != inShard) {
       chunk++;

@@ -159,7 +159,8 @@ final class GpuDevice extends Device {
           throw refusal(e.getMessage(), e);
         }
         if (hasServed && e.isWrongResult()) {
-          // What it gave before is in doubt too. Spark's next attempt finds the GPU retired.
+          // Its earlier results may be wrong too, so the task fails. Spark's retry no longer uses
+          // this GPU.
           throw new ShardwrightException(e.getMessage() + ".\nRun again with --device cpu.", e);
         }
         LoggerFactory.getLogger(Device.class).warn("Using the CPU: {}.", e.getMessage());

@@ -162,7 +162,7 @@ final class Assignment {
     return pages.entrySet().stream().map(e -> new Tuple2<>(e.getKey(), e.getValue())).iterator();
   }
 
-  /** A block meets few of the clusters, and the device adds up only those. */
+  /** A block's points fall in few of the clusters, so the device keeps sums only for those. */
   private static void addOnDevice(
       Points points,
       int[] clusters,

@@ -14,7 +14,7 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
 
-/** Measures vectors against centroids, one at a time or as a column. */
+/** Finds the nearest centroid and its distance for vectors, one at a time or as a column. */
 public record ClusterAssigner(ExactNearest centroids, Features features) implements Serializable {
   public Column predictions(Dataset<?> rows) {
     return column(rows, this::predict, DataTypes.IntegerType);

@@ -4,7 +4,7 @@ import java.io.Serializable;
 import java.util.Arrays;
 
 /**
- * What an iteration learns of a cluster that has members, or of a part of one.
+ * The mean and weight of a cluster's members, or of those in some partitions.
  *
  * @param cost the members' weighted squared distances from the centroid that they were assigned to
  * @param member one of them

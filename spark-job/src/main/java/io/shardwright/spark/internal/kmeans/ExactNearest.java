@@ -60,7 +60,7 @@ public final class ExactNearest implements Serializable {
     int best = 0;
     double bestDistance = Double.POSITIVE_INFINITY;
     for (int c = 0; c < scores.length; c++) {
-      // Written so that a score that overflowed is looked at too.
+      // The test is negated so that a score of NaN, from an overflow, passes it too.
       if (!(scores[c] > limit) || !Double.isFinite(limit)) {
         double distance = squaredDistance(row, c);
         if (distance < bestDistance) {

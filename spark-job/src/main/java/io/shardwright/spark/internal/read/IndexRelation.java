@@ -68,7 +68,7 @@ public final class IndexRelation extends BaseRelation implements PrunedScan {
     List<int[]> tasks = new ArrayList<>();
     List<ShardFile> shards = index.manifest().shards();
     for (int shard = 0; shard < shards.size(); shard++) {
-      long lists = shards.get(shard).lists();
+      long lists = shards.get(shard).chunks();
       long pieces = Math.min(lists, 1 + shards.get(shard).file().length() / TASK_BYTES);
       for (int piece = 0; piece < pieces; piece++) {
         tasks.add(

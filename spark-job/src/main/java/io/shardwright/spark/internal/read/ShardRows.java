@@ -45,14 +45,14 @@ final class ShardRows implements AutoCloseable {
     this.deletes = snapshot.deletes(number);
   }
 
-  /** A list's live rows, valid until the next call. */
-  Iterator<InternalRow> ofList(int list) {
+  /** A chunk's live rows, valid until the next call. */
+  Iterator<InternalRow> ofList(int chunk) {
     List<IntFunction<@Nullable Object>> readers = new ArrayList<>();
     for (int field : fields) {
-      readers.add(reader(field, list));
+      readers.add(reader(field, chunk));
     }
-    return IntStream.range(0, shard.rows(list))
-        .filter(row -> !deletes.isDeleted(shard.firstRow(list) + row))
+    return IntStream.range(0, shard.rows(chunk))
+        .filter(row -> !deletes.isDeleted(shard.firstRow(chunk) + row))
         .<InternalRow>mapToObj(
             row ->
                 new GenericInternalRow(readers.stream().map(reader -> reader.apply(row)).toArray()))
@@ -64,23 +64,23 @@ final class ShardRows implements AutoCloseable {
     snapshot.close();
   }
 
-  private IntFunction<@Nullable Object> reader(int field, int list) {
+  private IntFunction<@Nullable Object> reader(int field, int chunk) {
     if (field == ID) {
-      shard.checkedIds(list, ids);
+      shard.checkedIds(chunk, ids);
       return row -> SparkValues.id(manifest.idType(), ids.get(row));
     } else if (field == LIST) {
-      return row -> shard.cluster(list);
+      return row -> shard.cluster(chunk);
     } else if (field - FIRST_ATTRIBUTE < manifest.attributes().size()) {
-      shard.checkedAttributes(list, attributes);
+      shard.checkedAttributes(chunk, attributes);
       AttributeCursor cursor = new AttributeCursor(manifest.attributes());
       return row ->
           SparkValues.attribute(attributes.attributes(row, cursor).value(field - FIRST_ATTRIBUTE));
     }
-    byte[] records = new ChunkUnpacker(index.model()).records(shard, list);
+    byte[] records = new ChunkUnpacker(index.model()).records(shard, chunk);
     RowDecoder decoder = new RowDecoder(index.model());
     int stride = index.model().recordBytes();
     return row ->
         UnsafeArrayData.fromPrimitiveArray(
-            decoder.decode(shard.cluster(list), records, row * stride));
+            decoder.decode(shard.cluster(chunk), records, row * stride));
   }
 }

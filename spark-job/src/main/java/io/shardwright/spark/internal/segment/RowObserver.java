@@ -3,7 +3,7 @@ package io.shardwright.spark.internal.segment;
 import io.shardwright.format.internal.encode.BatchEncoder;
 import java.io.Serializable;
 
-/** Work that rides on the pass that encodes the rows, in place of a pass of its own. */
+/** Sees every row during the pass that encodes them, and so needs no pass of its own. */
 @FunctionalInterface
 public interface RowObserver extends Serializable {
   RowObserver NONE = () -> (rows, whole) -> {};

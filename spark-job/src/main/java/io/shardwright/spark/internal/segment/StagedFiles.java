@@ -20,7 +20,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * An index folder that notes the files that a job creates in it, on the driver or in tasks. Closing
- * it removes those that no commit took. A killed task's file goes unnoted, and is left to vacuum.
+ * it removes those that no committed version names. A killed task's file goes unnoted, and is left
+ * to vacuum.
  */
 public final class StagedFiles extends ForwardingStorage implements Serializable, AutoCloseable {
   private static final long serialVersionUID = 1L;

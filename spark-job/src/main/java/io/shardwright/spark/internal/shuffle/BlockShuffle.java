@@ -130,7 +130,10 @@ final class BlockShuffle {
     private final Iterator<Tuple2<Long, byte[]>> blocks;
     private final PriorityQueue<Cursor> open = new PriorityQueue<>();
 
-    /** The last block to be opened. No later one starts before it, so none is due until it is. */
+    /**
+     * The block opened last. Later blocks have larger first keys, so the next is opened once this
+     * is read.
+     */
     private @Nullable Cursor newest;
 
     Merge(Iterator<Tuple2<Long, byte[]>> blocks) {

@@ -3,7 +3,7 @@ package io.shardwright.spark.internal.train;
 import io.shardwright.jobs.internal.settings.Setting;
 import io.shardwright.jobs.internal.settings.SettingGroup;
 
-/** How the centroids are found. */
+/** The settings of k-means. */
 public final class TrainingSettings {
   public static final SettingGroup GROUP = new SettingGroup("Training");
 

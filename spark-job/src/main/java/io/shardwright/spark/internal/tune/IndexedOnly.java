@@ -43,7 +43,7 @@ final class IndexedOnly {
 
   private static float[] decode(Snapshot index, RowDecoder decoder, long address) {
     ShardReader shard = index.shard(Snapshot.shardOf(address));
-    int list = shard.listOf(Snapshot.rowOf(address));
+    int list = shard.chunkOf(Snapshot.rowOf(address));
     return decoder.decode(shard, list, Snapshot.rowOf(address) - shard.firstRow(list));
   }
 }

@@ -119,7 +119,7 @@ final class SpreadTrials {
     try (Snapshot snapshot = index.open(number)) {
       ShardReader shard = snapshot.shard(number);
       List<ListSize> sizes = new ArrayList<>();
-      for (int list = 0; list < shard.lists(); list++) {
+      for (int list = 0; list < shard.chunks(); list++) {
         int rows = shard.rows(list);
         int live = rows - snapshot.deletes(number).count(shard.firstRow(list), rows);
         if (live > 0) {

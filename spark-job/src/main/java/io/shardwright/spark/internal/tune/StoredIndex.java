@@ -60,7 +60,7 @@ record StoredIndex(
     ChunkUnpacker unpacker = new ChunkUnpacker(model());
     RowDecoder decoder = new RowDecoder(model());
     ShardReader shard = snapshot.shard(number);
-    return IntStream.range(0, shard.lists())
+    return IntStream.range(0, shard.chunks())
         .mapToObj(
             list -> {
               ShardColumn ids = shard.checkedIds(list, new ShardColumn());

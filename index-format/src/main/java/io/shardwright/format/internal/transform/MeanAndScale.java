@@ -3,25 +3,25 @@ package io.shardwright.format.internal.transform;
 import java.util.Arrays;
 
 /**
- * Where a sample lies and how widely, unmoved by a few wild rows.
+ * A sample's mean and scale, computed without its outliers.
  *
  * @param scale the power of two that brings a typical row to about 1 from the mean
  */
-record Spread(float[] mean, double scale) {
+record MeanAndScale(float[] mean, double scale) {
   private static final int MAX_ROWS = 2048;
   private static final int MEDIAN_ROWS = 63;
 
-  /** A row is wild at this many times the typical distance from the middle. */
+  /** A row is an outlier at this many times the typical distance from the centre. */
   private static final double WILD = 64;
 
   /** Takes bits to exactly −1 and +1. */
-  static Spread ofBits(int dim) {
+  static MeanAndScale ofBits(int dim) {
     float[] mean = new float[dim];
     Arrays.fill(mean, 0.5f);
-    return new Spread(mean, 2);
+    return new MeanAndScale(mean, 2);
   }
 
-  static Spread of(float[] raw, int count, int dim, boolean normalize) {
+  static MeanAndScale of(float[] raw, int count, int dim, boolean normalize) {
     double[][] rows = new double[Math.min(count, Math.min(MAX_ROWS, (1 << 21) / dim))][];
     Arrays.setAll(
         rows, i -> row(raw, (int) ((long) i * count / rows.length) * dim, dim, normalize));
@@ -47,7 +47,7 @@ record Spread(float[] mean, double scale) {
     double length = distance(middle, new double[dim]);
     double size =
         apart.length == 0 ? length : Math.max(apart[(apart.length - 1) / 2], length * 0x1p-24);
-    return new Spread(mean, size == 0 ? 1 : Math.scalb(1.0, -Math.getExponent(size)));
+    return new MeanAndScale(mean, size == 0 ? 1 : Math.scalb(1.0, -Math.getExponent(size)));
   }
 
   private static double[] row(float[] raw, int at, int dim, boolean normalize) {

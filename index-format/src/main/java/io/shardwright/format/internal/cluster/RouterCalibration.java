@@ -7,7 +7,7 @@ import java.util.Arrays;
  * Finds how many sign codes a router must scan and how many centroids it must score, for this data.
  * Well-separated groups need few; embeddings of text need many.
  */
-final class Calibration {
+final class RouterCalibration {
   private static final int ROWS = 256;
 
   /** The share of rows whose nearest centroid may be missed for the sake of each setting. */
@@ -18,10 +18,13 @@ final class Calibration {
   private final Router start;
   private final float[][] rows;
 
-  /** Each row's cost for its second nearest centroid: a row pulls its nearest towards itself. */
+  /**
+   * Each row's cost for its second nearest centroid. The nearest was trained on the row: too easy a
+   * test.
+   */
   private final float[] secondCosts;
 
-  Calibration(Router start, float[] working, int count) {
+  RouterCalibration(Router start, float[] working, int count) {
     this.start = start;
     int width = start.centroids.width();
     rows = new float[Math.min(ROWS, count)][];
@@ -52,7 +55,8 @@ final class Calibration {
   }
 
   private int misses(int reach, int spare) {
-    CentroidSearcher searcher = new Router(start.centroids, start.groups, reach, spare).searcher(null);
+    CentroidSearcher searcher =
+        new Router(start.centroids, start.groups, reach, spare).searcher(null);
     int misses = 0;
     for (int i = 0; i < rows.length; i++) {
       boolean isFound =

@@ -21,7 +21,7 @@ import java.util.zip.CRC32C;
  *         | centroids | [book][codeword][dimension] as f32 | CRC32C of all that
  * </pre>
  */
-public final class Books {
+public final class QuantizerModel {
   private static final int MAGIC = 0x51505753;
   private static final int VERSION = 1;
   private static final int BATCH = 256;
@@ -37,7 +37,7 @@ public final class Books {
   private final float[] centroids;
   private final float[][] books;
 
-  private Books(Shape shape, int dim, float gain, float[] centroids, float[][] books) {
+  private QuantizerModel(Shape shape, int dim, float gain, float[] centroids, float[][] books) {
     this.shape = shape;
     this.subspaces = new Subspaces(dim, shape.codes());
     this.gain = gain;
@@ -46,7 +46,7 @@ public final class Books {
   }
 
   /** Trains on all the rows, which are checked and at least one. */
-  public static Books train(Shape shape, float[][] rows, int iterations, long seed) {
+  public static QuantizerModel train(Shape shape, float[][] rows, int iterations, long seed) {
     int dim = Shape.require("The dimension", rows[0].length, 1, Kernels.MAX_WIDTH);
     Shape.require("The number of codes", shape.codes(), 1, dim);
     Subspaces subspaces = new Subspaces(dim, shape.codes());
@@ -61,7 +61,8 @@ public final class Books {
         shape.coarse() == 0
             ? new float[0]
             : Codewords.train(whole(rows, 0, rows.length, gain), shape.coarse(), iterations, seed);
-    Books trained = new Books(shape, dim, gain, centroids, new float[shape.books()][]);
+    QuantizerModel trained =
+        new QuantizerModel(shape, dim, gain, centroids, new float[shape.books()][]);
     float[] residuals = trained.residuals(rows, 0, rows.length, new int[rows.length]);
     Arrays.parallelSetAll(
         trained.books,
@@ -154,7 +155,7 @@ public final class Books {
     return out.putInt(checksum(out.toArray(), out.size())).toArray();
   }
 
-  public static Books fromBytes(byte[] bytes) {
+  public static QuantizerModel fromBytes(byte[] bytes) {
     ByteSource in = new ByteSource(SAVED, ByteBuffer.wrap(bytes));
     in.check(in.getInt() == MAGIC, "it is not a quantizer");
     int version = in.getInt("the version", 1, Integer.MAX_VALUE);
@@ -177,7 +178,7 @@ public final class Books {
             in.getFiniteFloats((long) new Subspaces(dim, shape.codes()).longest() << shape.bits()));
     in.check(in.getInt() == checksum(bytes, bytes.length - Integer.BYTES), "its checksum is wrong");
     in.expectEnd();
-    return new Books(shape, dim, gain, centroids, books);
+    return new QuantizerModel(shape, dim, gain, centroids, books);
   }
 
   /** The rows less their nearest centroids, one after another. */

@@ -12,10 +12,10 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * The centroids, indexed as rows are: in about √K groups, each a list of blocks that holds the
- * signs of its members' residuals. Immutable.
+ * The centroids, indexed as rows are: in about √K groups, each a run of blocks that holds the signs
+ * of its members' residuals. Immutable.
  */
-final class Groups {
+final class CentroidGroups {
   private static final int MAX_MEMBERS = 1 << Keys.ROW_BITS;
   private static final int ITERATIONS = 6;
 
@@ -28,7 +28,7 @@ final class Groups {
   final int[] blocksAt;
   final Region blocks;
 
-  private Groups(Centroids centres, int[][] members, Region blocks) {
+  private CentroidGroups(Centroids centres, int[][] members, Region blocks) {
     this.centres = centres;
     this.members = members;
     this.blocks = blocks;
@@ -39,15 +39,17 @@ final class Groups {
     }
   }
 
-  static Groups train(Centroids centroids, long seed) {
+  static CentroidGroups train(Centroids centroids, long seed) {
     Points points = points(centroids);
-    // Groups of under 64 would waste much of their last block.
+    // CentroidGroups of under 64 would waste much of their last block.
     int count = (int) Math.max(1, Math.min(Math.sqrt(points.size()), points.size() / 64.0));
     return around(KMeans.train(points, count, ITERATIONS, seed), points, centroids);
   }
 
-  /** Groups for centroids that have moved a little: one k-means iteration from these groups. */
-  Groups movedTo(Centroids centroids) {
+  /**
+   * CentroidGroups for centroids that have moved a little: one k-means iteration from these groups.
+   */
+  CentroidGroups movedTo(Centroids centroids) {
     int width = centroids.width();
     float[] means = new float[members.length * width];
     float[] row = new float[width];
@@ -73,19 +75,19 @@ final class Groups {
   }
 
   /** Gives each centroid, which is also one of the points, to the nearest centre. */
-  private static Groups around(float[] centres, Points points, Centroids centroids) {
+  private static CentroidGroups around(float[] centres, Points points, Centroids centroids) {
     Centroids trained = Centroids.of(centres, centres.length / points.width(), points.width());
     int[] groupOf = new int[points.size()];
     Router.flat(trained).finder().nearest(points, groupOf, new float[points.size()]);
-    Groups groups = gather(trained, groupOf);
+    CentroidGroups groups = gather(trained, groupOf);
     for (int group = 0; group < groups.members.length; group++) {
       groups.encode(group, centroids);
     }
     return groups;
   }
 
-  /** Drops the empty groups, and cuts those that are too long for a list. */
-  private static Groups gather(Centroids trained, int[] groupOf) {
+  /** Drops the empty groups, and cuts those that are too long for a chunk. */
+  private static CentroidGroups gather(Centroids trained, int[] groupOf) {
     List<List<Integer>> byGroup = new ArrayList<>();
     for (int group = 0; group < trained.size(); group++) {
       byGroup.add(new ArrayList<>());
@@ -105,7 +107,7 @@ final class Groups {
         bytes += bytes(part, trained.width());
       }
     }
-    return new Groups(
+    return new CentroidGroups(
         new Centroids(centres.resized(members.size())),
         members.toArray(new int[0][]),
         Region.allocate(Math.toIntExact(bytes)));
@@ -135,7 +137,7 @@ final class Groups {
     out.putBytes(bytes);
   }
 
-  static Groups read(ByteSource in, Centroids centroids) {
+  static CentroidGroups read(ByteSource in, Centroids centroids) {
     Centroids centres = Centroids.read(in, centroids.width());
     int[][] members = new int[centres.size()][];
     boolean[] seen = new boolean[centroids.size()];
@@ -153,7 +155,7 @@ final class Groups {
     in.check(total == seen.length && bytes == in.remaining(), "the groups don't fit the centroids");
     Region blocks = Region.allocate((int) bytes);
     blocks.buffer().put(0, in.take(bytes, 1), 0, (int) bytes);
-    return new Groups(centres, members, blocks);
+    return new CentroidGroups(centres, members, blocks);
   }
 
   private static long bytes(int[] members, int width) {

@@ -10,7 +10,7 @@ import org.eclipse.jetty.server.Request;
 import org.jspecify.annotations.Nullable;
 
 /** Decides who may see the index's data. */
-final class Gate {
+final class AccessCheck {
   private static final String SCHEME = "Bearer ";
   private static final Pattern LOOPBACK =
       Pattern.compile("(?i)(.+\\.)?localhost\\.?|127(\\.\\d+){3}|\\[(::|[0:]+)1]");
@@ -19,7 +19,7 @@ final class Gate {
   private final @Nullable String loopbackName;
 
   /** {@code loopbackName} is the name that the server listens on, if that is a loopback one. */
-  Gate(@Nullable String token, @Nullable String loopbackName) {
+  AccessCheck(@Nullable String token, @Nullable String loopbackName) {
     this.token = token == null ? null : token.getBytes(UTF_8);
     this.loopbackName = loopbackName;
   }
@@ -44,7 +44,9 @@ final class Gate {
     }
   }
 
-  /** A web page can reach loopback by pointing its own name at it, but can't hide that name. */
+  /**
+   * Stops DNS rebinding: a page can point its own name at loopback, but Host then shows that name.
+   */
   private void checkHost(String host) {
     if (!host.equalsIgnoreCase(loopbackName) && !LOOPBACK.matcher(host).matches()) {
       throw new Refusal(

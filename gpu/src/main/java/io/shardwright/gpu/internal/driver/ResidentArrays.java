@@ -10,7 +10,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 
 /** Arrays that are uploaded once and read by every task: models and centroids. Thread-safe. */
-final class Residents {
+final class ResidentArrays {
   /** Each k-means iteration brings new centroids, so the least recently used make way. */
   private static final int MAX_IDLE = 4;
 
@@ -27,7 +27,7 @@ final class Residents {
     }
   }
 
-  Residents(Memory memory) {
+  ResidentArrays(Memory memory) {
     this.memory = memory;
   }
 
