@@ -239,6 +239,30 @@ ENTRY(void, sort)(CALL, jlongArray keys_array, jint count, jint keep) {
   PIN(row_facts, facts, __VA_ARGS__); \
   scoring how = {query, inner_product, {values, facts, width}, bits}
 
+// Int8Rows.direct: the values of so many rows, then their facts.
+static int8_rows rows_at(jlong address, int count, int width) {
+  return (int8_rows){(int8_t *)address, (row_facts *)(address + (size_t)count * width), width};
+}
+
+// Returns the hits, the rows scored and the rows followed, in 20 bits each; or -1 for more room.
+ENTRY(jlong, walkLinks)(CALL, jfloatArray query_array, jboolean inner_product, jlong centroids,
+                        jint clusters, jint width, jlong chunks, jlong extras, jint count,
+                        jint degree, jint link_bytes, jint row_bits, jlong scanned, jlong scratch,
+                        jint capacity, jint hidden, jint entries, jint k, jint most, jfloat margin,
+                        jint least_width, jint beam_per_width) {
+  _Alignas(64) float query[width];
+  (*env)->GetFloatArrayRegion(env, query_array, 0, width, query);
+  uint32_t *queue = (uint32_t *)((int64_t *)scratch + capacity), *table = queue + capacity;
+  link_graph graph = {(const linked_chunk *)chunks, (const chunk_extras *)extras, count, degree,
+                      link_bytes, row_bits, width + 2 * sizeof(float)};
+  link_walk walk = {(const uint8_t *)scanned, (int64_t *)scratch, queue, table,
+                    (uint8_t *)(table + 4 * capacity), capacity, hidden, entries, k, most, margin,
+                    least_width, beam_per_width, 0, 0};
+  scoring how = {query, inner_product, rows_at(centroids, clusters, width), 8};
+  int hits = CODES->walk_links(how, graph, &walk);
+  return hits < 0 ? -1 : hits | (jlong)walk.scored << 20 | (jlong)walk.followed << 40;
+}
+
 ENTRY(void, multiply)(CALL, jfloatArray rows_array, jint count, jint inner,
                       jfloatArray matrix_array, jint width, jfloatArray out_array) {
   PIN(float, rows);

@@ -6,6 +6,7 @@
 #include "dense.h"
 #include "packed.h"
 #include "residuals.h"
+#include "walk.h"
 
 INLINE integers from_u8(const void *values) { return (integers)_mm256_cvtepu8_epi32(_mm_loadl_epi64(values)); }
 INLINE integers from_i8(const void *values) { return (integers)_mm256_cvtepi8_epi32(_mm_loadl_epi64(values)); }

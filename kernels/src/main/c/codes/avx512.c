@@ -6,6 +6,7 @@
 #include "dense.h"
 #include "packed.h"
 #include "residuals.h"
+#include "walk.h"
 
 INLINE integers from_u8(const void *values) { return (integers)_mm512_cvtepu8_epi32(_mm_loadu_si128(values)); }
 INLINE integers from_i8(const void *values) { return (integers)_mm512_cvtepi8_epi32(_mm_loadu_si128(values)); }

@@ -41,7 +41,38 @@ typedef struct {
   int delta_bits;
 } scoring;
 
+// GraphTable.java. An address is `number << row_bits | row`, where `number` counts chunks.
 typedef struct {
+  const uint8_t *deltas;
+  uint32_t cluster, rows;
+} linked_chunk;
+
+typedef struct {
+  const uint8_t *links, *deleted;
+  int64_t first_row;
+} chunk_extras;
+
+typedef struct {
+  const linked_chunk *chunks;
+  const chunk_extras *extras;
+  uint32_t count;
+  int degree, link_bytes, row_bits, delta_bytes;
+} link_graph;
+
+// NativeWalk.java. The beam, the queue and the states have `capacity` places, the table four times that.
+typedef struct {
+  const uint8_t *scanned;
+  int64_t *beam;
+  uint32_t *queue, *table;
+  uint8_t *states;
+  int capacity, hidden, entries, k, most;
+  float margin;
+  int least_width, beam_per_width;
+  int scored, followed;
+} link_walk;
+
+typedef struct {
+  int (*walk_links)(scoring how, link_graph graph, link_walk *walk);
   void (*multiply)(const float *rows, int count, int inner, const float *matrix, int width,
                    float *out);
   void (*nearest_words)(const float *columns, int count, int dims, const float *words,
@@ -59,6 +90,6 @@ typedef struct {
 } code_kernels;
 
 #define CODE_KERNELS(NAME)                                                                       \
-  const code_kernels NAME##_code_kernels = {multiply,  nearest_words, fill_table,   scan_packed, \
+  const code_kernels NAME##_code_kernels = {walk_links, multiply, nearest_words, fill_table,   scan_packed, \
                                             scan_bits, score_deltas,  score_chains, compare_rows, \
                                             add_deltas, finish_residuals, score_residuals}

@@ -6,6 +6,7 @@
 #include "dense.h"
 #include "packed.h"
 #include "residuals.h"
+#include "walk.h"
 
 INLINE uint8x8_t four_bytes(const void *values) { return vcreate_u8(uint32_t_at(values)); }
 INLINE integers from_u8(const void *values) { return (integers)vmovl_u16(vget_low_u16(vmovl_u8(four_bytes(values)))); }

@@ -67,5 +67,11 @@ INLINE int64_t make_key(float cost, uint32_t payload) {
   return (int64_t)((uint64_t)(bits >> 31 ? bits ^ INT32_MAX : bits) << 32 | payload);
 }
 
+INLINE float cost_in(int64_t key) {
+  uint32_t bits = (uint64_t)key >> 32;
+  bits ^= (int32_t)bits >> 31 & INT32_MAX;
+  return float_at(&bits);
+}
+
 INLINE uint32_t slot_in(int64_t key) { return (uint32_t)key >> ROW_BITS; }
 INLINE int row_in(int64_t key) { return key & ((1 << ROW_BITS) - 1); }

@@ -105,47 +105,89 @@ static float near_cost(scoring how, int cluster, const uint8_t *record) {
   return total(sum) / 2;
 }
 
-// For a row c + r, half the squared distance is (|q|^2 + |c|^2)/2 + offset - q.c - q.r. Its rounding
-// error is relative to the first term, so a cost below 1/NEAR of that is computed again in floats.
-static void score_residuals(scoring how, candidates rows) {
-  // Centroids of more than WIDE bytes seldom all fit in the second-level cache.
-  enum { AHEAD = 8, NEAR = 64, REMEMBERED = 256, WIDE = 512 };
-  const size_t width = how.centroids.width;
-  // The first byte of every row is asked for at once, which overlaps their page walks.
-  for (int i = 0; i < rows.count; i++) {
-    if (i < AHEAD) prefetch_bytes(delta_of(rows, i), rows.delta_bytes);
-    __builtin_prefetch(delta_of(rows, i));
-  }
+enum { RESIDUALS_AT_ONCE = 128, REMEMBERED = 512 };
+
+// One query, and its products with the centroids that it has met, by the low bits of their numbers.
+typedef struct {
   short_query query;
-  round_query(how.query, width, &query);
-  // q.c of recent clusters, by the low bits of their numbers.
+  scoring how;
   int32_t known[REMEMBERED];
   float along_centroid[REMEMBERED];
-  memset(known, -1, sizeof known);
-  for (int i = 0; i < rows.count; i++) {
-    if (i + AHEAD < rows.count) {
-      const int later = cluster_of(rows, i + AHEAD);
-      prefetch_bytes(delta_of(rows, i + AHEAD), rows.delta_bytes);
-      if (width > WIDE && known[(unsigned)later % REMEMBERED] != later) {
-        prefetch_bytes(centroid_bytes(how.centroids, later), width);
-      }
-    }
-    const int cluster = cluster_of(rows, i), place = (unsigned)cluster % REMEMBERED;
-    const row_facts *facts = how.centroids.facts + cluster;
-    if (known[place] != cluster) {
-      const int8_t *centroid = centroid_bytes(how.centroids, cluster);
-      known[place] = cluster;
-      along_centroid[place] = (int32_t)times_bytes(&query, centroid, 1, width) * facts->scale;
-    }
-    const uint8_t *record = delta_of(rows, i);
-    uint32_t biased = times_bytes(&query, record + sizeof(float), 0, width);
-    float along_delta = ((int32_t)(biased - 128u * query.sum) + 0.5f * query.sum) * float_at(record);
-    float cost = -(along_centroid[place] + along_delta) * query.step;
-    if (!how.inner_product) {
-      const float squares = query.half_square + facts->square / 2;
+} residual_scorer;
+
+typedef struct {
+  const uint8_t *records[RESIDUALS_AT_ONCE];
+  int32_t clusters[RESIDUALS_AT_ONCE];
+  float costs[RESIDUALS_AT_ONCE];
+  int count;
+} residual_rows;
+
+INLINE void start_residuals(residual_scorer *scorer, scoring how) {
+  scorer->how = how;
+  round_query(how.query, how.centroids.width, &scorer->query);
+  memset(scorer->known, -1, sizeof scorer->known);
+}
+
+// For a row c + r, half the squared distance is (|q|^2 + |c|^2)/2 + offset - q.c - q.r. Its rounding
+// error is relative to the first term, so a cost below 1/NEAR of that is computed again in floats.
+// The centroids that are new and then the records pass as one stream, prefetched AHEAD of their use.
+static void cost_residuals(residual_scorer *scorer, residual_rows *rows) {
+  enum { AHEAD = 8, NEAR = 64 };
+  const int8_rows centroids = scorer->how.centroids;
+  const short_query *query = &scorer->query;
+  const size_t width = centroids.width, span = width + 2 * sizeof(float);
+  const uint8_t *stream[2 * RESIDUALS_AT_ONCE + AHEAD];
+  int32_t fresh[RESIDUALS_AT_ONCE], count = 0;
+  uint8_t is_fresh[RESIDUALS_AT_ONCE];
+  for (int i = 0; i < rows->count; i++) {
+    const int cluster = fresh[count] = rows->clusters[i], place = (unsigned)cluster % REMEMBERED;
+    stream[count] = (const uint8_t *)centroid_bytes(centroids, cluster);
+    count += is_fresh[i] = scorer->known[place] != cluster;
+    scorer->known[place] = cluster;
+  }
+  for (int i = 0; i < rows->count + AHEAD; i++) {
+    stream[count + i] = rows->records[i < rows->count ? i : rows->count - 1];
+  }
+  for (int i = 0; i < AHEAD; i++) prefetch_bytes(stream[i], i < count ? width : span);
+  float products[RESIDUALS_AT_ONCE];
+  for (int i = 0; i < count; i++) {
+    __builtin_prefetch(centroids.facts + fresh[i]);
+    prefetch_bytes(stream[i + AHEAD], i + AHEAD < count ? width : span);
+    products[i] = (int32_t)times_bytes(query, stream[i], 1, width);
+  }
+  for (int i = 0, next = 0; i < rows->count; i++) {
+    const uint8_t *record = rows->records[i], *later = stream[count + i + AHEAD];
+    const row_facts *facts = centroids.facts + rows->clusters[i];
+    float *along_centroid = scorer->along_centroid + (unsigned)rows->clusters[i] % REMEMBERED;
+    const float *source[2] = {along_centroid, products + next};
+    *along_centroid = *source[is_fresh[i]];
+    next += is_fresh[i];
+    prefetch_bytes(later, span);
+    uint32_t biased = times_bytes(query, record + sizeof(float), 0, width);
+    float along_delta = ((int32_t)(biased - 128u * query->sum) + 0.5f * query->sum) * float_at(record);
+    float cost = -(*along_centroid * facts->scale + along_delta) * query->step;
+    if (!scorer->how.inner_product) {
+      const float squares = query->half_square + facts->square / 2;
       cost += squares + float_at(record + sizeof(float) + width);
-      if (cost * NEAR < squares) cost = near_cost(how, cluster, record);
+      if (cost * NEAR < squares) cost = near_cost(scorer->how, rows->clusters[i], record);
     }
-    rows.keys[i] = make_key(cost, (uint32_t)rows.keys[i]);
+    rows->costs[i] = cost;
+  }
+}
+
+static void score_residuals(scoring how, candidates all) {
+  // The first byte of every row is asked for at once, which overlaps their page walks.
+  for (int i = 0; i < all.count && i < RESIDUALS_AT_ONCE; i++) __builtin_prefetch(delta_of(all, i));
+  residual_scorer scorer;
+  start_residuals(&scorer, how);
+  residual_rows rows;
+  for (int first = 0; first < all.count; first += rows.count) {
+    rows.count = all.count - first < RESIDUALS_AT_ONCE ? all.count - first : RESIDUALS_AT_ONCE;
+    for (int i = 0; i < rows.count; i++) {
+      rows.records[i] = delta_of(all, first + i);
+      rows.clusters[i] = cluster_of(all, first + i);
+    }
+    cost_residuals(&scorer, &rows);
+    for (int i = 0; i < rows.count; i++) all.keys[first + i] = make_key(rows.costs[i], (uint32_t)all.keys[first + i]);
   }
 }

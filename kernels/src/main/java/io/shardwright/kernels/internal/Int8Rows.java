@@ -2,6 +2,7 @@ package io.shardwright.kernels.internal;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /** Rows of signed bytes, with a scale for each. {@link Kernels#quantize} fills them. */
 public final class Int8Rows implements Serializable {
@@ -20,6 +21,8 @@ public final class Int8Rows implements Serializable {
 
   /** For each row: its scale, its squared length, and the sum of its bytes. */
   final float[] facts;
+
+  private transient volatile @Nullable Region direct;
 
   public Int8Rows(int width, int rows) {
     this(width, new byte[Math.multiplyExact(width, rows)], new float[rows * FACTS]);
@@ -88,6 +91,22 @@ public final class Int8Rows implements Serializable {
         width,
         Arrays.copyOf(values, Math.multiplyExact(count, width)),
         Arrays.copyOf(facts, count * FACTS));
+  }
+
+  /** A copy off the heap, of the values and then the facts. The rows must not change any more. */
+  Region direct() {
+    Region copy = direct;
+    return copy != null ? copy : copyOffHeap();
+  }
+
+  private synchronized Region copyOffHeap() {
+    Region copy = direct;
+    if (copy == null) {
+      copy = Region.allocate(Math.addExact(values.length, facts.length * Float.BYTES));
+      copy.buffer().put(0, values).asFloatBuffer().put(values.length / Float.BYTES, facts);
+      direct = copy;
+    }
+    return copy;
   }
 
   void setFacts(int row, float scale, int square, int sum) {

@@ -4,8 +4,8 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The entry points of jni.c. They check nothing: only {@link NativeKernels} and {@link NativeCodes}
- * may call them.
+ * The entry points of jni.c. They check nothing: only the classes whose names begin with Native may
+ * call them.
  */
 final class Jni {
   private Jni() {}
@@ -209,6 +209,30 @@ final class Jni {
   static native void sort(long set, long[] keys, int count, int keep);
 
   // The loops of CodeKernels.
+
+  static native long walkLinks(
+      long set,
+      float[] query,
+      boolean innerProduct,
+      long centroids,
+      int clusters,
+      int width,
+      long chunks,
+      long extras,
+      int count,
+      int degree,
+      int linkBytes,
+      int rowBits,
+      long scanned,
+      long scratch,
+      int capacity,
+      int hidden,
+      int entries,
+      int k,
+      int most,
+      float margin,
+      int leastWidth,
+      int beamPerWidth);
 
   static native void multiply(
       long set, float[] rows, int count, int inner, float[] matrix, int width, float[] out);

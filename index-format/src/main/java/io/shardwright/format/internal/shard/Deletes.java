@@ -116,6 +116,11 @@ public final class Deletes implements AutoCloseable {
     return shard.rows(chunk) - count(shard.firstRow(chunk), shard.rows(chunk));
   }
 
+  /** A bit for each row, as a direct little-endian buffer, if any row is deleted. Not a copy. */
+  public ByteBuffer bitmap() {
+    return bitmap;
+  }
+
   public BitSet toBitSet() {
     return BitSet.valueOf(bitmap);
   }

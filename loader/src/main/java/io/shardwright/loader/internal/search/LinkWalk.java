@@ -1,33 +1,18 @@
 package io.shardwright.loader.internal.search;
 
 import io.shardwright.format.internal.storage.Span;
-import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
+import io.shardwright.kernels.internal.NativeWalk;
 import io.shardwright.kernels.internal.TopKCollector;
 import io.shardwright.loader.internal.stopping.LinkParameters;
 import io.shardwright.loader.internal.stopping.StoppingRule;
 import io.shardwright.loader.internal.store.Graph;
 import java.util.Arrays;
+import java.util.BitSet;
 
-/**
- * A beam search over one segment's links, as in HNSW's lowest layer. It goes in rounds: follow the
- * links of the best few rows at once, and score all that they lead to in one call, so that memory
- * serves those rows side by side. Deleted rows are followed like others, but are never hits.
- */
-final class LinkWalk {
-  /** For more hits than this, scanning lists is quicker than keeping the beam in order. */
-  static final int MAX_K = 4096;
-
-  /** The rows followed in a round, at the least. Fewer leave memory idle; more are often wasted. */
-  private static final int WIDTH = Integer.getInteger("w", 4);
-
-  /** In a wide beam, a round follows one row in so many. */
-  private static final int BEAM_PER_WIDTH = Integer.getInteger("bw", 4);
-
-  /** Each scored row takes a slot of the batch. Only a graph that is mostly deleted gets here. */
-  private static final int MAX_SLOTS = ChunkBatch.MAX_CHUNKS / 2;
-
+/** The {@link Walk} in Java, for every codec, store and kernel tier. It is walk.h's reference. */
+final class LinkWalk implements Walk {
   private static final byte FOLLOWED = 1;
   private static final byte NO_HIT = 2;
 
@@ -35,6 +20,7 @@ final class LinkWalk {
   private final ScanCore scan;
   private final VisitedSet visited = new VisitedSet();
   private final Span span = new Span();
+  private final BitSet scanned = new BitSet();
 
   /** The rows that are worth following, or were, nearest first. */
   private long[] beam = new long[0];
@@ -52,43 +38,43 @@ final class LinkWalk {
     this.scan = scan;
   }
 
-  /** Walks from some refined rows, and offers the best {@code k} that it finds to {@code hits}. */
-  void run(
-      Graph graph, TopKCollector entries, int k, LinkParameters parameters, TopKCollector hits) {
+  @Override
+  public boolean run(
+      Graph graph, ListSearch entry, int k, LinkParameters parameters, TopKCollector hits) {
     size = 0;
     limit = Float.POSITIVE_INFINITY;
-    int count = enter(graph, entries);
-    do {
+    scanned.clear();
+    for (int rank = 0; rank < entry.listsProbed(); rank++) {
+      scanned.set(scan.order.list(rank));
+    }
+    for (int count = enter(graph, entry.refine());
+        count >= 0;
+        count = scoreNeighbours(graph, follow(graph))) {
+      if (scan.batch.size() > NativeWalk.MAX_ROWS) {
+        return false;
+      }
       admit(count);
       trim(k, parameters);
-      count = scoreNeighbours(graph, follow(graph));
-    } while (count >= 0 && scan.batch.size() < MAX_SLOTS);
+    }
     for (int i = 0, offered = 0; i < size && offered < k; i++) {
       if (isHit(beam[i])) {
         hits.offer(beam[i]);
         offered++;
       }
     }
+    return true;
   }
 
   /** Makes the entries the first fresh rows, and counts them. */
   private int enter(Graph graph, TopKCollector entries) {
     long[] hidden = scan.hiddenRows();
     reserve(entries.count() + hidden.length);
-    int count = 0;
-    for (long row : hidden) {
-      if (graph.holds((int) (row >>> Keys.ROW_BITS))) {
-        addresses[count++] = graph.address((int) (row >>> Keys.ROW_BITS), Keys.row(row));
-      }
-    }
+    visited.clear();
+    visited.addAndKeepNew(addresses, graph.addressesOf(hidden, addresses));
     for (int i = 0; i < entries.count(); i++) {
       long key = entries.keys()[i];
-      int chunk = scan.batch.chunk(Keys.slot(key));
-      addresses[count++] = graph.address(chunk, Keys.row(key));
-      fresh[i] = scan.addRow(chunk, Keys.row(key), Keys.cost(key));
+      fresh[i] = scan.addRow(scan.batch.chunk(Keys.slot(key)), Keys.row(key), Keys.cost(key));
     }
-    visited.clear();
-    visited.addAndKeepNew(addresses, count);
     return entries.count();
   }
 
@@ -118,12 +104,12 @@ final class LinkWalk {
   /** Drops the rows beyond the beam's last hit, or beyond the margin of its k-th. */
   private void trim(int k, LinkParameters parameters) {
     int most = Math.max(k, parameters.beam());
+    float margin = StoppingRule.linkMargin(parameters, scan.query.isInnerProduct());
     int end = 0;
     for (int found = 0; end < size && found < most && Keys.cost(beam[end]) <= limit; end++) {
       float cost = Keys.cost(beam[end]);
-      if (isHit(beam[end]) && ++found == k) {
-        limit =
-            Math.min(limit, StoppingRule.linkLimit(parameters, cost, scan.query.isInnerProduct()));
+      if (isHit(beam[end]) && ++found == k && Float.isFinite(margin)) {
+        limit = Math.min(limit, Math.max(cost, margin * cost));
       }
       limit = found == most ? cost : limit;
     }
@@ -132,7 +118,7 @@ final class LinkWalk {
 
   /** Reads the links of the best rows that were not yet followed, and counts them. */
   private int follow(Graph graph) {
-    int most = Math.max(WIDTH, size / BEAM_PER_WIDTH);
+    int most = Math.max(NativeWalk.LEAST_WIDTH, size / NativeWalk.BEAM_PER_WIDTH);
     reserve(most * graph.degree());
     int rows = 0;
     for (int i = 0; i < size && rows < most; i++) {
@@ -143,7 +129,7 @@ final class LinkWalk {
             scan.batch.chunk(slot), Keys.row(beam[i]), addresses, rows++ * graph.degree(), span);
       }
     }
-    scan.countFollowed(rows);
+    scan.countWalked(0, rows);
     return rows * graph.degree();
   }
 
@@ -156,7 +142,7 @@ final class LinkWalk {
     int count = 0;
     for (int i = 0; i < unseen; i++) {
       int chunk = graph.chunkOf(addresses[i]);
-      if (chunk != Graph.NO_CHUNK) {
+      if (chunk != Graph.NO_CHUNK && !scanned.get(scan.chunks.list(chunk))) {
         fresh[count++] = scan.addRow(chunk, graph.rowOf(addresses[i]), 0);
       }
     }

@@ -98,12 +98,23 @@ final class ListSearch {
     best.defer(false);
   }
 
-  /** Scans what still waits, and returns the best rows, refined and in no order. */
-  TopKCollector refine() {
+  /** Scans what still waits, and returns the best rows at their codes' costs, in no order. */
+  TopKCollector candidates() {
     scanWaiting();
     best.trim();
+    return best;
+  }
+
+  /** The same rows, refined. */
+  TopKCollector refine() {
+    candidates();
     scan.refine(best.keys(), best.count());
     return best;
+  }
+
+  /** The first so many lists of the scan's order were chosen. */
+  int listsProbed() {
+    return probed;
   }
 
   /** Refines, and makes the best rows the scan's hits. */

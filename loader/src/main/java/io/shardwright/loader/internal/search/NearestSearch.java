@@ -2,6 +2,7 @@ package io.shardwright.loader.internal.search;
 
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
+import io.shardwright.kernels.internal.NativeWalk;
 import io.shardwright.kernels.internal.TopKCollector;
 import io.shardwright.loader.internal.stopping.LinkParameters;
 import io.shardwright.loader.internal.stopping.SearchParameters;
@@ -14,18 +15,25 @@ import java.util.List;
  * The other chunks are searched together, through as many lists as they need without links.
  */
 final class NearestSearch implements ChunkSet {
+  /** For more hits than this, scanning lists is quicker than keeping a beam in order. */
+  private static final int MAX_LINKED_K = 2048;
+
   private final ScanCore scan;
   private final List<Graph> graphs;
   private final long rowsWithoutLinks;
   private final ListSearch lists;
-  private final LinkWalk walk;
+  private final Walk walk;
   private final TopKCollector hits = new TopKCollector();
 
   NearestSearch(OpenIndex index, ScanCore scan) {
     this.scan = scan;
     graphs = index.graphs();
     lists = new ListSearch(scan);
-    walk = new LinkWalk(scan);
+    boolean isNative = !graphs.isEmpty() && graphs.get(0).table() != null;
+    walk =
+        isNative
+            ? new KernelWalk(scan, new NativeWalk(index.model().clusters()))
+            : new LinkWalk(scan);
     long rows = scan.chunks.liveRows();
     for (Graph graph : graphs) {
       rows -= graph.liveRows();
@@ -34,23 +42,29 @@ final class NearestSearch implements ChunkSet {
   }
 
   boolean followsLinks(int k, SearchParameters parameters) {
-    return parameters.links() != null && !graphs.isEmpty() && k <= LinkWalk.MAX_K;
+    return parameters.links() != null && !graphs.isEmpty() && k <= MAX_LINKED_K;
   }
 
   /** Finds {@code k} rows for the scan's query, or all that there are. */
   void run(int k, SearchParameters parameters) {
-    scan.start();
     LinkParameters links = parameters.links();
-    if (links == null || !followsLinks(k, parameters)) {
+    if (links == null || !followsLinks(k, parameters) || !runWithLinks(k, parameters, links)) {
+      scan.start();
       lists.begin(k, parameters, false);
       lists.finish();
-      return;
     }
+  }
+
+  /** Returns false if a walk gave up. */
+  private boolean runWithLinks(int k, SearchParameters parameters, LinkParameters links) {
+    scan.start();
     hits.reset(k, Float.POSITIVE_INFINITY);
     for (int i = 0; i < graphs.size(); i++) {
       Graph graph = graphs.get(i);
       lists.begin(graph, k, missing(k, graph.liveRows()), Float.POSITIVE_INFINITY, links.entry());
-      walk.run(graph, lists.refine(), k, links, hits);
+      if (!walk.run(graph, lists, k, links, hits)) {
+        return false;
+      }
     }
     if (rowsWithoutLinks > 0) {
       lists.begin(this, k, missing(k, rowsWithoutLinks), kthCost(k), parameters);
@@ -60,6 +74,7 @@ final class NearestSearch implements ChunkSet {
       }
     }
     scan.finish(hits.keys(), hits.count(), k);
+    return true;
   }
 
   /** Whether a chunk is in no graph. */

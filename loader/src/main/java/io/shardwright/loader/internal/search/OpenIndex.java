@@ -31,7 +31,7 @@ public final class OpenIndex {
     try {
       store = ListStore.of(model, snapshot);
       ChunkTable chunks = store.chunks();
-      graphs = Graph.of(snapshot, chunks);
+      graphs = Graph.of(model, snapshot, chunks);
       innerProductBounds = new InnerProductBounds(model, chunks);
       // A subset searches as hard as the whole would, so that merging subsets loses nothing.
       Manifest manifest = snapshot.manifest();

@@ -137,8 +137,9 @@ final class ScanCore implements Found {
     rowsScanned += rows;
   }
 
-  void countFollowed(int rows) {
-    rowsFollowed += rows;
+  void countWalked(int scored, int followed) {
+    rowsRefined += scored;
+    rowsFollowed += followed;
   }
 
   /** Makes the {@code k} least of some keys the hits. */

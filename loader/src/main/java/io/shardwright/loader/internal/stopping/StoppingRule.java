@@ -36,11 +36,8 @@ public final class StoppingRule {
     return end;
   }
 
-  /** The greatest cost of a row whose links are followed, if it is in the beam. */
-  public static float linkLimit(LinkParameters parameters, float kthCost, boolean isInnerProduct) {
-    // Products have no ratio, and an infinite margin times a cost of 0 is no number.
-    return isInnerProduct || Float.isInfinite(parameters.margin())
-        ? Float.POSITIVE_INFINITY
-        : Math.max(kthCost, parameters.margin() * kthCost);
+  /** The margin of a walk over links. Products have no ratio, so the beam alone ends theirs. */
+  public static float linkMargin(LinkParameters parameters, boolean isInnerProduct) {
+    return isInnerProduct ? Float.POSITIVE_INFINITY : parameters.margin();
   }
 }

@@ -1,14 +1,22 @@
 package io.shardwright.loader.internal.store;
 
+import io.shardwright.format.internal.codec.CentroidDeltas;
 import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.manifest.Snapshot;
+import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.shard.LinkLayout;
+import io.shardwright.format.internal.shard.Part;
 import io.shardwright.format.internal.shard.ShardLinks;
 import io.shardwright.format.internal.storage.Span;
+import io.shardwright.kernels.internal.GraphTable;
+import io.shardwright.kernels.internal.Keys;
+import io.shardwright.kernels.internal.NativeWalk;
+import io.shardwright.kernels.internal.Region;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** The links of one segment, whose shards are all open. Thread-safe. */
 public final class Graph implements ChunkSet {
@@ -25,7 +33,19 @@ public final class Graph implements ChunkSet {
   /** By a chunk's number in the segment. */
   private final int[] chunksByNumber;
 
-  private Graph(Snapshot snapshot, ChunkTable chunks, int firstShard, Segment segment) {
+  /** By the number of each of the version's chunks; meaningless for those of other segments. */
+  private final int[] numbers;
+
+  private final @Nullable GraphTable table;
+
+  private Graph(
+      Model model,
+      Snapshot snapshot,
+      ChunkTable chunks,
+      int[] numbers,
+      int firstShard,
+      Segment segment) {
+    this.numbers = numbers;
     this.snapshot = snapshot;
     this.chunks = chunks;
     this.firstShard = firstShard;
@@ -36,13 +56,54 @@ public final class Graph implements ChunkSet {
     Arrays.fill(chunksByNumber, NO_CHUNK);
     for (int chunk = 0; chunk < chunks.size(); chunk++) {
       if (holds(chunk)) {
-        chunksByNumber[number(chunk)] = chunk;
+        numbers[chunk] = links(chunks.shard(chunk)).firstChunk() + chunks.inShard(chunk);
+        chunksByNumber[numbers[chunk]] = chunk;
       }
     }
+    boolean isMapped = !(snapshot.shard(firstShard).file() instanceof CachedFile);
+    table =
+        isMapped && model.delta() instanceof CentroidDeltas && NativeWalk.isAvailable()
+            ? newTable(model)
+            : null;
+  }
+
+  private GraphTable newTable(Model model) {
+    GraphTable filled =
+        new GraphTable(
+            model.wholeCentroids().rows(),
+            layout.chunks(),
+            layout.degree(),
+            layout.linkBytes(),
+            layout.rowBits());
+    Span deltas = new Span();
+    Span links = new Span();
+    for (int chunk : chunksByNumber) {
+      if (chunk != NO_CHUNK) {
+        int rows = chunks.rows(chunk);
+        chunks.reader(chunk).part(chunks.inShard(chunk), Part.DELTA, deltas);
+        links(chunks.shard(chunk)).read(chunks.firstRow(chunk), rows, links);
+        filled.set(
+            numbers[chunk],
+            chunks.list(chunk),
+            rows,
+            new Region(deltas.buffer()),
+            deltas.offset(),
+            new Region(links.buffer()),
+            links.offset());
+        if (chunks.liveRows(chunk) < rows) {
+          filled.setDeletes(
+              numbers[chunk],
+              new Region(snapshot.deletes(chunks.shard(chunk)).bitmap()),
+              chunks.firstRow(chunk));
+        }
+      }
+    }
+    return filled;
   }
 
   /** The graphs that can be followed, largest first. Links lead across a segment's shards. */
-  public static List<Graph> of(Snapshot snapshot, ChunkTable chunks) {
+  public static List<Graph> of(Model model, Snapshot snapshot, ChunkTable chunks) {
+    int[] numbers = new int[snapshot.manifest().linkDegree() > 0 ? chunks.size() : 0];
     List<Graph> graphs = new ArrayList<>();
     int first = 0;
     for (Segment segment : snapshot.manifest().segments()) {
@@ -55,7 +116,7 @@ public final class Graph implements ChunkSet {
         while (at < graphs.size() && graphs.get(at).liveRows >= segment.liveRows()) {
           at++;
         }
-        graphs.add(at, new Graph(snapshot, chunks, first, segment));
+        graphs.add(at, new Graph(model, snapshot, chunks, numbers, first, segment));
       }
       first += segment.shards().size();
     }
@@ -78,7 +139,26 @@ public final class Graph implements ChunkSet {
 
   /** What a link to a row holds. */
   public int address(int chunk, int row) {
-    return layout.address(number(chunk), row);
+    return layout.address(numbers[chunk], row);
+  }
+
+  /**
+   * Writes the addresses of this segment's rows among some of {@link ChunkTable#find}, and counts
+   * them.
+   */
+  public int addressesOf(long[] rows, int[] into) {
+    int count = 0;
+    for (long row : rows) {
+      if (holds((int) (row >>> Keys.ROW_BITS))) {
+        into[count++] = address((int) (row >>> Keys.ROW_BITS), Keys.row(row));
+      }
+    }
+    return count;
+  }
+
+  /** For the native walk; null where that can't serve. */
+  public @Nullable GraphTable table() {
+    return table;
   }
 
   /** The chunk that an address names, or {@link #NO_CHUNK} if it is all deleted, or damaged. */
@@ -99,10 +179,6 @@ public final class Graph implements ChunkSet {
     for (int place = 0; place < layout.degree(); place++) {
       into[at + place] = links.link(span, 0, place);
     }
-  }
-
-  private int number(int chunk) {
-    return links(chunks.shard(chunk)).firstChunk() + chunks.inShard(chunk);
   }
 
   private ShardLinks links(int shard) {

@@ -1,0 +1,153 @@
+// The beam search of LinkWalk.java, for residual records. It runs in rounds, and each round waits
+// for memory once: links are prefetched as their row enters the beam, and rows as they are queued.
+#pragma once
+#include "residuals.h"
+
+enum { FOLLOWED = 1, DELETED = 2, FIRST_TABLE = 1024 };
+#define NO_ADDRESS UINT32_MAX
+
+typedef struct {
+  link_graph graph;
+  link_walk *walk;
+  int queued;      // Rows in walk->queue: all that were met, in order.
+  int table_size;  // The part of walk->table in use, which holds those rows.
+  int size;        // Rows in walk->beam.
+  float limit;     // No row that costs more enters the beam.
+} walker;
+
+INLINE uint32_t number_in(link_graph graph, uint32_t address) { return address >> graph.row_bits; }
+INLINE size_t row_at(link_graph graph, uint32_t address) { return address & ((1u << graph.row_bits) - 1); }
+
+INLINE const uint8_t *record_at(link_graph graph, uint32_t address) {
+  return graph.chunks[number_in(graph, address)].deltas + row_at(graph, address) * graph.delta_bytes;
+}
+
+INLINE const uint8_t *links_at(link_graph graph, uint32_t address) {
+  return graph.extras[number_in(graph, address)].links + row_at(graph, address) * graph.degree * graph.link_bytes;
+}
+
+INLINE void prefetch_links(link_graph graph, uint32_t address) {
+  prefetch_bytes(links_at(graph, address), graph.degree * graph.link_bytes);
+}
+
+INLINE int is_deleted(link_graph graph, uint32_t address) {
+  const chunk_extras *chunk = graph.extras + number_in(graph, address);
+  const size_t row = chunk->first_row + row_at(graph, address);
+  return chunk->deleted && chunk->deleted[row / 8] >> row % 8 & 1;
+}
+
+// Puts an address in the table, and says whether it was new.
+INLINE int visit(uint32_t *table, int size, uint32_t address) {
+  uint32_t at = address * 0x9e3779b1u >> __builtin_clz(size - 1);
+  // One branch for both tests, which is nearly always predicted.
+  while ((uint64_t)(table[at] ^ address) * (table[at] ^ NO_ADDRESS) != 0) at = (at + 1) & (size - 1);
+  const int is_new = table[at] != address;
+  table[at] = address;
+  return is_new;
+}
+
+// Keeps the table at most a quarter full with so many more rows.
+static void size_table(walker *w, int more) {
+  if (4 * (w->queued + more) <= w->table_size) return;
+  while (4 * (w->queued + more) > w->table_size) w->table_size = w->table_size ? 2 * w->table_size : FIRST_TABLE;
+  memset(w->walk->table, 0xff, w->table_size * sizeof *w->walk->table);
+  for (int i = 0; i < w->queued; i++) visit(w->walk->table, w->table_size, w->walk->queue[i]);
+}
+
+// Queues the rows that a row links to, unless they were met, lie in a scanned list, or don't exist.
+INLINE void follow_links(walker *w, uint32_t address) {
+  const link_graph graph = w->graph;
+  const uint8_t *links = links_at(graph, address);
+  const uint32_t mask = UINT32_MAX >> (32 - 8 * graph.link_bytes);
+  uint32_t *next = w->walk->queue + w->queued;
+  int count = 0, fresh = 0;
+  for (int place = 0; place < graph.degree; place++) {
+    const uint32_t link = uint32_t_at(links + place * graph.link_bytes) & mask, number = number_in(graph, link);
+    // The entry after the last chunk has no rows.
+    const linked_chunk *chunk = graph.chunks + (number < graph.count ? number : graph.count);
+    next[count] = link;
+    count += (row_at(graph, link) < (size_t)chunk->rows) & ~(w->walk->scanned[chunk->cluster / 8] >> chunk->cluster % 8);
+  }
+  size_table(w, count);
+  for (int i = 0; i < count; i++) {
+    next[fresh] = next[i];
+    fresh += visit(w->walk->table, w->table_size, next[i]);
+  }
+  for (int i = 0; i < fresh; i++) __builtin_prefetch(record_at(graph, next[i]));
+  w->queued += fresh;
+}
+
+INLINE void insert(walker *w, int64_t key) {
+  int64_t *beam = w->walk->beam;
+  uint8_t *states = w->walk->states;
+  int at = w->size++;
+  for (; at > 0 && beam[at - 1] > key; at--) beam[at] = beam[at - 1], states[at] = states[at - 1];
+  beam[at] = key;
+  states[at] = is_deleted(w->graph, key) ? DELETED : 0;
+  prefetch_links(w->graph, key);
+}
+
+// Drops the rows beyond the beam's last hit, or beyond the margin of its k-th.
+static void trim(walker *w) {
+  const link_walk *walk = w->walk;
+  int end = 0;
+  for (int hits = 0; end < w->size && hits < walk->most && cost_in(walk->beam[end]) <= w->limit; end++) {
+    if (walk->states[end] & DELETED) continue;
+    const float cost = cost_in(walk->beam[end]);
+    if (++hits == walk->k && walk->margin < INFINITY) w->limit = fminf(w->limit, fmaxf(cost, walk->margin * cost));
+    if (hits == walk->most) w->limit = cost;
+  }
+  w->size = end;
+}
+
+// Scores the queue from `first` on, and adds the rows within the limit to the beam.
+static void score_queue(walker *w, residual_scorer *scorer, int first) {
+  for (residual_rows rows; first < w->queued; first += rows.count) {
+    const uint32_t *addresses = w->walk->queue + first;
+    rows.count = w->queued - first < RESIDUALS_AT_ONCE ? w->queued - first : RESIDUALS_AT_ONCE;
+    for (int i = 0; i < rows.count; i++) {
+      rows.records[i] = record_at(w->graph, addresses[i]);
+      rows.clusters[i] = w->graph.chunks[number_in(w->graph, addresses[i])].cluster;
+    }
+    cost_residuals(scorer, &rows);
+    int64_t within[RESIDUALS_AT_ONCE];
+    int count = 0;
+    for (int i = 0; i < rows.count; i++) {
+      within[count] = make_key(rows.costs[i], addresses[i]);
+      count += rows.costs[i] <= w->limit;
+    }
+    for (int i = 0; i < count; i++) insert(w, within[i]);
+    trim(w);
+  }
+}
+
+// Leaves the hits at the front of the beam and counts them, or returns -1 if the queue is too short.
+static int walk_links(scoring how, link_graph graph, link_walk *walk) {
+  walker w = {graph, walk, walk->hidden + walk->entries, 0, 0, INFINITY};
+  for (int i = walk->hidden; i < w.queued; i++) __builtin_prefetch(record_at(graph, walk->queue[i]));
+  residual_scorer scorer;
+  start_residuals(&scorer, how);
+  // Most of the best entries will be followed.
+  for (int i = walk->hidden; i < w.queued; i++) prefetch_links(graph, walk->queue[i]);
+  walk->followed = 0;
+  for (int scored = walk->hidden, rows = 1; rows > 0; walk->followed += rows) {
+    score_queue(&w, &scorer, scored);
+    scored = w.queued;
+    const int width = w.size / walk->beam_per_width > walk->least_width ? w.size / walk->beam_per_width : walk->least_width;
+    rows = 0;
+    for (int i = 0; i < w.size && rows < width; i++) {
+      if (walk->states[i] & FOLLOWED) continue;
+      if (w.queued + graph.degree > walk->capacity) return -1;
+      walk->states[i] |= FOLLOWED;
+      follow_links(&w, walk->beam[i]);
+      rows++;
+    }
+  }
+  walk->scored = w.queued - walk->hidden;
+  int hits = 0;
+  for (int i = 0; i < w.size && hits < walk->k; i++) {
+    walk->beam[hits] = walk->beam[i];
+    hits += !(walk->states[i] & DELETED);
+  }
+  return hits;
+}
