@@ -21,7 +21,12 @@ final class KernelWalk implements Walk {
 
   @Override
   public boolean run(
-      Graph graph, ListSearch entry, int k, LinkParameters parameters, TopKCollector hits) {
+      Graph graph,
+      ListSearch entry,
+      int firstSlot,
+      int k,
+      LinkParameters parameters,
+      TopKCollector hits) {
     TopKCollector entries = entry.candidates();
     int room = scan.hiddenRows().length + entries.count();
     if (addresses.length < room) {
@@ -33,7 +38,7 @@ final class KernelWalk implements Walk {
       addresses[hidden + i] = graph.address(scan.batch.chunk(Keys.slot(key)), Keys.row(key));
     }
     boolean isByProduct = scan.query.isInnerProduct();
-    markScanned(entry, true);
+    markScanned(firstSlot, true);
     int found =
         kernel.run(
             scan.query.whole(),
@@ -45,7 +50,7 @@ final class KernelWalk implements Walk {
             k,
             Math.max(k, parameters.beam()),
             StoppingRule.linkMargin(parameters, isByProduct));
-    markScanned(entry, false);
+    markScanned(firstSlot, false);
     if (found < 0) {
       return false;
     }
@@ -58,9 +63,9 @@ final class KernelWalk implements Walk {
     return true;
   }
 
-  private void markScanned(ListSearch entry, boolean isScanned) {
-    for (int rank = 0; rank < entry.listsProbed(); rank++) {
-      kernel.setScanned(scan.order.list(rank), isScanned);
+  private void markScanned(int firstSlot, boolean isScanned) {
+    for (int slot = firstSlot; slot < scan.batch.size(); slot++) {
+      kernel.setScanned(scan.batch.cluster(slot), isScanned);
     }
   }
 }

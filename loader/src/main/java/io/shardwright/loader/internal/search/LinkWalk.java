@@ -40,12 +40,17 @@ final class LinkWalk implements Walk {
 
   @Override
   public boolean run(
-      Graph graph, ListSearch entry, int k, LinkParameters parameters, TopKCollector hits) {
+      Graph graph,
+      ListSearch entry,
+      int firstSlot,
+      int k,
+      LinkParameters parameters,
+      TopKCollector hits) {
     size = 0;
     limit = Float.POSITIVE_INFINITY;
     scanned.clear();
-    for (int rank = 0; rank < entry.listsProbed(); rank++) {
-      scanned.set(scan.order.list(rank));
+    for (int slot = firstSlot; slot < scan.batch.size(); slot++) {
+      scanned.set(scan.batch.cluster(slot));
     }
     for (int count = enter(graph, entry.refine());
         count >= 0;

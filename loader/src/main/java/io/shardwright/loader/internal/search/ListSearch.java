@@ -112,11 +112,6 @@ final class ListSearch {
     return best;
   }
 
-  /** The first so many lists of the scan's order were chosen. */
-  int listsProbed() {
-    return probed;
-  }
-
   /** Refines, and makes the best rows the scan's hits. */
   void finish() {
     refine();

@@ -61,8 +61,9 @@ final class NearestSearch implements ChunkSet {
     hits.reset(k, Float.POSITIVE_INFINITY);
     for (int i = 0; i < graphs.size(); i++) {
       Graph graph = graphs.get(i);
+      int firstSlot = scan.batch.size();
       lists.begin(graph, k, missing(k, graph.liveRows()), Float.POSITIVE_INFINITY, links.entry());
-      if (!walk.run(graph, lists, k, links, hits)) {
+      if (!walk.run(graph, lists, firstSlot, k, links, hits)) {
         return false;
       }
     }

@@ -17,6 +17,13 @@ interface Walk {
    * if it would have to meet more than {@link NativeWalk#MAX_ROWS}.
    *
    * @param entry a search that has chosen its lists, all of them in this graph
+   * @param firstSlot where that search's chunks begin in the batch
    */
-  boolean run(Graph graph, ListSearch entry, int k, LinkParameters parameters, TopKCollector hits);
+  boolean run(
+      Graph graph,
+      ListSearch entry,
+      int firstSlot,
+      int k,
+      LinkParameters parameters,
+      TopKCollector hits);
 }
