@@ -8,10 +8,12 @@ import io.shardwright.jobs.internal.settings.Setting;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.build.Build;
 import io.shardwright.spark.internal.build.BuildSettings;
+import io.shardwright.spark.internal.build.Retrain;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.input.InputSettings;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.job.ProgressDisplay;
+import io.shardwright.spark.internal.read.ReadSettings;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 
@@ -110,6 +112,24 @@ public final class BuildAction {
             all,
             ProgressDisplay.logged(),
             job -> new Build(job).run(metric -> Embeddings.of(rows, all, metric))));
+  }
+
+  /**
+   * Builds an existing index anew from these rows, as its next version. The index's own settings
+   * apply wherever this build sets none.
+   *
+   * @param folder the index: a path, or a URI of any Hadoop file system
+   * @return what was built
+   * @throws BadInputException if the rows don't fit the index, or there is no index
+   * @throws ShardwrightException if the job fails otherwise
+   */
+  public BuildResult retrain(String folder) {
+    return new BuildResult(
+        JobContext.run(
+            rows.sparkSession(),
+            settings.with(ReadSettings.INDEX, folder),
+            ProgressDisplay.logged(),
+            job -> new Retrain(job).from((all, metric) -> Embeddings.of(rows, all, metric))));
   }
 
   private <T> BuildAction with(Setting<T> setting, T value) {

@@ -3,7 +3,6 @@ package io.shardwright.spark;
 import io.shardwright.format.update.UpdateResult;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.job.ProgressDisplay;
 import io.shardwright.spark.internal.update.Delete;
 import io.shardwright.spark.internal.update.UpdateSettings;
 import org.apache.spark.sql.Dataset;
@@ -34,7 +33,7 @@ public final class DeleteAction {
   }
 
   /**
-   * Runs the job. Ids that the index does not have are ignored.
+   * Runs the job. Ids that the index does not have are counted, and logged as a warning.
    *
    * @param folder the index: a path, or a URI of any Hadoop file system
    * @return what changed
@@ -42,10 +41,9 @@ public final class DeleteAction {
    *     is no index
    */
   public UpdateResult from(String folder) {
-    return JobContext.run(
+    return JobContext.runUpdate(
         ids.sparkSession(),
         settings.with(UpdateSettings.INDEX, folder),
-        ProgressDisplay.logged(),
         job -> Delete.run(job, reader -> reader.of(ids, settings)));
   }
 }

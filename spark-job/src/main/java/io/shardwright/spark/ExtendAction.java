@@ -4,7 +4,6 @@ import io.shardwright.format.update.UpdateResult;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.job.ProgressDisplay;
 import io.shardwright.spark.internal.update.Extend;
 import io.shardwright.spark.internal.update.UpdateSettings;
 import org.apache.spark.sql.Dataset;
@@ -56,10 +55,9 @@ public final class ExtendAction {
    *     index
    */
   public UpdateResult writeTo(String folder) {
-    return JobContext.run(
+    return JobContext.runUpdate(
         rows.sparkSession(),
         settings.with(UpdateSettings.INDEX, folder),
-        ProgressDisplay.logged(),
         job -> new Extend(job, deletes).run((all, metric) -> Embeddings.of(rows, all, metric)));
   }
 }

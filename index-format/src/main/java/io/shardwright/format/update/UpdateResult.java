@@ -24,6 +24,16 @@ public interface UpdateResult {
    */
   long rowsSetAside();
 
+  /** {@return the distinct ids to delete that the index did not have} */
+  default long idsNotFound() {
+    return 0;
+  }
+
+  /** {@return the old rows that stay as they were, because their new versions were set aside} */
+  default long rowsStale() {
+    return 0;
+  }
+
   /** {@return whether this call made a new version} */
   boolean committed();
 

@@ -43,6 +43,7 @@ public final class RollbackCommand extends FolderCommand {
       Outcome outcome = Rollback.run(update, version);
       UpdateSummary.print(err(), outcome, Map.of());
       UpdateSummary.describe(outcome, result);
+      result.addWarnings(outcome.warnings());
     }
     result.print(spec());
   }

@@ -27,19 +27,21 @@ public final class UpdateSummary {
       Outcome outcome,
       Map<String, Duration> phases,
       Map<String, Long> rowsByDevice) {
-    if (!outcome.committed()) {
-      err.println(
-          outcome.wasAlreadyCommitted()
-              ? outcome.location()
-                  + ": this --job-id has committed already, as version "
-                  + outcome.version()
-                  + ". Nothing to do."
-              : outcome.location()
-                  + ": nothing to change. The latest version is still "
-                  + outcome.version()
-                  + ".");
-      return;
+    if (outcome.committed()) {
+      printCommit(err, outcome, phases, rowsByDevice);
+    } else if (!outcome.wasAlreadyCommitted()) {
+      err.printf(
+          "%s: nothing to change. The latest version is still %s.%n",
+          outcome.location(), outcome.version());
     }
+    outcome.warnings().forEach(warning -> err.println("Warning: " + warning));
+  }
+
+  private static void printCommit(
+      PrintWriter err,
+      Outcome outcome,
+      Map<String, Duration> phases,
+      Map<String, Long> rowsByDevice) {
     Manifest manifest = outcome.manifest();
     Changes changes = outcome.changes();
     Table lines = new Table();
@@ -80,10 +82,6 @@ public final class UpdateSummary {
     }
     err.printf("%nCommitted version %s of %s%n", manifest.version(), outcome.location());
     lines.print(err);
-    if (drift.isPresent() && !drift.get().advice().isEmpty()) {
-      drift.get().advice().forEach(err::println);
-      err.println("Retrain: run build --overwrite on all the rows.");
-    }
   }
 
   /** Puts the same facts into a job's JSON. */
@@ -103,6 +101,9 @@ public final class UpdateSummary {
         .add("rows_replaced", outcome.rowsReplaced())
         .add("rows_deleted", outcome.rowsDeleted())
         .add("rows_set_aside", outcome.rowsSetAside())
+        .add("rows_stale", outcome.rowsStale())
+        .add("ids_not_found", outcome.idsNotFound())
+        .add("ids_not_found_examples", outcome.notFound().examples())
         .add("shards", outcome.manifest().shards().size())
         .add("bytes", outcome.manifest().bytes())
         .add("reasons_to_retrain", outcome.reasonsToRetrain());

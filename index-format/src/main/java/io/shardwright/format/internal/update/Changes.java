@@ -24,7 +24,7 @@ public record Changes(long added, long replaced, long deleted, long setAside) {
   private static final String SET_ASIDE = PREFIX + "rows-set-aside";
 
   public static Changes of(Manifest version) {
-    if (version.operation().equals("build")) {
+    if (version.operation().equals("build") || version.operation().equals("retrain")) {
       long setAside = (long) number(version, BuildProperties.ROWS_SET_ASIDE);
       return new Changes(version.liveRows(), 0, 0, setAside);
     }

@@ -70,9 +70,10 @@ public record Drift(
     return Optional.of(new Drift(rows, error, lastError, imbalance, List.copyOf(advice)));
   }
 
-  /** The properties of the version that adds rows to {@code head}, and has these clusters. */
-  static Map<String, String> after(Manifest head, Addition added, long[] clusterRows) {
-    long rows = added.segment().liveRows();
+  /**
+   * The properties of the version that adds so many rows to {@code head}, and has these clusters.
+   */
+  static Map<String, String> after(Manifest head, Addition added, long rows, long[] clusterRows) {
     long before = (long) Changes.number(head, ROWS);
     double error = Changes.number(head, ERROR) * before + added.squaredError() * rows;
     double total = LongStream.of(clusterRows).sum();

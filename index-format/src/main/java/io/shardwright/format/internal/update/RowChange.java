@@ -27,9 +27,12 @@ public final class RowChange implements Update.Change {
   private final Workspace work;
   private final Manifest base;
   private final @Nullable Addition addition;
-  private final IdSource deletes;
+  private final DeleteSet deletes;
 
-  private RowChange(Update update, Manifest base, @Nullable Addition addition, IdSource deletes) {
+  private IdSample notFound = IdSample.NONE;
+  private IdSample stale = IdSample.NONE;
+
+  private RowChange(Update update, Manifest base, @Nullable Addition addition, DeleteSet deletes) {
     this.update = update;
     this.work = update.work();
     this.base = base;
@@ -39,8 +42,10 @@ public final class RowChange implements Update.Change {
 
   /** An id that is both added and deleted ends up in the index, with its new row. */
   public static Outcome commit(
-      Update update, Manifest base, @Nullable Addition addition, IdSource deletes) {
-    return update.commit(base, new RowChange(update, base, addition, deletes));
+      Update update, Manifest base, @Nullable Addition addition, DeleteSet deletes) {
+    RowChange change = new RowChange(update, base, addition, deletes);
+    Outcome outcome = update.commit(base, change);
+    return outcome.wasAlreadyCommitted() ? outcome : outcome.with(change.notFound, change.stale);
   }
 
   /** The planner's number of shards for so many rows like those of an index. */
@@ -56,36 +61,65 @@ public final class RowChange implements Update.Change {
     work.begin("match");
     ShardSet old = ShardSet.of(work.folder(), head);
     Map<Integer, BitSet> gone = new TreeMap<>();
+    Segment added = addition == null ? null : addition.segment();
+    if (added != null) {
+      gone.putAll(work.liveIds(ShardSet.of(work.folder(), head, List.of(added))).rowsIn(old));
+    }
     if (addition != null) {
-      List<Segment> added = List.of(addition.segment());
-      gone.putAll(work.liveIds(ShardSet.of(work.folder(), head, added)).rowsIn(old));
       checkRowIds(head, addition, old, gone);
     }
     long replaced = count(gone);
-    deletes
-        .rowsIn(old)
-        .forEach((shard, rows) -> gone.computeIfAbsent(shard, any -> new BitSet()).or(rows));
+    Map<Integer, BitSet> named = deletes.rowsIn(old);
+    notFound = deletes.notFound(old, named);
+    addAll(gone, named);
+    if (addition != null) {
+      findStaleRows(addition.setAside(), old, gone);
+    }
     long deleted = count(gone) - replaced;
     List<Segment> segments = without(head, old, gone);
+    next.segments(segments);
     if (addition == null) {
-      next.segments(segments);
       // A job id is recorded even so: a late retry must not delete rows that have come since.
       return deleted == 0 && !update.hasJobId()
           ? Optional.empty()
           : Optional.of(new Changes(0, 0, deleted, 0));
     }
-    segments.add(addition.segment());
-    next.segments(segments).nextRowId(head.nextRowId() + addition.rowIds());
-    addition.setAsideFile().ifPresent(next::addExtra);
+    next.nextRowId(head.nextRowId() + addition.rowIds());
+    addition.setAside().file().ifPresent(next::addExtra);
     if (addition.label() != null) {
       next.property(BuildProperties.EMBEDDING_MODEL, addition.label());
     }
-    ShardSet all = ShardSet.of(work.folder(), head, segments);
-    next.properties(
-        Drift.after(
-            head, addition, ListStatistics.clusterRows(work, all, addition.model().clusters())));
-    return Optional.of(
-        new Changes(addition.segment().liveRows(), replaced, deleted, addition.setAside()));
+    long rows = 0;
+    if (added != null) {
+      rows = added.liveRows();
+      segments.add(added);
+      ShardSet all = ShardSet.of(work.folder(), head, segments);
+      long[] listRows = ListStatistics.clusterRows(work, all, addition.model().clusters());
+      next.addSegment(added).properties(Drift.after(head, addition, rows, listRows));
+    }
+    return Optional.of(new Changes(rows, replaced, deleted, addition.setAside().count()));
+  }
+
+  /** A row is stale if its new version was set aside, and the job does not remove it otherwise. */
+  private void findStaleRows(SetAsideRows setAside, ShardSet old, Map<Integer, BitSet> gone) {
+    Map<Integer, BitSet> rows = new TreeMap<>(setAside.ids().rowsIn(old));
+    if (setAside.deletesStaleRows()) {
+      addAll(gone, rows);
+      return;
+    }
+    rows.forEach((shard, some) -> some.andNot(gone.getOrDefault(shard, new BitSet())));
+    List<String> examples = new ArrayList<>();
+    rows.forEach(
+        (shard, some) -> {
+          BitSet first = new BitSet();
+          some.stream().limit(IdSample.EXAMPLES - examples.size()).forEach(first::set);
+          examples.addAll(first.isEmpty() ? List.of() : old.idsAsText(shard, first));
+        });
+    stale = new IdSample(count(rows), examples);
+  }
+
+  private static void addAll(Map<Integer, BitSet> into, Map<Integer, BitSet> more) {
+    more.forEach((shard, rows) -> into.computeIfAbsent(shard, any -> new BitSet()).or(rows));
   }
 
   /** Row numbers stand for new rows, so one that is taken is a mistake, not an update. */
@@ -128,7 +162,7 @@ public final class RowChange implements Update.Change {
     return segments;
   }
 
-  private static long count(Map<Integer, BitSet> rows) {
+  static long count(Map<Integer, BitSet> rows) {
     return rows.values().stream().mapToLong(BitSet::cardinality).sum();
   }
 }

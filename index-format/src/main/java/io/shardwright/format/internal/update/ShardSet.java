@@ -174,6 +174,17 @@ public final class ShardSet implements Serializable {
     return rows;
   }
 
+  public IdType idType() {
+    return idType;
+  }
+
+  /** The ids of some of a shard's rows. */
+  public List<String> idsAsText(int shard, BitSet rows) {
+    try (ShardReader reader = open(shard)) {
+      return rows.stream().mapToObj(row -> Ids.toText(idType, reader.id(row))).toList();
+    }
+  }
+
   /** A few of the ids of a shard's rows, quoted for a message. */
   String examples(int shard, BitSet rows) {
     try (ShardReader reader = open(shard)) {

@@ -18,7 +18,6 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -37,8 +36,18 @@ public record StoredFolder(
 
     default Outcome run(Storage folder, Function<Workspace, Outcome> job) {
       try (Workspace work = new LocalWorkspace(folder)) {
-        return job.apply(work);
+        Outcome outcome = job.apply(work);
+        if (outcome.wasAlreadyCommitted()) {
+          System.getLogger("io.shardwright")
+              .log(System.Logger.Level.WARNING, outcome.warnings().get(0));
+        }
+        return outcome;
       }
+    }
+
+    /** A job id as it is recorded. */
+    default String scoped(String jobId) {
+      return jobId;
     }
   }
 
@@ -134,12 +143,13 @@ public record StoredFolder(
   }
 
   private Outcome run(String operation, Function<Update, Outcome> job) {
-    return host.run(storage(), work -> job.apply(new Update(work, operation, jobId)));
+    String id = jobId == null ? null : host.scoped(jobId);
+    return host.run(storage(), work -> job.apply(new Update(work, operation, id)));
   }
 
   private Outcome change(
       Update update, Manifest base, Collection<VectorRow> rows, Collection<?> ids) {
-    IdSource deletes = IdSource.of(GivenRows.ids(base.idType(), ids));
+    DeleteSet deletes = DeleteSet.of(GivenRows.ids(base.idType(), ids));
     return RowChange.commit(
         update, base, rows.isEmpty() ? null : write(update.work(), base, rows), deletes);
   }
@@ -153,6 +163,6 @@ public record StoredFolder(
     LocalBuild.Written written =
         LocalBuild.write(work.draft(), model, shards, base.idType(), batch);
     double error = written.squaredError() / batch.size();
-    return new Addition(written.segment(), model, error, 0, 0, Optional.empty(), label);
+    return new Addition(written.segment(), model, error, 0, SetAsideRows.NONE, label);
   }
 }

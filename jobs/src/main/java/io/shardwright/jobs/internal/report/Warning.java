@@ -58,7 +58,7 @@ public record Warning(String code, String problem, String advice) {
         !drift.advice().isEmpty(),
         "drift",
         String.join(" ", drift.advice()),
-        "Retrain with ./submit build --overwrite.");
+        "Run ./submit retrain.");
   }
 
   private static Optional<Warning> setAside(Figures figures) {
@@ -87,8 +87,7 @@ public record Warning(String code, String problem, String advice) {
               "uneven-lists",
               "A typical row's list is %s times the mean size, which slows searches."
                   .formatted(Units.decimal(lists.imbalance(), 1)),
-              "Remove repeated vectors, or retrain with ./submit build --overwrite and a larger"
-                  + " --training-share."));
+              "Remove repeated vectors, or run ./submit retrain with a larger --training-share."));
     }
     return when(
         lists.emptyLists() > MOST_EMPTY_SHARE * figures.lists(),
@@ -97,7 +96,7 @@ public record Warning(String code, String problem, String advice) {
             + " of "
             + Units.count(figures.lists())
             + " lists are empty.",
-        "Build with fewer --lists, unless more rows are to come.");
+        "Retrain with fewer --lists, unless more rows are to come.");
   }
 
   private static Optional<Warning> deletedRows(Manifest manifest) {

@@ -82,7 +82,19 @@ public final class Settings implements Serializable {
     return given.containsKey(setting.name());
   }
 
-  private List<String> texts(Setting<?> setting) {
+  /**
+   * These settings, with the values that {@code other} has for one setting in place of their own.
+   */
+  public Settings withValuesOf(Settings other, Setting<?> setting) {
+    Settings settings = without(setting);
+    for (String text : other.texts(setting)) {
+      settings = settings.withText(setting, text);
+    }
+    return settings;
+  }
+
+  /** Every value given, as the user wrote it. */
+  public List<String> texts(Setting<?> setting) {
     return given.getOrDefault(setting.name(), List.of());
   }
 

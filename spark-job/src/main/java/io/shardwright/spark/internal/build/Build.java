@@ -30,6 +30,7 @@ import io.shardwright.spark.internal.train.Trainer;
 import io.shardwright.spark.internal.train.Trainer.Trained;
 import io.shardwright.spark.internal.tune.Tuning;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -65,14 +66,34 @@ public final class Build {
 
   /** Builds from what {@code source} opens for a metric, once the output is known to be free. */
   public Outcome run(Function<Metric, Embeddings> source) {
-    return earlierRun().orElseGet(() -> build(source));
+    return earlierRun()
+        .orElseGet(
+            () -> {
+              Manifest.Builder next =
+                  repository.startBuild("build", settings.get(BuildSettings.OVERWRITE));
+              Embeddings input = open(source);
+              Replacement.warnOfOverwrite(job, repository, input);
+              return build(next, input, version -> {});
+            });
   }
 
-  private Outcome build(Function<Metric, Embeddings> source) {
-    Manifest.Builder next =
-        repository.startBuild("build", settings.get(BuildSettings.OVERWRITE)).jobId(jobId);
+  /**
+   * Builds the successor of {@code index}, to which {@code finish} may add. Any other commit wins.
+   */
+  Outcome retrain(
+      Manifest index, Function<Metric, Embeddings> source, Consumer<Manifest.Builder> finish) {
+    return earlierRun()
+        .orElseGet(
+            () -> {
+              folder.checkCanCommit();
+              return build(index.replacement("retrain"), open(source), finish);
+            });
+  }
+
+  private Outcome build(
+      Manifest.Builder next, Embeddings input, Consumer<Manifest.Builder> finish) {
+    next.jobId(jobId).properties(RetrainSettings.toProperties(settings));
     Device device = Device.choose(job);
-    Embeddings input = open(source);
     Tuning tuning = new Tuning(job, metric(), input.dim());
     SharedFolderCheck.run(job, folder);
 
@@ -97,6 +118,7 @@ public final class Build {
       }
 
       next.properties(Statistics.of(job, pretrained == null ? sample.rows() : 0));
+      finish.accept(next);
       Manifest version = files.commit(Report.attach(files, next.build()), rows);
       return new Outcome(folder.location(), version, model, false);
     } catch (CommitConflictException lost) {
@@ -107,6 +129,7 @@ public final class Build {
   private Embeddings open(Function<Metric, Embeddings> source) {
     job.progress().begin("open");
     Embeddings input = source.apply(metric());
+    input.refuseChangeFeed();
     input.report(job.progress());
     if (pretrained != null) {
       pretrained.checkDimension(input.dim());
@@ -182,6 +205,10 @@ public final class Build {
     if (version == 0) {
       return Optional.empty();
     }
+    job.progress()
+        .warn(
+            "%s: this --job-id has committed already, as version %s. Nothing to do."
+                .formatted(folder.location(), version));
     Manifest manifest = Optional.ofNullable(repository.find(version)).orElseGet(repository::head);
     return Optional.of(
         new Outcome(folder.location(), manifest, ModelFile.read(folder, manifest), true));

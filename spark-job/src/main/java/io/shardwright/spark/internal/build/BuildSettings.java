@@ -21,7 +21,9 @@ public final class BuildSettings {
       GROUP.text(
           "output", "DIR", "The index's folder: a path, or a URI such as hdfs:// or s3a://.");
   public static final Setting<Boolean> OVERWRITE =
-      GROUP.toggle("overwrite", "Replace an index in that folder, as its next version.");
+      GROUP.toggle(
+          "overwrite",
+          "Replace an index in that folder, as its next version. None of its settings are kept.");
   public static final Setting<Boolean> TRAIN_ONLY =
       GROUP.toggle("train-only", "Write a model with no rows, to extend or to build from.");
   public static final Setting<String> MODEL_FROM =
@@ -69,6 +71,13 @@ public final class BuildSettings {
       refuseBoth(settings, TRAIN_ONLY, setting);
     }
     settings.get(TrainingSettings.KMEANS).checkAvailable();
+  }
+
+  /** Whether {@code --model-from} settles this setting. */
+  static boolean comesWithAModel(Setting<?> setting) {
+    return setting.equals(WriteSettings.EMBEDDING_MODEL)
+        || IndexSettings.GROUP.settings().contains(setting)
+        || TrainingSettings.GROUP.settings().contains(setting);
   }
 
   private static void refuseBoth(Settings settings, Setting<?> source, Setting<?> settled) {

@@ -1,23 +1,9 @@
 package io.shardwright.spark.internal.command;
 
-import io.shardwright.console.internal.versions.InfoJson;
-import io.shardwright.console.internal.versions.UpdateSummary;
-import io.shardwright.format.internal.file.PinnedFiles;
-import io.shardwright.format.internal.manifest.BuildProperties;
-import io.shardwright.format.internal.manifest.Manifest;
-import io.shardwright.format.internal.settings.CodecSettings;
-import io.shardwright.format.internal.tune.RecallCurve;
-import io.shardwright.format.internal.update.Outcome;
-import io.shardwright.format.internal.update.Outcome.Status;
-import io.shardwright.jobs.internal.Units;
-import io.shardwright.jobs.internal.report.Facts;
-import io.shardwright.jobs.internal.settings.SettingGroup;
 import io.shardwright.spark.internal.build.Build;
 import io.shardwright.spark.internal.build.BuildSettings;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.tune.Verdict;
-import java.util.Map;
 import picocli.CommandLine.Command;
 
 @Command(
@@ -39,62 +25,6 @@ final class BuildCommand extends JobCommand {
   protected void run(JobContext job) {
     Build.Outcome built =
         new Build(job).run(metric -> Embeddings.read(job.session(), job.settings(), metric));
-    Manifest manifest = built.manifest();
-    Status status = built.isRerun() ? Status.COMMITTED_EARLIER : Status.COMMITTED;
-    UpdateSummary.describe(
-        new Outcome(built.location(), manifest.version(), manifest, status), result());
-    result()
-        .add("lists", built.model().clusters())
-        .add("recall", RecallCurve.of(manifest).map(InfoJson::recall).orElse(null));
-    if (built.isRerun()) {
-      err().println(built.location() + ": this --job-id has committed already. Nothing to do.");
-      return;
-    }
-    CodecSettings codec = built.model().settings();
-    err().println();
-    err().println("Built version " + manifest.version() + " of " + built.location());
-    line("rows", Units.count(manifest.liveRows()) + " of dimension " + codec.dim());
-    Facts.columns(manifest).ifPresent(columns -> line("columns", columns));
-    Map<String, Long> setAside =
-        BuildProperties.counts(manifest, BuildProperties.ROWS_SET_ASIDE_FOR);
-    if (!setAside.isEmpty()) {
-      line("set aside", Units.rowsBy(setAside));
-      manifest.extras().stream()
-          .filter(file -> file.role().equals("set-aside"))
-          .forEach(file -> line("", "listed in " + file.name()));
-    }
-    line(
-        "index",
-        String.join(
-            ", ",
-            SettingGroup.spell(codec.metric()),
-            Units.count(built.model().clusters(), "list"),
-            Units.count(manifest.shards().size(), "shard")));
-    line("codes", Facts.codes(codec));
-    line("size", size(manifest.bytes(), manifest.liveRows() * codec.dim() * Float.BYTES));
-    Map<String, Long> devices = BuildProperties.counts(manifest, BuildProperties.ROWS_ENCODED_BY);
-    if (!devices.isEmpty()) {
-      line("encoded by", Units.rowsBy(devices));
-    }
-    RecallCurve.of(manifest).ifPresent(curve -> line("recall", Verdict.summary(curve)));
-    line("time", Units.phases(BuildProperties.phaseTimes(manifest)));
-    manifest.extras().stream()
-        .filter(file -> file.role().equals(PinnedFiles.REPORT))
-        .forEach(file -> line("report", built.location() + "/" + file.name()));
-  }
-
-  private void line(String label, String text) {
-    err().printf("  %-11s %s%n", label, text);
-  }
-
-  private static String size(long bytes, long raw) {
-    return raw == 0
-        ? Units.bytes(bytes) + ", the model alone"
-        : Units.bytes(bytes)
-            + ", "
-            + Units.percent((double) bytes / raw)
-            + " of the vectors' "
-            + Units.bytes(raw)
-            + " as float32";
+    new BuildSummary(err()).report(built, result());
   }
 }

@@ -16,7 +16,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "delete",
-    description = "Deletes rows from an index. Ids that it does not have are ignored.",
+    description = "Deletes rows from an index. Ids that it does not have are counted.",
     footer = {
       "",
       "Examples:",

@@ -47,6 +47,7 @@ public abstract class JobCommand extends SettingsCommand {
   protected final void report(JobContext job, Outcome outcome, Map<String, Long> rowsByDevice) {
     UpdateSummary.print(err(), outcome, job.progress().finish(), rowsByDevice);
     UpdateSummary.describe(outcome, result);
+    result.addWarnings(outcome.warnings());
   }
 
   @Override

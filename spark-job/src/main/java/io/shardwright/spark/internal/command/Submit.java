@@ -38,6 +38,7 @@ import picocli.CommandLine.Spec;
       DeleteCommand.class,
       CompactCommand.class,
       MergeCommand.class,
+      RetrainCommand.class,
       JoinCommand.class,
       TuneCommand.class,
       GroundTruthCommand.class,

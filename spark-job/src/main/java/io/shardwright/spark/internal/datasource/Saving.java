@@ -1,6 +1,7 @@
 package io.shardwright.spark.internal.datasource;
 
 import io.shardwright.format.BadInputException;
+import io.shardwright.format.CommitConflictException;
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.manifest.Repository;
@@ -10,6 +11,7 @@ import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.build.Build;
 import io.shardwright.spark.internal.build.BuildSettings;
 import io.shardwright.spark.internal.input.Embeddings;
+import io.shardwright.spark.internal.input.NoVectorsException;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.job.ProgressDisplay;
 import io.shardwright.spark.internal.job.Session;
@@ -33,24 +35,53 @@ final class Saving {
 
   private Saving() {}
 
-  static void run(Dataset<Row> rows, SaveMode mode, String path, Map<String, String> options) {
+  /** Returns whether the folder now holds an index. */
+  static boolean run(Dataset<Row> rows, SaveMode mode, String path, Map<String, String> options) {
     Settings settings =
         ShardwrightSource.with(
             Settings.NONE, mode == SaveMode.Append ? APPEND : BuildSettings.GROUPS, options);
     Repository repository =
         new Repository(HadoopStorage.of(Session.of(rows.sparkSession()), path, false));
-    if (mode == SaveMode.Overwrite || repository.headVersion() == 0) {
+    if (mode == SaveMode.Append) {
+      return append(rows, settings, path, repository);
+    } else if (mode == SaveMode.Overwrite || repository.headVersion() == 0) {
       build(
           rows,
           settings
               .with(BuildSettings.OUTPUT, path)
               .with(BuildSettings.OVERWRITE, mode == SaveMode.Overwrite));
-    } else if (mode == SaveMode.Append) {
-      extend(rows, settings.with(UpdateSettings.INDEX, path), repository.head().idType());
-    } else if (mode == SaveMode.ErrorIfExists) {
+    } else if (mode == SaveMode.Ignore) {
+      warn(path + " holds an index already, so mode \"ignore\" wrote nothing.");
+    } else {
       throw new BadInputException(
           path + " holds an index already. Save with mode \"overwrite\" or \"append\".");
     }
+    return true;
+  }
+
+  private static boolean append(
+      Dataset<Row> rows, Settings settings, String path, Repository repository) {
+    if (repository.headVersion() == 0) {
+      try {
+        build(rows, settings.with(BuildSettings.OUTPUT, path).with(BuildSettings.OVERWRITE, false));
+        return true;
+      } catch (NoVectorsException none) {
+        // A stream would meet this same batch again at every restart.
+        warn(path + " has no index yet, and nothing was written: " + none.getMessage());
+        return false;
+      } catch (CommitConflictException | BadInputException failure) {
+        // Where another writer has built the index meanwhile, these rows extend it.
+        if (repository.headVersion() == 0) {
+          throw failure;
+        }
+      }
+    }
+    extend(rows, settings.with(UpdateSettings.INDEX, path), repository.head().idType());
+    return true;
+  }
+
+  private static void warn(String text) {
+    ProgressDisplay.logged().warn(text);
   }
 
   private static void build(Dataset<Row> rows, Settings settings) {
@@ -62,10 +93,9 @@ final class Saving {
   }
 
   private static void extend(Dataset<Row> rows, Settings settings, IdType idType) {
-    JobContext.run(
+    JobContext.runUpdate(
         rows.sparkSession(),
         settings,
-        ProgressDisplay.logged(),
         job ->
             new Extend(job)
                 .run(

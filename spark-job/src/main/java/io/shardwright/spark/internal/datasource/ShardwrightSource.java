@@ -21,6 +21,7 @@ import org.apache.spark.sql.sources.BaseRelation;
 import org.apache.spark.sql.sources.CreatableRelationProvider;
 import org.apache.spark.sql.sources.DataSourceRegister;
 import org.apache.spark.sql.sources.RelationProvider;
+import org.apache.spark.sql.types.StructType;
 import scala.Tuple2;
 
 /**
@@ -63,7 +64,19 @@ public final class ShardwrightSource
       throw new BadInputException(
           "An index can't be partitioned by columns. Name them in the option \"attributes\", to filter by.");
     }
-    Saving.run(rows, mode, path, options);
+    if (!Saving.run(rows, mode, path, options)) {
+      return new BaseRelation() {
+        @Override
+        public SQLContext sqlContext() {
+          return context;
+        }
+
+        @Override
+        public StructType schema() {
+          return rows.schema();
+        }
+      };
+    }
     Settings written = Settings.NONE.with(ReadSettings.INDEX, path);
     return new IndexRelation(context, new PinnedVersion(context.sparkSession(), written));
   }

@@ -14,6 +14,7 @@ import io.shardwright.spark.internal.input.source.Source;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -50,7 +51,9 @@ final class ColumnChoice {
       taken.add(id);
     }
     Column vector =
-        settings.isGiven(InputSettings.VECTOR_COLUMN) ? namedVector(taken) : onlyVector(taken);
+        settings.isGiven(InputSettings.VECTOR_COLUMN)
+            ? namedVector(taken)
+            : ofIndex(IndexDefaults.VECTOR_COLUMN).orElseGet(() -> onlyVector(taken));
     ColumnKind kind = vector.kind();
     if (!kind.isVector() && !kind.mayBeVector() && kind != ColumnKind.NULL) {
       throw refusal(
@@ -65,6 +68,7 @@ final class ColumnChoice {
 
   boolean hasIdColumn() {
     return settings.isGiven(InputSettings.ID_COLUMN)
+        || ofIndex(IndexDefaults.ID_COLUMN).isPresent()
         || !matches("id").isEmpty()
         || !matches("_id").isEmpty();
   }
@@ -83,12 +87,25 @@ final class ColumnChoice {
     if (settings.isGiven(InputSettings.ID_COLUMN)) {
       return checkedId(named(InputSettings.ID_COLUMN, settings.get(InputSettings.ID_COLUMN)));
     }
+    Optional<Column> asInBuild = ofIndex(IndexDefaults.ID_COLUMN);
+    if (asInBuild.isPresent()) {
+      return checkedId(asInBuild.get());
+    }
     for (String name : List.of("id", "_id")) {
       if (!matches(name).isEmpty()) {
         return checkedId(named(InputSettings.ID_COLUMN, name));
       }
     }
     throw refusal("has no column id or _id. Pass --id-column NAME" + otherWayOut + ".");
+  }
+
+  /** The column that the index was built from, if this input has it too. */
+  private Optional<Column> ofIndex(Setting<String> name) {
+    return settings
+        .find(name)
+        .map(this::matches)
+        .filter(found -> found.size() == 1)
+        .map(found -> found.get(0));
   }
 
   private Column checkedId(Column column) {
@@ -140,6 +157,12 @@ final class ColumnChoice {
           "%s has several columns of vectors, or that might be: %s. Choose one with --vector-column.%s"
               .formatted(source.name(), Column.list(found), differences(found)));
     } else if (found.isEmpty()) {
+      // In a batch without a single vector, their column may have no type.
+      List<Column> untyped =
+          where(column -> column.kind() == ColumnKind.NULL && !taken.contains(column));
+      if (settings.isGiven(IndexDefaults.DIM) && untyped.size() == 1) {
+        return untyped.get(0);
+      }
       throw refusal("has no column that looks like vectors. Name it with --vector-column.");
     }
     candidates.requireComplete(found.get(0));

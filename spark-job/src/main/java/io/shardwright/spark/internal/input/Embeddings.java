@@ -1,5 +1,7 @@
 package io.shardwright.spark.internal.input;
 
+import static java.util.stream.Collectors.joining;
+
 import io.shardwright.format.AttributeType;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.IdType;
@@ -221,6 +223,11 @@ public final class Embeddings {
     return notes;
   }
 
+  /** For a job that takes the rows as they stand in a table. */
+  public void refuseChangeFeed() {
+    ChangeFeed.refuseAsRows(source);
+  }
+
   /** Every usable row. The others leave no trace. */
   public JavaRDD<RowBatch> rows() {
     return sample(1, 0);
@@ -251,18 +258,23 @@ public final class Embeddings {
 
   /** The refusal for a job that finds nothing to index. */
   public BadInputException noUsableRows() {
-    return noUsableRows("");
+    return noUsableRows(new Tally(rowsIn(), Map.of(), List.of()));
   }
 
-  BadInputException noUsableRows(String reasons) {
+  BadInputException noUsableRows(Tally tally) {
+    String reasons =
+        tally.setAside().entrySet().stream()
+            .map(reason -> reason.getKey() + " (" + reason.getValue() + ")")
+            .collect(joining(", "));
     String usual =
         "every vector is null, empty, or zero under cosine"
             + (rules.skipsBadRows() ? ", or its row is bad" : "");
-    return new BadInputException(
+    return new NoVectorsException(
         source.name()
             + " has no row that can be indexed: "
             + (reasons.isEmpty() ? usual : reasons)
-            + ".");
+            + ".",
+        tally);
   }
 
   /** A source's cursors, which close when their task ends, however it ends. */
@@ -296,7 +308,12 @@ public final class Embeddings {
     RowRules rules =
         new RowRules(
             projection,
-            dimOf(source, vector, packing.packing(), skipsBadRows),
+            dimOf(
+                source,
+                vector,
+                packing.packing(),
+                skipsBadRows,
+                settings.find(IndexDefaults.DIM).orElse(0)),
             metric,
             id == null ? IdType.INT64 : Objects.requireNonNull(id.kind().idType()),
             new AttributeSchema(
@@ -310,7 +327,9 @@ public final class Embeddings {
     return new Embeddings(source, rules, cursors(source, projection), warnings);
   }
 
-  private static int dimOf(Source source, Column vector, Packing packing, boolean skipsBadRows) {
+  /** {@code indexDim} is that of the index to which the rows are added, or 0. */
+  private static int dimOf(
+      Source source, Column vector, Packing packing, boolean skipsBadRows, int indexDim) {
     FirstRows.Vectors first = FirstRows.vectors(source, vector, packing);
     long dim = first.dim();
     String column = "column " + Fault.quote(vector.name());
@@ -320,6 +339,10 @@ public final class Embeddings {
       throw new BadInputException(
           "%s: %s holds no vector: a row has %s in it. Check --vector-column, and how the vectors were saved."
               .formatted(source.name(), column, fault.found()));
+    } else if (indexDim > 0
+        && source.rows() > 0
+        && (dim == 0 || (skipsBadRows && first.values().size() <= Scan.MAX_STRAY_ROWS))) {
+      return indexDim;
     } else if (dim == 0) {
       throw new NoVectorsException(
           source.name()

@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Predicate;
@@ -32,6 +33,7 @@ public final class InputIds {
   private static final int SAMPLE_IDS = 64;
 
   private final Session spark;
+  private final Map<String, String> indexProperties;
   private final IdType type;
   private final Predicate<List<byte[]>> indexHasAny;
 
@@ -40,8 +42,13 @@ public final class InputIds {
    *
    * @param indexHasAny whether it has a row, live or deleted, with one of these ids
    */
-  public InputIds(Session spark, IdType type, Predicate<List<byte[]>> indexHasAny) {
+  public InputIds(
+      Session spark,
+      IdType type,
+      Map<String, String> indexProperties,
+      Predicate<List<byte[]>> indexHasAny) {
     this.spark = spark;
+    this.indexProperties = indexProperties;
     this.type = type;
     this.indexHasAny = indexHasAny;
   }
@@ -63,9 +70,9 @@ public final class InputIds {
     if (source.isKnownEmpty()) {
       return listed(name, List.of());
     } else if (!isLines && !format.equals(TextSource.CSV)) {
-      return ids(source, new ColumnChoice(source, settings).idAlone(), null);
+      return ids(source, columns(source, settings).idAlone(), null);
     }
-    ColumnChoice choice = new ColumnChoice(source, settings);
+    ColumnChoice choice = columns(source, settings);
     List<String> header = source.columns().stream().map(Column::name).toList();
     if (!isLines
         && !choice.hasIdColumn()
@@ -107,7 +114,11 @@ public final class InputIds {
 
   public JavaRDD<byte[]> of(Dataset<Row> rows, Settings settings) {
     Source source = Sources.of(rows, settings);
-    return ids(source, new ColumnChoice(source, settings).idAlone(), null);
+    return ids(source, columns(source, settings).idAlone(), null);
+  }
+
+  private ColumnChoice columns(Source source, Settings settings) {
+    return new ColumnChoice(source, IndexDefaults.withColumns(settings, indexProperties));
   }
 
   /** Whether cleaning changes no id, or the index has one of those that it would change. */
@@ -136,7 +147,8 @@ public final class InputIds {
   }
 
   private JavaRDD<byte[]> ids(Source source, Column column, @Nullable IdLines cleaner) {
-    Projection projection = Projection.ofIds(column);
+    Projection projection =
+        Projection.ofIds(column).withAttributes(ChangeFeed.columnOf(source).stream().toList());
     source.schemas().requireEverywhere(column);
     IdType idType = type;
     return Embeddings.cursors(source, projection)
@@ -165,6 +177,9 @@ public final class InputIds {
   }
 
   private static byte[] id(RowCursor cursor, RawRow row, Column column, IdType type) {
+    for (Object change : row.attributes) {
+      ChangeFeed.refuseAsDelete(change, cursor.origin());
+    }
     String found = "a null id";
     try {
       if (row.id != null && !StoredValues.isNull(row.id)) {

@@ -1,20 +1,32 @@
 package io.shardwright.spark.internal.input;
 
 import io.shardwright.format.BadInputException;
+import io.shardwright.format.internal.file.FileRef;
+import java.util.List;
+import java.util.Map;
 
-/** An input without a single vector, and so without a dimension. */
+/** An input without a single usable vector. */
 public final class NoVectorsException extends BadInputException {
   private static final long serialVersionUID = 1L;
 
-  private final long rowsIn;
+  private final Tally tally;
 
   NoVectorsException(String message, long rowsIn) {
+    this(message, new Tally(rowsIn, Map.of(), List.of()));
+  }
+
+  NoVectorsException(String message, Tally tally) {
     super(message);
-    this.rowsIn = rowsIn;
+    this.tally = tally;
   }
 
   /** Zero for an empty input, which a job that only adds rows may take as nothing to do. */
   public long rowsIn() {
-    return rowsIn;
+    return tally.rowsIn();
+  }
+
+  /** The files that list the rows set aside, if a {@link Scan} got so far as to write them. */
+  public List<FileRef> setAsideFiles() {
+    return tally.files();
   }
 }

@@ -11,7 +11,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.util.CollectionAccumulator;
@@ -21,6 +20,11 @@ import scala.Tuple2;
 
 /** The pass over the input that accounts for every row. */
 public final class Scan {
+  /**
+   * So few vectors of another length are bad rows. More may be another model's, and stop the job.
+   */
+  static final int MAX_STRAY_ROWS = 10;
+
   private final Embeddings input;
   private final Storage index;
   private final CollectionAccumulator<Tuple2<Integer, Tally>> reports;
@@ -72,19 +76,15 @@ public final class Scan {
       files.addAll(part.files());
     }
     Tally total = new Tally(rowsIn, setAside, files);
-    if (total.usable() == 0) {
-      SetAsideFiles.delete(index, files);
-      throw input.noUsableRows(
-          setAside.entrySet().stream()
-              .map(reason -> reason.getKey() + " (" + reason.getValue() + ")")
-              .collect(Collectors.joining(", ")));
-    }
     long otherLengths = setAside.getOrDefault(Reason.WRONG_LENGTH.label(), 0L);
-    if (otherLengths > total.usable()) {
+    if (otherLengths > Math.max(total.usable(), MAX_STRAY_ROWS)) {
       SetAsideFiles.delete(index, files);
       throw new BadInputException(
           "The input's first vectors have %s values, but most do not: %s against %s. Remove the rows of the wrong length, so that it is clear which to index."
               .formatted(input.dim(), otherLengths, total.usable()));
+    }
+    if (total.usable() == 0) {
+      throw input.noUsableRows(total);
     }
     return total;
   }

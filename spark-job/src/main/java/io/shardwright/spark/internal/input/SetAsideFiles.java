@@ -1,19 +1,29 @@
 package io.shardwright.spark.internal.input;
 
+import io.shardwright.format.IdType;
 import io.shardwright.format.internal.file.FileRef;
 import io.shardwright.format.internal.file.PinnedFiles;
+import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.format.internal.storage.StorageException;
 import io.shardwright.format.internal.storage.StoredFile;
+import io.shardwright.spark.internal.input.source.Reason;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.commons.io.output.CountingOutputStream;
+import org.apache.parquet.example.data.Group;
 import org.apache.parquet.hadoop.ParquetFileWriter;
+import org.apache.parquet.hadoop.ParquetReader;
 import org.apache.parquet.hadoop.ParquetWriter;
+import org.apache.parquet.hadoop.api.ReadSupport;
+import org.apache.parquet.hadoop.example.GroupReadSupport;
 import org.apache.parquet.io.DelegatingPositionOutputStream;
 import org.apache.parquet.io.DelegatingSeekableInputStream;
 import org.apache.parquet.io.InputFile;
@@ -22,6 +32,9 @@ import org.apache.parquet.io.PositionOutputStream;
 import org.apache.parquet.io.SeekableInputStream;
 import org.apache.parquet.schema.MessageType;
 import org.apache.parquet.schema.MessageTypeParser;
+import org.apache.spark.TaskContext;
+import org.apache.spark.util.TaskCompletionListener;
+import org.jspecify.annotations.Nullable;
 
 /** The Parquet files that list the rows set aside. */
 public final class SetAsideFiles {
@@ -69,6 +82,35 @@ public final class SetAsideFiles {
     }
     delete(storage, parts);
     return Optional.of(PinnedFiles.pin(storage, name));
+  }
+
+  /** The valid ids in a list of rows set aside. For a task, whose end closes the file. */
+  public static Iterator<byte[]> ids(Storage storage, FileRef list, IdType type)
+      throws IOException {
+    StoredFile file = PinnedFiles.open(storage, list);
+    TaskContext.get().addTaskCompletionListener((TaskCompletionListener) task -> file.close());
+    ParquetReader<Group> reader =
+        new ParquetReader.Builder<Group>(new Input(file)) {
+          @Override
+          protected ReadSupport<Group> getReadSupport() {
+            return new GroupReadSupport();
+          }
+        }.build();
+    return Stream.generate(() -> next(reader, storage.location(list.name())))
+        .takeWhile(Objects::nonNull)
+        .filter(row -> row.getFieldRepetitionCount("id") > 0)
+        .filter(row -> !row.getString("reason", 0).equals(Reason.BAD_ID.label()))
+        .map(row -> Ids.parse(type, row.getString("id", 0)))
+        .filter(Objects::nonNull)
+        .iterator();
+  }
+
+  private static @Nullable Group next(ParquetReader<Group> reader, String location) {
+    try {
+      return reader.read();
+    } catch (IOException e) {
+      throw new StorageException(location, "read", e);
+    }
   }
 
   static void delete(Storage storage, List<FileRef> files) {

@@ -1,5 +1,6 @@
 package io.shardwright.spark.internal.job;
 
+import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.jobs.internal.settings.CommitSettings;
 import io.shardwright.jobs.internal.settings.Settings;
 import java.io.Serializable;
@@ -26,13 +27,15 @@ public final class JobContext {
   private final JavaSparkContext context;
   private final Settings settings;
   private final Progress progress;
-  private final Deque<Runnable> releases = new ArrayDeque<>();
+  private final Deque<Runnable> releases;
 
-  private JobContext(Session spark, Settings settings, ProgressDisplay display) {
+  private JobContext(
+      Session spark, Settings settings, Progress progress, Deque<Runnable> releases) {
     this.spark = spark;
     this.context = JavaSparkContext.fromSparkContext(spark.sparkContext());
     this.settings = settings;
-    this.progress = new Progress(spark.sparkContext(), display);
+    this.progress = progress;
+    this.releases = releases;
   }
 
   /** Runs a job. If a task failed with one of our errors, that error is thrown, not Spark's. */
@@ -43,7 +46,9 @@ public final class JobContext {
 
   public static <R> R run(
       Session spark, Settings settings, ProgressDisplay display, Function<JobContext, R> job) {
-    JobContext context = new JobContext(spark, withScopedJobId(spark, settings), display);
+    Progress progress = new Progress(spark.sparkContext(), display);
+    JobContext context =
+        new JobContext(spark, withScopedJobId(spark, settings), progress, new ArrayDeque<>());
     try {
       return job.apply(context);
     } catch (Exception | OutOfMemoryError | LinkageError failure) {
@@ -68,6 +73,25 @@ public final class JobContext {
         .find(CommitSettings.JOB_ID)
         .map(id -> settings.with(CommitSettings.JOB_ID, scopedJobId(spark.sparkContext(), id)))
         .orElse(settings);
+  }
+
+  /** Runs an update for a Spark application, whose log gets its progress and its warnings. */
+  public static Outcome runUpdate(
+      SparkSession spark, Settings settings, Function<JobContext, Outcome> update) {
+    return run(
+        spark,
+        settings,
+        ProgressDisplay.logged(),
+        job -> {
+          Outcome outcome = update.apply(job);
+          outcome.warnings().forEach(job.progress()::warn);
+          return outcome;
+        });
+  }
+
+  /** The same run, with other settings. */
+  public JobContext with(Settings other) {
+    return new JobContext(spark, other, progress, releases);
   }
 
   public Session session() {

@@ -22,7 +22,10 @@ public final class Delete {
       return update.run(
           base ->
               RowChange.commit(
-                  update, base, null, work.ids(source.apply(reader(job, work.folder(), base)))));
+                  update,
+                  base,
+                  null,
+                  work.deletes(source.apply(reader(job, work.folder(), base)))));
     }
   }
 
@@ -30,6 +33,7 @@ public final class Delete {
     return new InputIds(
         job.session(),
         version.idType(),
+        version.properties(),
         ids -> !ShardSet.of(folder, version).candidates(ids).isEmpty());
   }
 }

@@ -1,23 +1,30 @@
 package io.shardwright.spark.internal.update;
 
+import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
 import io.shardwright.format.ShardwrightException;
 import io.shardwright.format.internal.encode.ShardRanges;
+import io.shardwright.format.internal.file.FileRef;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.ModelFile;
+import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.format.internal.update.Addition;
 import io.shardwright.format.internal.update.CompatibilityCheck;
+import io.shardwright.format.internal.update.DeleteSet;
 import io.shardwright.format.internal.update.IdSource;
 import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.format.internal.update.RowChange;
+import io.shardwright.format.internal.update.SetAsideRows;
 import io.shardwright.format.internal.update.Update;
 import io.shardwright.jobs.internal.settings.IndexSettings;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.Embeddings;
+import io.shardwright.spark.internal.input.IndexDefaults;
 import io.shardwright.spark.internal.input.InputIds;
 import io.shardwright.spark.internal.input.InputSettings;
 import io.shardwright.spark.internal.input.NoVectorsException;
+import io.shardwright.spark.internal.input.SetAsideFiles;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.segment.NewRows;
 import io.shardwright.spark.internal.segment.RowObserver;
@@ -26,6 +33,7 @@ import io.shardwright.spark.internal.segment.StagedFiles;
 import io.shardwright.spark.internal.segment.WriteSettings;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.BiFunction;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
@@ -60,9 +68,9 @@ public final class Extend {
             CompatibilityCheck fit = new CompatibilityCheck(work.folder().location(), base);
             fit.label(label());
             Model model = ModelFile.read(work.folder(), base);
-            IdSource gone = work.ids(idsToDelete(Delete.reader(job, work.folder(), base)));
+            DeleteSet gone = work.deletes(idsToDelete(Delete.reader(job, work.folder(), base)));
             Embeddings input = open(source, fit, model);
-            Addition rows = input == null ? null : write(work.draft(), base, model, input);
+            Addition rows = input == null ? null : write(work, base, model, input);
             return RowChange.commit(update, base, rows, gone);
           });
     }
@@ -84,7 +92,9 @@ public final class Extend {
   private @Nullable Embeddings open(
       BiFunction<Settings, Metric, Embeddings> source, CompatibilityCheck fit, Model model) {
     Manifest base = fit.index();
-    Settings reading = settings;
+    Settings reading =
+        IndexDefaults.withDimension(
+            IndexDefaults.withColumns(settings, base.properties()), model.settings().dim());
     if (!settings.isGiven(InputSettings.ATTRIBUTES)) {
       for (String name : base.attributes().names()) {
         reading = reading.with(InputSettings.ATTRIBUTES, name);
@@ -99,21 +109,32 @@ public final class Extend {
       }
       return null;
     }
+    input.refuseChangeFeed();
     input.report(job.progress());
     input = input.fittedTo(base).withFirstRowId(base.nextRowId());
+
     fit.dimension(model.settings().dim(), input.dim());
     fit.idType(input.idType());
     fit.attributes(input.attributes());
     return input;
   }
 
-  private Addition write(StagedFiles draft, Manifest base, Model model, Embeddings input) {
+  private Addition write(SparkWorkspace work, Manifest base, Model model, Embeddings input) {
+    StagedFiles draft = work.draft();
     Integer wanted = settings.find(IndexSettings.SHARDS).orElse(null);
     int shards = RowChange.shardsFor(base, model, input.rowsIn(), wanted);
     double share = (double) shards * SegmentWriter.SAMPLE_ROWS_PER_SHARD / input.rowsIn();
     SegmentWriter writer = new SegmentWriter(job, draft, model, base.idType());
     ShardRanges ranges = writer.ranges(input.sample(share, base.fingerprint()), shards);
-    NewRows added = NewRows.index(job, draft, writer, input, ranges, RowObserver.NONE);
+    long rowIds = input.usesRowIds() ? input.rowsIn() : 0;
+    NewRows added;
+    try {
+      added = NewRows.index(job, draft, writer, input, ranges, RowObserver.NONE);
+    } catch (NoVectorsException allSetAside) {
+      Optional<FileRef> list = SetAsideFiles.merge(draft, allSetAside.setAsideFiles());
+      return new Addition(
+          null, model, 0, rowIds, setAside(work, input, allSetAside.rowsIn(), list), label());
+    }
     if (added.segment().liveRows() != added.rows()) {
       throw new ShardwrightException(
           "%s: the new shards hold %s rows where %s were read.\nNothing was committed. If the input changed while the job ran, run it again."
@@ -124,10 +145,27 @@ public final class Extend {
         added.segment(),
         model,
         added.written().squaredError() / added.written().rows(),
-        input.usesRowIds() ? input.rowsIn() : 0,
-        added.rowsSetAside(),
-        added.setAsideFile(),
+        rowIds,
+        setAside(work, input, added.rowsSetAside(), added.setAsideFile()),
         label());
+  }
+
+  private SetAsideRows setAside(
+      SparkWorkspace work, Embeddings input, long count, Optional<FileRef> list) {
+    Storage folder = work.folder();
+    IdType type = input.idType();
+    // Row numbers are new, so no older row has one.
+    IdSource ids =
+        list.isEmpty() || input.usesRowIds()
+            ? IdSource.EMPTY
+            : work.ids(
+                job.eachOf(List.of(list.get()))
+                    .flatMap(file -> SetAsideFiles.ids(folder, file, type)));
+    return new SetAsideRows(
+        count,
+        list,
+        ids,
+        settings.get(UpdateSettings.STALE_ROWS) == UpdateSettings.StaleRows.DELETE);
   }
 
   private @Nullable String label() {

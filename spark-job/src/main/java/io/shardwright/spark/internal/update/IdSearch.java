@@ -1,7 +1,9 @@
 package io.shardwright.spark.internal.update;
 
+import io.shardwright.format.IdType;
 import io.shardwright.format.internal.lookup.LookupLayout;
 import io.shardwright.format.internal.rows.Ids;
+import io.shardwright.format.internal.update.IdSample;
 import io.shardwright.format.internal.update.ShardSet;
 import io.shardwright.format.internal.update.ShardSet.Candidate;
 import io.shardwright.spark.internal.job.BroadcastValue;
@@ -50,6 +52,30 @@ final class IdSearch {
         .forEach(shard -> rows.put(shard._1(), shard._2()));
     rows.values().removeIf(BitSet::isEmpty);
     return rows;
+  }
+
+  /** The distinct ids that none of the {@code found} rows has. */
+  static IdSample notFound(
+      JobContext job, JavaRDD<byte[]> ids, ShardSet shards, Map<Integer, BitSet> found) {
+    long rows = found.values().stream().mapToLong(BitSet::cardinality).sum();
+    long given = ids.getNumPartitions() == 0 ? 0 : ids.count();
+    if (given == rows) {
+      return IdSample.NONE;
+    }
+    BroadcastValue<ShardSet> shared = job.broadcast(shards);
+    IdType type = shards.idType();
+    List<Tuple2<Integer, BitSet>> byShard = new ArrayList<>();
+    found.forEach((shard, some) -> byShard.add(new Tuple2<>(shard, some)));
+    JavaRDD<String> missing =
+        ids.mapToPair(id -> new Tuple2<>(Ids.toText(type, id), false))
+            .union(
+                job.eachOf(byShard)
+                    .flatMap(shard -> shared.value().idsAsText(shard._1(), shard._2()).iterator())
+                    .mapToPair(id -> new Tuple2<>(id, true)))
+            .reduceByKey(Boolean::logicalOr, (int) (1 + given / BATCH_IDS))
+            .filter(id -> !id._2())
+            .keys();
+    return new IdSample(missing.count(), List.copyOf(missing.takeOrdered(IdSample.EXAMPLES)));
   }
 
   private static JavaRDD<byte[]> byLookup(JavaRDD<byte[]> ids, int partitions) {

@@ -6,7 +6,6 @@ import io.shardwright.format.internal.update.StoredFolder;
 import io.shardwright.format.internal.update.Workspace;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.job.ProgressDisplay;
 import io.shardwright.spark.internal.job.Session;
 import io.shardwright.spark.internal.storage.HadoopStorage;
 import java.util.function.Function;
@@ -20,11 +19,15 @@ public record SparkHost(SparkSession spark) implements StoredFolder.Host {
   }
 
   @Override
+  public String scoped(String jobId) {
+    return JobContext.scopedJobId(spark.sparkContext(), jobId);
+  }
+
+  @Override
   public Outcome run(Storage folder, Function<Workspace, Outcome> update) {
-    return JobContext.run(
+    return JobContext.runUpdate(
         spark,
         Settings.NONE,
-        ProgressDisplay.logged(),
         job -> {
           try (Workspace work = new SparkWorkspace(job, (HadoopStorage) folder)) {
             return update.apply(work);

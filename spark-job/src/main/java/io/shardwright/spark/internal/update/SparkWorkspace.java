@@ -5,6 +5,8 @@ import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.rows.KeyedBytes;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.storage.Storage;
+import io.shardwright.format.internal.update.DeleteSet;
+import io.shardwright.format.internal.update.IdSample;
 import io.shardwright.format.internal.update.IdSource;
 import io.shardwright.format.internal.update.ShardSet;
 import io.shardwright.format.internal.update.Update;
@@ -17,8 +19,10 @@ import io.shardwright.spark.internal.segment.SharedFolderCheck;
 import io.shardwright.spark.internal.segment.StagedFiles;
 import io.shardwright.spark.internal.shuffle.KeyedShuffle;
 import io.shardwright.spark.internal.storage.HadoopStorage;
+import java.util.BitSet;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import org.apache.spark.api.java.JavaRDD;
 
 /** Does an update's work in Spark tasks. */
@@ -101,6 +105,22 @@ public final class SparkWorkspace implements Workspace {
     return shards -> {
       checkShared();
       return IdSearch.rowsIn(job, ids, shards);
+    };
+  }
+
+  /** As {@link #ids}, for those that the user asked to delete. */
+  DeleteSet deletes(JavaRDD<byte[]> given) {
+    JavaRDD<byte[]> ids = job.cache(given);
+    return new DeleteSet() {
+      @Override
+      public Map<Integer, BitSet> rowsIn(ShardSet shards) {
+        return ids(ids).rowsIn(shards);
+      }
+
+      @Override
+      public IdSample notFound(ShardSet shards, Map<Integer, BitSet> found) {
+        return IdSearch.notFound(job, ids, shards, found);
+      }
     };
   }
 

@@ -25,6 +25,19 @@ public final class UpdateSettings {
           "PATH",
           "Ids to delete in the same commit, in the same --id-column. The extension gives the format, or else --format.");
 
+  /** What becomes of a row of the index whose new version can't be indexed. */
+  public enum StaleRows {
+    KEEP,
+    DELETE
+  }
+
+  public static final Setting<StaleRows> STALE_ROWS =
+      REMOVAL.choice(
+          "stale-rows",
+          StaleRows.class,
+          StaleRows.KEEP,
+          "Whether a row of the index stays as it was or is deleted when its new version is set aside, as for a null vector.");
+
   private static final SettingGroup IDS =
       new SettingGroup("Ids")
           .sharing(

@@ -18,6 +18,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
@@ -75,6 +76,7 @@ public final class Inputs {
     return new InputIds(
         Session.of(TestSpark.session()),
         type,
+        Map.of(),
         ids -> ids.stream().anyMatch(id -> List.of(inIndex).contains(Ids.toText(type, id))));
   }
 
