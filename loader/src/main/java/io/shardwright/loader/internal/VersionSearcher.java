@@ -9,6 +9,7 @@ import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.ProbePlanner;
 import io.shardwright.loader.internal.search.Searcher;
 import io.shardwright.loader.internal.stopping.DefaultParameters;
+import io.shardwright.loader.internal.stopping.DifficultySigns;
 import io.shardwright.loader.internal.stopping.SearchParameters;
 import io.shardwright.loader.internal.store.CachingStorage;
 import java.nio.file.Path;
@@ -36,7 +37,8 @@ public final class VersionSearcher implements AutoCloseable {
       int listsProbed,
       long rowsScanned,
       long rowsRefined,
-      long rowsFollowed) {
+      long rowsFollowed,
+      @Nullable DifficultySigns signs) {
     private static Result of(Found found) {
       byte[][] ids = new byte[found.hits()][];
       float[] distances = new float[ids.length];
@@ -50,7 +52,8 @@ public final class VersionSearcher implements AutoCloseable {
           found.listsProbed(),
           found.rowsScanned(),
           found.rowsRefined(),
-          found.rowsFollowed());
+          found.rowsFollowed(),
+          found.signs());
     }
   }
 

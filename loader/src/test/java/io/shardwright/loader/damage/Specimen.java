@@ -94,7 +94,10 @@ record Specimen(Map<String, byte[]> files, String head) {
       last.addExtra(extra.section(1, new byte[9]).finish());
     }
     RecallCurve.Point point = new RecallCurve.Point(1, 2, 0.5f, 20, 1.5f, 30, 0.96f, 0.97f, 0.01f);
-    last.properties(new RecallCurve(0.95, List.of(point), 0, 100, 70, 1, true).toProperties());
+    last.properties(
+        new RecallCurve(
+                0.95, List.of(point), 0, 100, 70, 1, true, RecallCurve.QueryKind.ROWS, null, 0)
+            .toProperties());
     Manifest head = repository.commit(last.build());
 
     // In the manifest's order, as the names are random and a seed must always hit the same file.

@@ -11,6 +11,7 @@ import io.shardwright.jobs.internal.report.Facts;
 import io.shardwright.jobs.internal.report.Figures;
 import io.shardwright.jobs.internal.report.ReportPage;
 import io.shardwright.jobs.internal.report.Warning;
+import io.shardwright.jobs.internal.tune.RecallSummary;
 import io.shardwright.kernels.internal.Kernels;
 import java.io.File;
 import java.nio.file.Path;
@@ -86,7 +87,7 @@ public final class InfoCommand extends FolderCommand {
         .row("shards", Units.count(manifest.shards().size()))
         .row("size", Facts.size(manifest.bytes(), figures.rawBytes()))
         .row("kernels", Kernels.get().name());
-    figures.recall().ifPresent(curve -> table.row("recall", Facts.recall(curve)));
+    figures.recall().ifPresent(curve -> RecallSummary.lines(curve).forEach(table::row));
     return table.row(
         "report",
         manifest

@@ -70,9 +70,20 @@ public final class InfoJson {
         .add("k", RecallCurve.K)
         .add("target", curve.target())
         .add("queries", curve.queries())
+        .add("query_kind", curve.kind().name().toLowerCase(Locale.ROOT))
+        .add("hard", curve.hard() == null ? null : hard(curve.hard()))
+        .add("links_gain", curve.linksGain() > 0 ? curve.linksGain() : null)
         .add("rows", curve.rows())
         .add("default", point(curve.chosenPoint()))
         .add("curve", curve.points().stream().map(point -> point(point).toMap()).toList());
+  }
+
+  private static Json.Fields hard(RecallCurve.HardRecall hard) {
+    return Json.object()
+        .add("recall", hard.recall())
+        .add("low", Math.max(0, hard.recall() - hard.error()))
+        .add("high", Math.min(1, hard.recall() + hard.error()))
+        .add("mean_rows", hard.meanRows());
   }
 
   private static Json.Fields point(RecallCurve.Point point) {

@@ -226,6 +226,16 @@ public final class Query {
     return whole;
   }
 
+  /** The share of the query's square that a PCA-reduced scan tier drops, or 0. */
+  public float unseenShare() {
+    if (!transform.narrows()) {
+      return 0;
+    }
+    float square = Lanes.square(whole, 0, whole.length);
+    float share = 1 - Lanes.square(working, 0, working.length) / square;
+    return share > 0 ? share : 0;
+  }
+
   public boolean isInnerProduct() {
     return metric == Metric.IP;
   }

@@ -5,18 +5,22 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Recall@10 at search settings of rising cost. Settings are chosen on two thirds of the queries and
- * reported on the rest.
+ * Recall@10 at search settings of rising cost. Settings are chosen on two thirds of the typical
+ * queries and reported on the rest.
  *
  * @param target the recall that the user asked for
  * @param chosen the position among the points of the setting that a plain search uses
- * @param queries all the queries
+ * @param queries all the typical queries
  * @param rows the live rows when it was measured
  * @param ceiling the best recall that was measured against the original vectors, or 1 if none was
  * @param isAgainstInput false if the true neighbours were those among the decoded rows, and every
  *     recall was then multiplied by the ceiling
+ * @param kind what the typical queries were
+ * @param hard what made-up hard queries got at the chosen setting; the first release had none
+ * @param linksGain the cost of a search without links over that with them, or 0 if there were none
  */
 public record RecallCurve(
     double target,
@@ -25,7 +29,10 @@ public record RecallCurve(
     int queries,
     long rows,
     double ceiling,
-    boolean isAgainstInput) {
+    boolean isAgainstInput,
+    QueryKind kind,
+    @Nullable HardRecall hard,
+    double linksGain) {
 
   /** The number of neighbours at which recall is measured. */
   public static final int K = 10;
@@ -37,17 +44,43 @@ public record RecallCurve(
   private static final String ROWS = "tune.rows";
   private static final String CEILING = "tune.ceiling";
   private static final String AGAINST_INPUT = "tune.against-input";
+  private static final String KIND = "tune.query-kind";
+  private static final String HARD = "tune.hard";
+  private static final String LINKS_GAIN = "tune.links-gain";
   private static final int POINT_FIELDS = 9;
 
+  /** Where the typical queries came from. */
+  public enum QueryKind {
+    ROWS,
+    /** From {@code --tune-queries}. */
+    GIVEN,
+    /** The first release did not say. */
+    UNKNOWN
+  }
+
+  /** As the fields of these names in a {@link Point}. */
+  public record HardRecall(float recall, float error, float meanRows) {
+    private static @Nullable HardRecall parse(String text) {
+      String[] fields = text.split(",", -1);
+      return fields.length < 3
+          ? null
+          : new HardRecall(
+              Float.parseFloat(fields[0]),
+              Float.parseFloat(fields[1]),
+              Float.parseFloat(fields[2]));
+    }
+  }
+
   /**
-   * A setting, and what it gave.
+   * A setting, and what it gave. Where the index has a calibrated rule, a search asks that for the
+   * recall {@code assured}, and the four parameters here are fixed ones that do at least as well.
    *
    * @param probes the most lists scanned; {@code leastProbes} and {@code margin} let a query stop
    *     sooner
    * @param meanProbes the lists that a query scanned on average, and likewise {@code meanRows}
-   * @param assured the recall of the choosing queries, less a margin for chance
+   * @param assured the recall of the calibrating queries, less a margin for chance
    * @param recall that of the reporting queries
-   * @param error half the width of that recall's 95% confidence interval
+   * @param error half the width of the 95% interval for the recall of fresh queries
    */
   public record Point(
       int leastProbes,
@@ -60,12 +93,12 @@ public record RecallCurve(
       float recall,
       float error) {
 
-    /** The lower end of the confidence interval. */
+    /** The lower end of the interval. */
     public double low() {
       return Math.max(0, recall - error);
     }
 
-    /** The upper end of the confidence interval. */
+    /** The upper end of the interval. */
     public double high() {
       return Math.min(1, recall + error);
     }
@@ -125,7 +158,10 @@ public record RecallCurve(
               Integer.parseInt(stored.getOrDefault(QUERIES, "")),
               Long.parseLong(stored.getOrDefault(ROWS, "")),
               Double.parseDouble(stored.getOrDefault(CEILING, "")),
-              Boolean.parseBoolean(stored.get(AGAINST_INPUT))));
+              Boolean.parseBoolean(stored.get(AGAINST_INPUT)),
+              QueryKind.valueOf(stored.getOrDefault(KIND, QueryKind.UNKNOWN.name())),
+              HardRecall.parse(stored.getOrDefault(HARD, "")),
+              Double.parseDouble(stored.getOrDefault(LINKS_GAIN, "0"))));
     } catch (IllegalArgumentException unreadable) {
       return Optional.empty();
     }
@@ -140,7 +176,10 @@ public record RecallCurve(
         QUERIES, Integer.toString(queries),
         ROWS, Long.toString(rows),
         CEILING, Float.toString((float) ceiling),
-        AGAINST_INPUT, Boolean.toString(isAgainstInput));
+        AGAINST_INPUT, Boolean.toString(isAgainstInput),
+        KIND, kind.name(),
+        HARD, hard == null ? "" : hard.recall + "," + hard.error + "," + hard.meanRows,
+        LINKS_GAIN, Float.toString((float) linksGain));
   }
 
   /** The setting of a search with no options. */
@@ -155,6 +194,6 @@ public record RecallCurve(
 
   /** False where no setting reached the target, so that the codes are the limit. */
   public boolean reachesTarget() {
-    return chosenPoint().assured >= target || chosenPoint().recall >= target;
+    return chosenPoint().assured >= (float) target || chosenPoint().recall >= (float) target;
   }
 }

@@ -11,6 +11,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -54,10 +55,15 @@ public final class Update {
 
   /** Commits a version that differs from the latest in these properties alone. */
   public Outcome commitProperties(Manifest base, Map<String, String> properties) {
+    return commitMetadata(base, next -> next.properties(properties));
+  }
+
+  /** Commits a change to the properties or extra files of whatever the latest version then is. */
+  public Outcome commitMetadata(Manifest base, Consumer<Manifest.Builder> change) {
     return commit(
         base,
         (head, next) -> {
-          next.properties(properties);
+          change.accept(next);
           return Optional.of(Changes.NONE);
         });
   }

@@ -7,7 +7,6 @@ import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.settings.ScanKind;
-import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.jobs.internal.Units;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -61,17 +60,6 @@ public final class Facts {
   }
 
   /** The recall of a search with no options. */
-  public static String recall(RecallCurve curve) {
-    RecallCurve.Point point = curve.chosenPoint();
-    return "%s at k = %s (95%% interval %s to %s; target %s)"
-        .formatted(
-            Units.decimal(point.recall(), 3),
-            RecallCurve.K,
-            Units.decimal(point.low(), 3),
-            Units.decimal(point.high(), 3),
-            curve.target());
-  }
-
   public static String vectors(CodecSettings codec) {
     return Units.count(codec.dim(), "dimension") + ", " + spell(codec.metric());
   }

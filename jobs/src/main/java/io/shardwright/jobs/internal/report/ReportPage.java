@@ -7,6 +7,7 @@ import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.jobs.internal.Units;
 import io.shardwright.jobs.internal.report.Charts.Bar;
+import io.shardwright.jobs.internal.tune.RecallSummary;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -86,11 +87,15 @@ public final class ReportPage {
     RecallCurve.Point chosen = curve.chosenPoint();
     return section(
         "Recall",
-        "A search with no options (the large dot) scans %s lists and finds %s to %s of the true ten nearest."
+        "A search with no options (the large dot) scans %s lists and finds %s to %s of the true ten nearest. The queries: %s.%s"
             .formatted(
                 Units.count(Math.round(chosen.meanProbes())),
                 Units.percent(chosen.low()),
-                Units.percent(chosen.high())),
+                Units.percent(chosen.high()),
+                RecallSummary.typicalQueries(curve),
+                RecallSummary.hardQueries(curve)
+                    .map(hard -> " Recall is " + hard + ".")
+                    .orElse("")),
         Charts.curve(
             curve.points().stream().map(point -> dot(point, point.equals(chosen))).toList(),
             curve.target(),

@@ -53,7 +53,8 @@ final class FilteredSearch {
   }
 
   /** Finds {@code k} selected rows for the scan's query, or all that there are. */
-  void run(int k, SearchParameters parameters, double recall, Selection selection) {
+  void run(int k, SearchParameters unfiltered, double recall, Selection selection) {
+    SearchParameters parameters = unfiltered.underFilter();
     scan.start();
     aimAt(recall);
     Matches matches = selection.matches();

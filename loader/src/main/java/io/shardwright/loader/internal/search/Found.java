@@ -1,6 +1,8 @@
 package io.shardwright.loader.internal.search;
 
+import io.shardwright.loader.internal.stopping.DifficultySigns;
 import io.shardwright.loader.internal.store.ChunkTable;
+import org.jspecify.annotations.Nullable;
 
 /** The rows that a search found, nearest first, and what it cost. Valid until the next search. */
 public interface Found {
@@ -26,4 +28,7 @@ public interface Found {
 
   /** The rows whose links were followed. */
   long rowsFollowed();
+
+  /** What the search saw of the query's difficulty, if it had a rule to ask. */
+  @Nullable DifficultySigns signs();
 }

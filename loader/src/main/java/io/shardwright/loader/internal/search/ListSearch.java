@@ -1,12 +1,18 @@
 package io.shardwright.loader.internal.search;
 
+import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.TopKCollector;
+import io.shardwright.loader.internal.stopping.DifficultySigns;
+import io.shardwright.loader.internal.stopping.LinkParameters;
+import io.shardwright.loader.internal.stopping.SearchLevel;
 import io.shardwright.loader.internal.stopping.SearchParameters;
 import io.shardwright.loader.internal.stopping.StoppingRule;
 import io.shardwright.loader.internal.store.ChunkSet;
 import io.shardwright.loader.internal.store.ChunkTable;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A search of the lists alone: order them, scan the nearest, and refine the best rows. The last
@@ -28,6 +34,17 @@ final class ListSearch {
   private int probed;
   private int firstWaiting;
   private long rowsOffered;
+  private @Nullable SearchLevel decided;
+
+  /** How many lists the order holds, and the next of them. */
+  private int found;
+
+  private int rank;
+
+  /** The first {@link #takenEarlier} are lists that were scanned before the order was renewed. */
+  private int[] taken = new int[0];
+
+  private int takenEarlier;
 
   ListSearch(ScanCore scan) {
     this.scan = scan;
@@ -53,33 +70,126 @@ final class ListSearch {
     choose(k, leastRows, knownCost, parameters, false);
   }
 
+  /** The links to follow from what {@link #begin} chose: as its rule decided, if it had one. */
+  LinkParameters decided(LinkParameters links) {
+    return decided == null
+        ? links
+        : new LinkParameters(links.entry(), decided.beam(), decided.linkMargin());
+  }
+
   private void choose(
       int k, int leastRows, float knownCost, SearchParameters parameters, boolean inListOrder) {
     wanted = k;
-    long keep = scan.refines() ? Math.max(k, parameters.refine()) : k;
-    int occupied = chunks.occupiedLists();
-    int lookAt = Math.min(parameters.probes(), occupied);
-    // A longer order need not begin as a shorter one did, so a search that runs short starts over.
-    for (boolean isDone = false; !isDone; lookAt = (int) Math.min(occupied, 4L * lookAt)) {
-      best.reset((int) Math.max(1, Math.min(keep, chunks.liveRows())), Float.POSITIVE_INFINITY);
-      firstWaiting = scan.batch.size();
-      probed = 0;
-      rowsOffered = 0;
-      int found = lookAt == 0 ? 0 : scan.order.find(scan.query, lookAt);
-      int most = Math.min(parameters.probes(), found);
-      int least = scan.query.isInnerProduct() ? most : Math.min(parameters.leastProbes(), most);
-      boolean maySkip = least < occupied;
-      addListsUpTo(least, inListOrder && least == most, maySkip);
-      while (probed < found && rowsOffered < leastRows) {
-        addListsUpTo(probed + 1, false, maySkip);
-      }
-      if (probed < most) {
-        float limit = parameters.margin() * Math.min(knownCost, kthCost());
-        addListsUpTo(rule.listsWithin(scan.order, probed, most, limit), inListOrder, maySkip);
-      }
-      isDone = rowsOffered >= leastRows || lookAt == occupied;
+    firstWaiting = scan.batch.size();
+    probed = 0;
+    rank = 0;
+    takenEarlier = 0;
+    rowsOffered = 0;
+    decided = null;
+    if (parameters.adaptive() != null && chunks.occupiedLists() > 0) {
+      chooseByRule(leastRows, parameters.adaptive(), inListOrder);
+    } else {
+      chooseByMargin(leastRows, knownCost, parameters, inListOrder);
     }
     scan.countScanned(probed, rowsOffered);
+  }
+
+  private void chooseByMargin(
+      int leastRows, float knownCost, SearchParameters parameters, boolean inListOrder) {
+    best.reset(toKeep(parameters.refine()), Float.POSITIVE_INFINITY);
+    order(parameters.probes());
+    int most = Math.min(parameters.probes(), found);
+    int least = scan.query.isInnerProduct() ? most : Math.min(parameters.leastProbes(), most);
+    boolean maySkip = least < chunks.occupiedLists();
+    addListsUpTo(least, inListOrder && least == most, maySkip);
+    addListsForRows(leastRows, maySkip);
+    if (probed < most) {
+      float limit = parameters.margin() * Math.min(knownCost, kthCost(wanted));
+      addListsUpTo(rule.listsWithin(scan.order, rank, most, limit), inListOrder, maySkip);
+    }
+  }
+
+  private void chooseByRule(
+      int leastRows, SearchParameters.Adaptive adaptive, boolean inListOrder) {
+    int firstSlot = firstWaiting;
+    int judged = Math.max(wanted, RecallCurve.K);
+    // Four queries in five need no more than this. The others order and scan a second time.
+    SearchLevel likely = adaptive.typical().times(2, 1.5);
+    int kept = Math.max(judged, toKeep(likely.refine()));
+    best.reset(kept, Float.POSITIVE_INFINITY);
+    order(Math.max(DifficultySigns.CENTROIDS, Math.max(adaptive.firstLists(), likely.probes())));
+    addListsUpTo(Math.min(adaptive.firstLists(), found), false, true);
+    addListsForRows(scan.signs == null ? Math.max(leastRows, RecallCurve.K) : leastRows, true);
+
+    scan.signs = signs(judged);
+    SearchLevel level = adaptive.rule().decide(scan.signs);
+    decided = level;
+    int keep = toKeep(level.refine());
+    long[] keys = best.keys();
+    int count = best.count();
+    best.reset(keep, Float.POSITIVE_INFINITY);
+    if (keep > kept) {
+      firstWaiting = firstSlot;
+    } else {
+      for (int i = 0; i < count; i++) {
+        best.offer(keys[i]);
+      }
+      best.trim();
+    }
+    if (level.probes() > found && found < chunks.occupiedLists()) {
+      order(level.probes());
+    }
+    addListsUpTo(Math.min(level.probes(), found), inListOrder, true);
+  }
+
+  /** Of several steps of one search, the one that found the nearest rows gives the k-th cost. */
+  private DifficultySigns signs(int judged) {
+    float nearest = scan.order.base(0);
+    float furthest = nearest;
+    for (int i = 1; i < Math.min(DifficultySigns.CENTROIDS, found); i++) {
+      nearest = Math.min(nearest, scan.order.base(i));
+      furthest = Math.max(furthest, scan.order.base(i));
+    }
+    float kth = kthCost(judged);
+    if (scan.signs != null) {
+      kth = Math.min(kth, scan.signs.kthCost());
+    } else if (best.count() < judged) {
+      kth = best.count() == 0 ? furthest : kthCost(best.count());
+    }
+    return new DifficultySigns(kth, nearest, furthest - nearest, scan.query.unseenShare());
+  }
+
+  private int toKeep(int refine) {
+    long keep = scan.refines() ? Math.max(wanted, refine) : wanted;
+    return (int) Math.max(1, Math.min(keep, chunks.liveRows()));
+  }
+
+  /** Orders so many lists. Routing is approximate, so they need not begin as the last order did. */
+  private void order(int lists) {
+    takenEarlier = probed;
+    Arrays.sort(taken, 0, takenEarlier);
+    int lookAt = Math.min(lists, chunks.occupiedLists());
+    found = lookAt == 0 ? 0 : scan.order.find(scan.query, lookAt);
+    rank = 0;
+  }
+
+  /** Adds lists until they hold so many rows, or none is left. */
+  private void addListsForRows(int rows, boolean maySkip) {
+    while (rowsOffered < rows) {
+      if (rank < found) {
+        addListsUpTo(rank + 1, false, maySkip);
+        continue;
+      }
+      int before = found;
+      if (before >= chunks.occupiedLists()) {
+        return;
+      }
+      order((int) Math.min(Integer.MAX_VALUE, 4L * before));
+      if (found <= before) {
+        rank = found;
+        return; // A plan has no more lists to give.
+      }
+    }
   }
 
   /** The first chunk that waits to be scanned, or -1. */
@@ -118,22 +228,29 @@ final class ListSearch {
     scan.finish(best.keys(), best.count(), wanted);
   }
 
-  private float kthCost() {
+  private float kthCost(int k) {
     scanWaiting();
-    if (best.count() < wanted) {
+    if (best.count() < k) {
       return Float.POSITIVE_INFINITY;
     }
-    Kernels.get().sort(best.keys(), best.count(), wanted);
-    return Keys.cost(best.keys()[wanted - 1]);
+    Kernels.get().sort(best.keys(), best.count(), k);
+    return Keys.cost(best.keys()[k - 1]);
   }
 
   private void addListsUpTo(int end, boolean inListOrder, boolean maySkip) {
-    if (inListOrder) {
-      scan.order.sortByList(probed, end);
+    if (inListOrder && rank < end) {
+      scan.order.sortByList(rank, end);
     }
-    for (; probed < end; probed++) {
-      int list = scan.order.list(probed);
-      float base = scan.order.base(probed);
+    if (taken.length < probed + end) {
+      taken = Arrays.copyOf(taken, 2 * (probed + end));
+    }
+    for (; rank < end; rank++) {
+      int list = scan.order.list(rank);
+      if (takenEarlier > 0 && Arrays.binarySearch(taken, 0, takenEarlier, list) >= 0) {
+        continue;
+      }
+      taken[probed++] = list;
+      float base = scan.order.base(rank);
       boolean isGiant = maySkip && chunks.liveRowsOfList(list) > giantRows;
       for (int chunk = chunks.firstChunk(list); chunk < chunks.firstChunk(list + 1); chunk++) {
         if (among.holds(chunk) && !(isGiant && isOutOfReach(chunk, base))) {

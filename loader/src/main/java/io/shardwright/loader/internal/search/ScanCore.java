@@ -9,8 +9,10 @@ import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.TopKCollector;
+import io.shardwright.loader.internal.stopping.DifficultySigns;
 import io.shardwright.loader.internal.store.ChunkTable;
 import io.shardwright.loader.internal.store.ListStore;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The steps that every kind of search is made of: acquire chunks, scan their codes, score rows from
@@ -24,6 +26,9 @@ final class ScanCore implements Found {
   final Query query;
   final ProbeOrder order;
   final ChunkBatch batch;
+
+  /** What the last search that asked a rule saw of this query. */
+  @Nullable DifficultySigns signs;
 
   private final Kernels kernels = Kernels.get();
   private final ListStore store;
@@ -56,6 +61,7 @@ final class ScanCore implements Found {
   void start() {
     batch.clear();
     hasTable = false;
+    signs = null;
     listsProbed = 0;
     rowsScanned = 0;
     rowsRefined = 0;
@@ -195,6 +201,11 @@ final class ScanCore implements Found {
   @Override
   public long rowsRefined() {
     return rowsRefined;
+  }
+
+  @Override
+  public @Nullable DifficultySigns signs() {
+    return signs;
   }
 
   @Override

@@ -22,12 +22,15 @@ public final class DefaultParameters {
   private final long rows;
   private final int clusters;
   private final @Nullable RecallCurve curve;
+  private final CalibratedRules rules;
 
   /** The version's rows over those that the curve was measured on. */
   private final double growth;
 
   /** Callers ask the same again and again. A race only costs a second computation. */
   private @Nullable Answer last;
+
+  private int ampleAtUsualK;
 
   private record Answer(int k, double recall, SearchParameters effort) {}
 
@@ -36,6 +39,7 @@ public final class DefaultParameters {
     this.rows = rows;
     this.clusters = clusters;
     curve = RecallCurve.of(manifest).orElse(null);
+    rules = new CalibratedRules(manifest.properties());
     growth = curve == null ? 1 : Math.max(1.0, (double) manifest.liveRows()) / curve.rows();
   }
 
@@ -55,16 +59,23 @@ public final class DefaultParameters {
     if (rows <= TINY_ROWS) {
       return SearchParameters.EXHAUSTIVE.refine();
     }
-    return curve == null ? usual : Math.max(usual, refineFor(k, curve.lastPoint().refine()));
+    if (curve == null) {
+      return usual;
+    }
+    if (ampleAtUsualK == 0) {
+      SearchParameters top = rules.parameters(RecallCurve.K, curve.lastPoint().assured(), 1);
+      ampleAtUsualK = top == null ? curve.lastPoint().refine() : top.underFilter().refine();
+    }
+    return Math.max(usual, refineFor(k, ampleAtUsualK));
   }
 
-  public static SearchParameters of(Point point) {
+  private static SearchParameters of(Point point) {
     return new SearchParameters(
         point.probes(), point.refine(), point.leastProbes(), point.margin());
   }
 
   /** The effort so far from {@code low} toward {@code high}, on a logarithmic scale. */
-  public static SearchParameters between(
+  private static SearchParameters between(
       SearchParameters low, SearchParameters high, double share) {
     boolean isAdaptive = Float.isFinite(low.margin()) && Float.isFinite(high.margin());
     return new SearchParameters(
@@ -84,6 +95,11 @@ public final class DefaultParameters {
     // A curve of a tiny index says nothing of what extends have made of it.
     if (curve == null || curve.rows() <= TINY_ROWS) {
       return byRuleOfThumb(k, recall == TARGET ? USUAL_RECALL : recall);
+    }
+    SearchParameters calibrated =
+        rules.parameters(k, recall == TARGET ? curve.chosenPoint().assured() : recall, growth);
+    if (calibrated != null) {
+      return calibrated;
     }
     return adapted(recall == TARGET ? of(curve.chosenPoint()) : onCurve(curve.points(), recall), k);
   }

@@ -73,7 +73,7 @@ public final class Build {
                   repository.startBuild("build", settings.get(BuildSettings.OVERWRITE));
               Embeddings input = open(source);
               Replacement.warnOfOverwrite(job, repository, input);
-              return build(next, input, version -> {});
+              return build(next, input, null, version -> {});
             });
   }
 
@@ -86,15 +86,21 @@ public final class Build {
         .orElseGet(
             () -> {
               folder.checkCanCommit();
-              return build(index.replacement("retrain"), open(source), finish);
+              return build(index.replacement("retrain"), open(source), index, finish);
             });
   }
 
   private Outcome build(
-      Manifest.Builder next, Embeddings input, Consumer<Manifest.Builder> finish) {
+      Manifest.Builder next,
+      Embeddings input,
+      @Nullable Manifest retrained,
+      Consumer<Manifest.Builder> finish) {
     next.jobId(jobId).properties(RetrainSettings.toProperties(settings));
     Device device = Device.choose(job);
     Tuning tuning = new Tuning(job, metric(), input.dim());
+    if (retrained != null) {
+      tuning.reuseQueries(folder, retrained);
+    }
     SharedFolderCheck.run(job, folder);
 
     try (StagedFiles files = new StagedFiles(job, folder)) {
@@ -115,6 +121,7 @@ public final class Build {
         rows = added.rows();
 
         next.properties(tuning.finish(folder, next.build(), model, added.repeats() > 0));
+        tuning.keepQueries(files, next);
       }
 
       next.properties(Statistics.of(job, pretrained == null ? sample.rows() : 0));

@@ -13,8 +13,8 @@ import io.shardwright.format.internal.update.Outcome.Status;
 import io.shardwright.jobs.internal.Units;
 import io.shardwright.jobs.internal.report.Facts;
 import io.shardwright.jobs.internal.settings.SettingGroup;
+import io.shardwright.jobs.internal.tune.RecallSummary;
 import io.shardwright.spark.internal.build.Build;
-import io.shardwright.spark.internal.tune.Verdict;
 import java.io.PrintWriter;
 import java.util.Map;
 
@@ -58,7 +58,7 @@ record BuildSummary(PrintWriter err) {
     if (!devices.isEmpty()) {
       line("encoded by", Units.rowsBy(devices));
     }
-    RecallCurve.of(manifest).ifPresent(curve -> line("recall", Verdict.summary(curve)));
+    RecallCurve.of(manifest).ifPresent(curve -> RecallSummary.lines(curve).forEach(this::line));
     line("time", Units.phases(BuildProperties.phaseTimes(manifest)));
     manifest.extras().stream()
         .filter(file -> file.role().equals(PinnedFiles.REPORT))

@@ -6,9 +6,9 @@ import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.format.internal.tune.RecallCurve.Point;
 import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.jobs.internal.Units;
+import io.shardwright.jobs.internal.tune.RecallSummary;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.tune.Retune;
-import io.shardwright.spark.internal.tune.Verdict;
 import io.shardwright.spark.internal.update.UpdateSettings;
 import picocli.CommandLine.Command;
 
@@ -54,6 +54,8 @@ final class TuneCommand extends JobCommand {
     err().println();
     table.print(err());
     err().println();
-    err().println("Recall " + Verdict.summary(curve));
+    err().println("Recall " + RecallSummary.summary(curve));
+    err().println("Queries: " + RecallSummary.typicalQueries(curve));
+    RecallSummary.hardQueries(curve).ifPresent(hard -> err().println("Recall " + hard));
   }
 }

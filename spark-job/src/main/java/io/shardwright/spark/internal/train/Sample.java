@@ -5,6 +5,7 @@ import com.esotericsoftware.kryo.serializers.JavaSerializer;
 import io.shardwright.format.internal.plan.Plan;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.jobs.internal.tune.QuerySet;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.job.JobContext;
 import java.io.Serializable;
@@ -31,7 +32,7 @@ public final class Sample {
   private static final double ENOUGH = 0.75;
 
   /** So many of the driver sample's rows serve as the queries that recall is measured with. */
-  public static final int HELD_OUT_ROWS = 1200;
+  public static final int HELD_OUT_ROWS = QuerySet.ROWS;
 
   private final JobContext job;
   private final int dim;

@@ -9,14 +9,17 @@ import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.shard.ShardColumn;
 import io.shardwright.format.internal.shard.ShardReader;
+import io.shardwright.loader.internal.VersionSearcher;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.storage.HadoopStorage;
 import java.io.Serializable;
+import java.nio.file.Path;
 import java.util.BitSet;
 import java.util.Iterator;
 import java.util.stream.IntStream;
+import org.apache.spark.SparkFiles;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.util.TaskCompletionListener;
@@ -30,6 +33,12 @@ record StoredIndex(
     return new StoredIndex(folder, job.broadcast(manifest), job.broadcast(model));
   }
 
+  /** Opens a version to search it where it lies. What is fetched is kept in Spark's own folder. */
+  static VersionSearcher search(HadoopStorage folder, Manifest manifest, Model model) {
+    Path cache = folder.isLocal() ? null : Path.of(SparkFiles.getRootDirectory());
+    return VersionSearcher.open(folder, cache, manifest, model);
+  }
+
   Manifest manifest() {
     return version.value();
   }
@@ -39,11 +48,11 @@ record StoredIndex(
   }
 
   /** One task for each shard's number. */
-  JavaRDD<Integer> eachShard(JobContext job) {
+  private JavaRDD<Integer> eachShard(JobContext job) {
     return job.eachOf(IntStream.range(0, manifest().shards().size()).boxed().toList());
   }
 
-  Snapshot open(int shard) {
+  private Snapshot open(int shard) {
     BitSet subset = new BitSet();
     subset.set(shard);
     return Snapshot.open(folder, manifest(), subset, null);

@@ -13,15 +13,23 @@ import io.shardwright.format.Metric;
 import io.shardwright.format.ShardwrightException;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
+import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.rows.Ids;
+import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.storage.LocalStorage;
 import io.shardwright.format.internal.tune.RecallCurve;
+import io.shardwright.format.internal.tune.RecallCurve.QueryKind;
 import io.shardwright.jobs.internal.settings.Settings;
-import io.shardwright.jobs.internal.tune.Neighbours;
+import io.shardwright.jobs.internal.tune.KeptQueries;
+import io.shardwright.jobs.internal.tune.QuerySet;
+import io.shardwright.jobs.internal.tune.Trial;
+import io.shardwright.jobs.internal.tune.TrialRunner;
 import io.shardwright.loader.Hits;
 import io.shardwright.loader.SearchOptions;
 import io.shardwright.loader.VectorIndex;
+import io.shardwright.loader.internal.VersionSearcher;
+import io.shardwright.loader.internal.stopping.SearchParameters;
 import io.shardwright.spark.BuildAction;
 import io.shardwright.spark.Shardwright;
 import io.shardwright.spark.TestSpark;
@@ -131,32 +139,49 @@ class TuningTest {
             List.of(head(index).version(), curve.target(), curve.queries(), curve.isAgainstInput()))
         .isEqualTo(List.of(3L, 0.8, 600, true));
     assertThat(recall(index, 10, SearchOptions.defaults())).isBetween(0.79, 0.88);
+
+    run(settings, job -> new Retune(job).run());
+    assertThat(List.of(curveOf(index).kind(), curveOf(index).queries()))
+        .isEqualTo(List.of(QueryKind.GIVEN, 600));
   }
 
   @Test
-  void executorsMeasureWhatTheLoaderFinds() {
-    Neighbours truth = new Neighbours(QUERIES.length, Exam.DEPTH);
-    for (int query = 0; query < QUERIES.length; query++) {
-      for (int row = 0; row < BASE.length; row++) {
-        truth.offer(query, distance(QUERIES[query], BASE[row], Metric.L2), Ids.of(row));
-      }
+  void aBuildKeepsItsQueriesForTheNextTuning() throws IOException {
+    Path index = scratch.resolve("index");
+    build()
+        .option("tune-queries", write("queries.fbin", gaussian(90, 3)))
+        .writeTo(index.toString());
+
+    assertThat(KeptQueries.read(new LocalStorage(index), head(index), DIM).orElseThrow())
+        .isDeepEqualTo(gaussian(90, 3));
+  }
+
+  @Test
+  void executorsFindExactlyWhatTheDriverDoes() {
+    RowBatch rows = new RowBatch(DIM, 100);
+    for (int row = 0; row < 100; row++) {
+      rows.add(Ids.of(row), BASE[row], new byte[0]);
     }
-    Exam exam = new Exam(Metric.L2, new Questions(QUERIES, new byte[0][]), truth);
+    QuerySet queries = QuerySet.ofRows(Metric.L2, false, rows, BASE.length);
     HadoopStorage folder =
         HadoopStorage.of(Session.of(TestSpark.session()), tuned.toString(), false);
     Manifest head = head(tuned);
-    List<Trial> trials =
-        run(
-            Settings.NONE,
-            job -> {
-              StoredIndex index = StoredIndex.of(job, folder, head, ModelFile.read(folder, head));
-              return new SpreadTrials(job, index, exam).climb(0.99);
-            });
-    assertThat(trials).hasSizeGreaterThan(8);
-    for (Trial trial : trials) {
-      SearchOptions options =
-          SearchOptions.defaults().probes(trial.effort().probes()).refine(trial.effort().refine());
-      assertThat(trial.recall()).isCloseTo(recall(tuned, 10, options), within(0.01));
+    Model model = ModelFile.read(folder, head);
+
+    try (VersionSearcher index = StoredIndex.search(folder, head, model)) {
+      SearchParameters parameters = index.defaults().forRecall(10, 0.9).withRefine(30);
+      Trial trial = new Trial(new int[] {7, 2, 300, 3, 41}, 10, parameters, Trial.Purpose.REPORT);
+      List<Trial.Outcome> found =
+          run(
+              Settings.NONE,
+              job ->
+                  new ExecutorTrials(job, StoredIndex.of(job, folder, head, model), queries)
+                      .run(trial));
+
+      assertThat(found)
+          .hasSize(5)
+          .usingRecursiveComparison()
+          .isEqualTo(TrialRunner.inProcess(index, queries).run(trial));
     }
   }
 

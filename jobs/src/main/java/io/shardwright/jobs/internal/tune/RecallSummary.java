@@ -1,4 +1,4 @@
-package io.shardwright.spark.internal.tune;
+package io.shardwright.jobs.internal.tune;
 
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.settings.CodecSettings;
@@ -6,10 +6,13 @@ import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.format.internal.tune.RecallCurve.Point;
 import io.shardwright.jobs.internal.Units;
 import io.shardwright.jobs.internal.settings.SettingGroup;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
 
 /** What a measured curve means, in words. */
-public final class Verdict {
-  private Verdict() {}
+public final class RecallSummary {
+  private RecallSummary() {}
 
   /** One line on the setting of a search with no options. */
   public static String summary(RecallCurve curve) {
@@ -24,8 +27,40 @@ public final class Verdict {
             Units.count(Math.round(chosen.meanRows()), "row"));
   }
 
+  /** Which queries that recall is for. */
+  public static String typicalQueries(RecallCurve curve) {
+    String count = Units.count(curve.queries());
+    return switch (curve.kind()) {
+      case ROWS -> "%s rows of the index; pass --tune-queries to measure your own".formatted(count);
+      case GIVEN -> "%s from --tune-queries".formatted(count);
+      case UNKNOWN ->
+          "%s; the setting does not adapt to harder ones until ./submit tune".formatted(count);
+    };
+  }
+
+  /** What the default gave the made-up hard queries, if it was tried on any. */
+  public static Optional<String> hardQueries(RecallCurve curve) {
+    return Optional.ofNullable(curve.hard())
+        .map(
+            hard ->
+                "%s (± %s) for made-up queries that are unlike any row; scans %s"
+                    .formatted(
+                        share(hard.recall()),
+                        share(hard.error()),
+                        Units.count(Math.round(hard.meanRows()), "row")));
+  }
+
+  /** The lines of a summary, by their labels. */
+  public static Map<String, String> lines(RecallCurve curve) {
+    Map<String, String> lines = new LinkedHashMap<>();
+    lines.put("recall", summary(curve));
+    lines.put("queries", typicalQueries(curve));
+    hardQueries(curve).ifPresent(hard -> lines.put("hard", hard));
+    return lines;
+  }
+
   /** Why the recall stays below a goal that {@code flag} set, and what would help. */
-  static String shortfall(RecallCurve curve, CodecSettings codec, String flag, double goal) {
+  public static String shortfall(RecallCurve curve, CodecSettings codec, String flag, double goal) {
     double best = curve.points().stream().mapToDouble(Point::recall).max().orElseThrow();
     return "Recall@10 reaches %s at best, short of %s %s.%n%s"
         .formatted(share(best), flag, goal, advice(codec, goal));
