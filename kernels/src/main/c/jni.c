@@ -1,5 +1,6 @@
 // The entry points that Jni.java declares. Each pins its arrays, runs one loop and lets go.
 #include <string.h>
+#include <sys/mman.h>
 
 #include "dispatch.h"
 #include "pin.h"
@@ -29,6 +30,12 @@ ENTRY(jstring, name)(CALL) { return (*env)->NewStringUTF(env, SET->name); }
 ENTRY(jlong, address)(JNIEnv *env, jclass unused, jobject buffer) {
   (void)unused;
   return (jlong)(*env)->GetDirectBufferAddress(env, buffer);
+}
+
+// A refusal costs only speed.
+ENTRY(void, adviseHugePages)(JNIEnv *env, jclass unused, jlong address, jlong length) {
+  (void)env, (void)unused;
+  madvise((void *)address, length, MADV_HUGEPAGE);
 }
 
 ENTRY(jint, center)(CALL, jfloatArray raw_array, jint at, jint count, jint dim, jint width,

@@ -1,5 +1,5 @@
 // The beam search of LinkWalk.java, for residual records. It runs in rounds, and each round waits
-// for memory once: links are prefetched as their row enters the beam, and rows as they are queued.
+// for memory once: links are prefetched as their row enters the beam, and rows as they are scored.
 #pragma once
 #include "residuals.h"
 
@@ -46,12 +46,16 @@ INLINE int visit(uint32_t *table, int size, uint32_t address) {
   return is_new;
 }
 
-// Keeps the table at most a quarter full with so many more rows.
-static void size_table(walker *w, int more) {
-  if (4 * (w->queued + more) <= w->table_size) return;
-  while (4 * (w->queued + more) > w->table_size) w->table_size = w->table_size ? 2 * w->table_size : FIRST_TABLE;
+// Makes the table a quarter full or less with so many rows, and puts the queue in it.
+static void size_table(walker *w, int rows) {
+  const int most = 4 * w->walk->capacity;
+  for (w->table_size = FIRST_TABLE; w->table_size < 4 * rows && w->table_size < most;) w->table_size *= 2;
   memset(w->walk->table, 0xff, w->table_size * sizeof *w->walk->table);
-  for (int i = 0; i < w->queued; i++) visit(w->walk->table, w->table_size, w->walk->queue[i]);
+  // The entries lie in scanned lists, to which no link is followed.
+  for (int i = 0; i < w->walk->hidden; i++) visit(w->walk->table, w->table_size, w->walk->queue[i]);
+  for (int i = w->walk->hidden + w->walk->entries; i < w->queued; i++) {
+    visit(w->walk->table, w->table_size, w->walk->queue[i]);
+  }
 }
 
 // Queues the rows that a row links to, unless they were met, lie in a scanned list, or don't exist.
@@ -68,12 +72,11 @@ INLINE void follow_links(walker *w, uint32_t address) {
     next[count] = link;
     count += (row_at(graph, link) < (size_t)chunk->rows) & ~(w->walk->scanned[chunk->cluster / 8] >> chunk->cluster % 8);
   }
-  size_table(w, count);
+  if (2 * (w->queued + count) > w->table_size) size_table(w, 2 * (w->queued + count));
   for (int i = 0; i < count; i++) {
     next[fresh] = next[i];
     fresh += visit(w->walk->table, w->table_size, next[i]);
   }
-  for (int i = 0; i < fresh; i++) __builtin_prefetch(record_at(graph, next[i]));
   w->queued += fresh;
 }
 
@@ -100,6 +103,33 @@ static void trim(walker *w) {
   w->size = end;
 }
 
+// A cost that at least `wanted` of the rows don't exceed, and few more. Counting needs no branch.
+static float bound_of_best(residual_rows *rows, int wanted) {
+  enum { BISECTIONS = 7 };
+  float bounds[2] = {INFINITY, -INFINITY};
+  for (int i = 0; i < rows->count; i++) {
+    bounds[0] = rows->costs[i] < bounds[0] ? rows->costs[i] : bounds[0];
+    bounds[1] = rows->costs[i] > bounds[1] ? rows->costs[i] : bounds[1];
+  }
+  for (int step = 0; step < BISECTIONS; step++) {
+    const float middle = 0.5f * bounds[0] + 0.5f * bounds[1];
+    int within = 0;
+    for (int i = 0; i < rows->count; i++) within += rows->costs[i] <= middle;
+    bounds[within >= wanted] = middle;
+  }
+  return bounds[1];
+}
+
+// Lowers the limit by rows that are all live, before they are inserted one by one.
+INLINE void foresee_limit(walker *w, residual_rows *rows) {
+  const link_walk *walk = w->walk;
+  if (rows->count > walk->most) w->limit = fminf(w->limit, bound_of_best(rows, walk->most));
+  if (rows->count > walk->k && walk->margin < INFINITY) {
+    const float cost = bound_of_best(rows, walk->k);
+    w->limit = fminf(w->limit, fmaxf(cost, walk->margin * cost));
+  }
+}
+
 // Scores the queue from `first` on, and adds the rows within the limit to the beam.
 static void score_queue(walker *w, residual_scorer *scorer, int first) {
   for (residual_rows rows; first < w->queued; first += rows.count) {
@@ -110,6 +140,7 @@ static void score_queue(walker *w, residual_scorer *scorer, int first) {
       rows.clusters[i] = w->graph.chunks[number_in(w->graph, addresses[i])].cluster;
     }
     cost_residuals(scorer, &rows);
+    if (first < w->walk->hidden + w->walk->entries) foresee_limit(w, &rows);
     int64_t within[RESIDUALS_AT_ONCE];
     int count = 0;
     for (int i = 0; i < rows.count; i++) {
@@ -127,8 +158,8 @@ static int walk_links(scoring how, link_graph graph, link_walk *walk) {
   for (int i = walk->hidden; i < w.queued; i++) __builtin_prefetch(record_at(graph, walk->queue[i]));
   residual_scorer scorer;
   start_residuals(&scorer, how);
-  // Most of the best entries will be followed.
-  for (int i = walk->hidden; i < w.queued; i++) prefetch_links(graph, walk->queue[i]);
+  // A walk meets about four rows for each entry.
+  size_table(&w, 4 * w.queued);
   walk->followed = 0;
   for (int scored = walk->hidden, rows = 1; rows > 0; walk->followed += rows) {
     score_queue(&w, &scorer, scored);

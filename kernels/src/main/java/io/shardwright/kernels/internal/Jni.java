@@ -17,6 +17,8 @@ final class Jni {
 
   static native long address(ByteBuffer buffer);
 
+  static native void adviseHugePages(long address, long length);
+
   static native int center(
       long set,
       float[] raw,

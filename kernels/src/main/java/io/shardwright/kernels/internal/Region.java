@@ -5,6 +5,8 @@ import java.nio.ByteOrder;
 
 /** Memory off the heap that kernels read. Its owner keeps it mapped while they do. Thread-safe. */
 public final class Region {
+  private static final int HUGE_PAGE_BYTES = 2 << 20;
+
   private final ByteBuffer buffer;
   private volatile long address;
 
@@ -30,6 +32,13 @@ public final class Region {
   @SuppressWarnings("ReferenceEquality") // Equal buffers may lie at different addresses.
   public boolean isOf(ByteBuffer other) {
     return buffer == other;
+  }
+
+  /** Asks Linux to back a mapping with huge pages. It is a hint, which only native kernels give. */
+  public void adviseHugePages() {
+    if (buffer.limit() >= HUGE_PAGE_BYTES && Kernels.get() instanceof NativeKernels) {
+      Jni.adviseHugePages(address(), buffer.limit());
+    }
   }
 
   long address() {

@@ -150,6 +150,7 @@ public final class FrameReader implements AutoCloseable {
 
   /** Checks every byte that opening did not. */
   public void verify() {
+    file.expectWholeRead();
     long end = Frame.HEADER_BYTES;
     for (Section section : sections) {
       ByteBuffer padding = file.read(end, (int) (section.offset() - end));

@@ -1,5 +1,6 @@
 package io.shardwright.format.internal.storage;
 
+import io.shardwright.kernels.internal.Region;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -44,6 +45,16 @@ public final class MappedFile extends StoredFile {
   protected void fetch(long offset, int count, Span span) {
     int window = (int) Math.min(offset / MAX_RANGE, windows.length - 1);
     span.point(windows[window], (int) (offset - (long) window * MAX_RANGE), count);
+  }
+
+  /**
+   * Without this, Linux reads a cold file into small pages, and searches of it miss the TLB more.
+   */
+  @Override
+  public void expectWholeRead() {
+    for (ByteBuffer window : windows) {
+      new Region(window).adviseHugePages();
+    }
   }
 
   @Override

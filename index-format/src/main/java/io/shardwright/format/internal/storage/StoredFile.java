@@ -66,6 +66,9 @@ public abstract class StoredFile implements AutoCloseable {
     }
   }
 
+  /** Says that every byte is about to be read, so that the file can be cached in large pieces. */
+  public void expectWholeRead() {}
+
   /** Adds an owner, who must {@link #close} it once. The caller must already be one. */
   public final void retain() {
     int count;
