@@ -356,3 +356,29 @@ ENTRY(void, scoreResiduals)(CALL, SCORING, CANDIDATES) {
   PIN_CANDIDATES();
   CODES->score_residuals(how, rows);
 }
+
+// The scales are the reaches, and then the inverse deviations.
+#define TRELLIS jintArray run_bits_array, jfloatArray scales_array, jint runs, jint head_width
+#define PIN_TRELLIS       \
+  PIN(int32_t, run_bits); \
+  PIN(float, scales);     \
+  trellis code = {run_bits, scales, scales + runs, runs, head_width}
+
+ENTRY(void, encodeTrellis)(CALL, TRELLIS, jfloatArray residuals_array, jfloatArray deltas_array,
+                           jfloatArray tails_array, jint count, jbyteArray records_array, jint at,
+                           jint stride) {
+  PIN_TRELLIS;
+  PIN(float, residuals);
+  PIN(float, deltas);
+  PIN(float, tails);
+  PIN(uint8_t, records);
+  CODES->encode_trellis(code, (trellis_rows){residuals, deltas, tails}, count, records + at, stride);
+}
+
+ENTRY(void, scoreTrellis)(CALL, SCORING, TRELLIS, BOOK, jfloat base, CANDIDATES) {
+  PIN_SCORING();
+  PIN_TRELLIS;
+  PIN_BOOK();
+  PIN_CANDIDATES();
+  CODES->score_trellis(how, code, book, base, rows);
+}

@@ -12,6 +12,7 @@ from typing import Any
 
 Row = list[float]
 HAMMING = 3
+TRELLIS = 1
 
 
 class Fields:
@@ -29,6 +30,10 @@ class Fields:
     def take(self, length: int, alignment: int = 1) -> bytes:
         self.at += -self.at % alignment
         return bytes(self.many("B", length))
+
+    def int8_rows(self, width: int) -> list[Row]:
+        scales = self.many("f", 3 * self.one())[::3]
+        return [[value * scale for value in self.many("b", width)] for scale in scales]
 
     def ref(self) -> str:
         name = self.take(self.one()).decode()
@@ -57,25 +62,32 @@ class Model:
         self.coding = options.get(9, 0)
         self.flat |= self.coding
         kept = reduced or self.dim
-        self.width = width = (kept + 31) // 32 * 32
-        self.codes, self.bits = pq_dim or width // 4, 4 + more_bits
+        width = (kept + 31) // 32 * 32
+        scan_dim, self.delta_bytes = options.get(8, 0), options.get(10, 0)
+        self.whole, self.width = width, (width := scan_dim or width)
+        self.codes, self.bits = pq_dim or width // (2 if scan_dim else 4), 4 + more_bits
         evenly = self.codes % 8 == 0 and width % self.codes == 0 and self.codes <= 2048
         self.interleaved = self.bits == 4 and not self.per_cluster and evenly
         self.span = max(kept, self.codes) if rotation == 2 and not self.interleaved else width
 
         self.exponent, self.mean = parts[2].one("i"), parts[2].many("f", self.dim)
-        self.block = 1 << width.bit_length() - 1
-        self.order = parts[2].many("I", width if rotation == 0 else 0)
+        self.block = 1 << self.whole.bit_length() - 1
+        self.order = parts[2].many("I", self.whole if rotation == 0 else 0)
         self.flips = int.from_bytes(parts[2].take(self.block // 2 if self.order else 0), "little")
         self.matrix = parts[2].many("f", self.dim * width if rotation == 1 or reduced else 0)
 
-        scales = parts[3].many("f", 3 * parts[3].one())[::3]
-        if scan_dim := options.get(8, 0):
+        self.centroids = parts[3].int8_rows(width)
+        self.axes: list[Row] = []
+        if scan_dim and self.delta == TRELLIS:
+            self.axes = parts[2].int8_rows(self.whole) + parts[2].int8_rows(self.whole)
+        elif scan_dim:
             # The whole centroids follow the narrow ones, and alone predict a row.
-            parts[3].take(len(scales) * scan_dim)
-            scales, self.flat = parts[3].many("f", 3 * parts[3].one())[::3], 1
-        self.centroids = [[v * scale for v in parts[3].many("b", width)] for scale in scales]
-        self.words = parts[5].many("f", len(parts[5].data) // 4)
+            self.centroids, self.width, self.flat = parts[3].int8_rows(self.whole), self.whole, 1
+        books = len(self.centroids) if self.per_cluster else self.codes
+        values = books * 2**self.bits * -(-self.span // self.codes) if parts[5].data else 0
+        self.words = parts[5].many("f", values)
+        runs = parts[5].one() if self.delta == TRELLIS else 0
+        self.runs = [(parts[5].one(), parts[5].one("f")) for _ in range(runs)]
 
     def decode(self, cluster: int, rows: int, scan: bytes, delta: bytes) -> Iterator[Row]:
         deltas = self.links(delta) if self.every else self.chunks(delta)
@@ -83,20 +95,22 @@ class Model:
             if self.metric == HAMMING:
                 words = Fields(scan, row // 16 * (2 * self.width + 64)).many("I", self.width // 2)
                 yield [words[i // 32 * 16 + row % 16] >> i % 32 & 1 for i in range(self.dim)]
+            elif self.delta == TRELLIS:
+                yield self.undo(self.trellis(cluster, scan, row, delta))
             elif self.delta == 32:
                 yield Fields(delta, 4 * self.dim * row).many("f", self.dim)
             else:
                 pairs = zip(self.predict(cluster, scan, row), next(deltas), strict=True)
                 yield self.undo([predicted + change for predicted, change in pairs])
 
-    def predict(self, cluster: int, scan: bytes, row: int) -> Row:
+    def predict(self, cluster: int, scan: bytes, row: int, stretch: float = 1) -> Row:
         predicted = list(self.centroids[cluster])
         if self.flat:
             return predicted
         n, longest = (self.codes * self.bits + 7) // 8, -(-self.span // self.codes)
         block, lane = scan[row // 16 * 16 * (n + 12) :], row % 16
         stream = int.from_bytes(block[lane : 16 * n : 16], "little")
-        length = math.sqrt(2 * Fields(block, 16 * (n + 8) + 4 * lane).one("f"))
+        length = stretch * math.sqrt(2 * Fields(block, 16 * (n + 8) + 4 * lane).one("f"))
         for m in range(self.codes):
             place = 8 * (m // 8) + 2 * (m % 4) + m % 8 // 4 if self.interleaved else m
             code = (stream >> place * self.bits) % 2**self.bits
@@ -105,6 +119,24 @@ class Model:
             for j, i in enumerate(subspace):
                 predicted[i] += length * self.words[word + j]
         return predicted
+
+    def trellis(self, cluster: int, scan: bytes, row: int, part: bytes) -> Row:
+        fields = Fields(part, row * self.delta_bytes)
+        header, path = fields.one(), [0, 0, 0]
+        step = Fields(struct.pack("<I", header & ~1023)).one("f")
+        coded = self.predict(cluster, scan, row, 0.75 + header % 1024 / 1024)
+        coded += [0] * (32 * len(self.runs) - self.width)
+        for run, (bits, reach) in enumerate(self.runs):
+            planes = fields.many("I", bits)
+            for i in range(32 if bits else 0):
+                number = sum((plane >> i & 1) << p for p, plane in enumerate(planes))
+                path.append(number % 2)
+                level = path[-3] + 2 * (path[-1] ^ path[-2] ^ path[-4]) + 4 * (number // 2)
+                x = (level + 0.5) / 2**bits - 1
+                coded[32 * run + i] += x * (1 + x * x) * reach * step
+        if not self.axes:
+            return coded
+        return [sum(v * self.axes[j][i] for j, v in enumerate(coded)) for i in range(self.whole)]
 
     def chunks(self, part: bytes) -> Iterator[Row]:
         fields = Fields(part)
@@ -175,7 +207,7 @@ class Model:
         return [row[i] / 2**self.exponent + mean for i, mean in enumerate(self.mean)]
 
     def undo_pass(self, row: Row, p: int) -> Row:
-        first, undone = p % 2 * (self.width - self.block), list(row)
+        first, undone = p % 2 * (self.whole - self.block), list(row)
         for i in range(self.block):
             total = sum((-1) ** (i & j).bit_count() * row[first + j] for j in range(self.block))
             sign = -1 if self.flips >> (p * self.block + i) & 1 else 1

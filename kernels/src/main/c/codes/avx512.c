@@ -5,7 +5,7 @@
 #include "chains.h"
 #include "dense.h"
 #include "packed.h"
-#include "residuals.h"
+#include "trellis.h"
 #include "walk.h"
 
 INLINE integers from_u8(const void *values) { return (integers)_mm512_cvtepu8_epi32(_mm_loadu_si128(values)); }

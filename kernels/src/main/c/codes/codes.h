@@ -41,6 +41,19 @@ typedef struct {
   int delta_bits;
 } scoring;
 
+// Trellis.java.
+typedef struct {
+  const int32_t *bits;
+  const float *reaches, *inverse_deviations;
+  int runs, head_width;
+} trellis;
+
+// Rows to encode: in the scan tier's dimensions their residuals and what the codes leave of those,
+// and their coordinates beyond.
+typedef struct {
+  const float *residuals, *deltas, *tails;
+} trellis_rows;
+
 // GraphTable.java. An address is `number << row_bits | row`, where `number` counts chunks.
 typedef struct {
   const uint8_t *deltas;
@@ -87,9 +100,12 @@ typedef struct {
   void (*finish_residuals)(int8_rows centroids, const int32_t *clusters, const float *squares,
                            int count, uint8_t *records, int stride);
   void (*score_residuals)(scoring how, candidates rows);
+  void (*encode_trellis)(trellis code, trellis_rows rows, int count, uint8_t *records, int stride);
+  void (*score_trellis)(scoring how, trellis code, packed_book book, float base, candidates rows);
 } code_kernels;
 
-#define CODE_KERNELS(NAME)                                                                       \
-  const code_kernels NAME##_code_kernels = {walk_links, multiply, nearest_words, fill_table,   scan_packed, \
-                                            scan_bits, score_deltas,  score_chains, compare_rows, \
-                                            add_deltas, finish_residuals, score_residuals}
+#define CODE_KERNELS(NAME)                                                                     \
+  const code_kernels NAME##_code_kernels = {                                                   \
+      walk_links, multiply, nearest_words, fill_table, scan_packed, scan_bits, score_deltas,   \
+      score_chains, compare_rows, add_deltas, finish_residuals, score_residuals, encode_trellis, \
+      score_trellis}

@@ -5,7 +5,7 @@
 #include "chains.h"
 #include "dense.h"
 #include "packed.h"
-#include "residuals.h"
+#include "trellis.h"
 #include "walk.h"
 
 INLINE uint8x8_t four_bytes(const void *values) { return vcreate_u8(uint32_t_at(values)); }

@@ -11,9 +11,10 @@ INLINE void load_centroid(int8_rows centroids, int cluster, float *out) {
   for (int i = 0; i < centroids.width; i += LANES) put(out + i, centroid_at(centroids, cluster, i));
 }
 
+// The centroid plus the codewords, times the row's distance from it and `stretch`.
 // Codewords are copied four floats at a time, each over the excess of the one before.
 static void predict(int8_rows centroids, int cluster, packed_book book, const uint8_t *block,
-                    int block_bytes, int lane, float *out) {
+                    int block_bytes, int lane, float stretch, float *out) {
   for (int code = 0; code < book.codes; code++) {
     const int bit = book.places[code] * book.bits;
     const uint8_t *low = block + bit / 8 * BLOCK_ROWS + lane;
@@ -23,7 +24,7 @@ static void predict(int8_rows centroids, int cluster, packed_book book, const ui
     for (int j = 0; j < book.code_dims; j += 4) memcpy(out + book.starts[code] + j, from + j, 16);
   }
   memset(out + book.starts[book.codes], 0, (centroids.width - book.starts[book.codes]) * sizeof *out);
-  const float length = sqrtf(2 * float_at(block + block_bytes - TILE_BYTES + 4 * lane));
+  const float length = stretch * sqrtf(2 * float_at(block + block_bytes - TILE_BYTES + 4 * lane));
   for (int i = 0; i < centroids.width; i += LANES) {
     put(out + i, centroid_at(centroids, cluster, i) + length * reals_at(out + i));
   }
@@ -109,7 +110,7 @@ static void score_deltas(scoring how, packed_book book, candidates rows) {
     fetch_ahead(rows, i);
     if (book.codes > 0) {
       const uint8_t *block = (const uint8_t *)list->blocks + row / BLOCK_ROWS * rows.block_bytes;
-      predict(how.centroids, list->cluster, book, block, rows.block_bytes, row % BLOCK_ROWS, predicted);
+      predict(how.centroids, list->cluster, book, block, rows.block_bytes, row % BLOCK_ROWS, 1, predicted);
     } else if (loaded != list->cluster) {
       load_centroid(how.centroids, loaded = list->cluster, predicted);
     }

@@ -109,6 +109,10 @@ class CodecContractTest {
         new Codec(
             "narrow, int4", usual.withScanDim(32).withScan(pq(11, 7)).withDelta(INT4), 0.8, 0.12),
         new Codec("narrow, float32", usual.withScanDim(32).withDelta(FLOAT32), 1, 0),
+        new Codec("trellis, 4 bits", usual.withTrellis(36), 0.9, 0.045),
+        new Codec("trellis, narrow", usual.withScanDim(32).withTrellis(36), 0.88, 0.06),
+        new Codec(
+            "trellis, half the dimensions", usual.withScan(pq(21, 5)).withTrellis(8), 0.5, 0.4),
         new Codec("flat int8", usual.withScan(FLAT), 0.97, 0.007),
         new Codec("flat int4", unrotated.withScan(FLAT).withDelta(INT4), 0.8, 0.1),
         new Codec("flat float32", usual.withScan(FLAT).withDelta(FLOAT32), 1, 0),

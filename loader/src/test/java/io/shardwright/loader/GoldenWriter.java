@@ -90,6 +90,14 @@ final class GoldenWriter {
         plain("flat-float32", ip.withScan(FLAT).withDelta(DeltaKind.FLOAT32)),
         plain("hamming", CodecSettings.of(HAMMING, 75)),
         new Recipe("centroid", CodecSettings.of(COSINE, 70), IdType.INT64, ROWS, 2, true),
+        plain("trellis", CodecSettings.of(L2, 40).withTrellis(24)),
+        new Recipe(
+            "trellis-narrow",
+            CodecSettings.of(COSINE, 100).withScanDim(32).withTrellis(32),
+            IdType.INT64,
+            ROWS,
+            2,
+            true),
         plain("centroid-narrow", CodecSettings.of(IP, 70).withScanDim(32)));
   }
 

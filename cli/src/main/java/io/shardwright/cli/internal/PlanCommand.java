@@ -10,6 +10,7 @@ import io.shardwright.format.internal.plan.Plan;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.settings.CodecSettings;
+import io.shardwright.format.internal.settings.DeltaKind;
 import io.shardwright.format.internal.settings.ScanDims;
 import io.shardwright.jobs.internal.Units;
 import io.shardwright.jobs.internal.report.Facts;
@@ -85,7 +86,7 @@ final class PlanCommand extends SettingsCommand {
 
   /** Only the rows can tell how narrow the scan tier gets. Halfway is within 5% of every choice. */
   private static long likelyBytes(Settings settings, Plan plan, ScanDims choices) {
-    if (choices.isEmpty()) {
+    if (choices.isEmpty() || plan.codec().delta() == DeltaKind.TRELLIS) {
       return plan.indexBytes();
     }
     Plan narrowest =

@@ -21,10 +21,11 @@ class PlanCommandTest {
   @ParameterizedTest
   @CsvSource({
     "10GB, 10e9, int8",
-    "800MB, 800e6, int6",
-    "0.5 GiB, 536870912, int4",
-    "400m, 400e6, int2",
-    "200000000, 200e6, none"
+    "800MB, 800e6, trellis",
+    "0.5 GiB, 536870912, trellis",
+    "400m, 400e6, trellis",
+    "200000000, 200e6, trellis",
+    "134MB, 134e6, none"
   })
   void aSizeLimitTakesTheBestCodesThatFit(String limit, double bytes, String delta) {
     JsonNode plan = run("plan", "--rows", "1M", "--dim", 768, "--max-size", limit, "--json").json();

@@ -58,7 +58,7 @@ public final class GpuEncoder implements BatchEncoder {
 
   /** Whether there are kernels for a model's codec. */
   public static boolean supports(Model model) {
-    return model.settings().isDefaultFamily();
+    return model.settings().isDefaultFamily() && model.settings().delta() != DeltaKind.TRELLIS;
   }
 
   @Override
@@ -73,7 +73,7 @@ public final class GpuEncoder implements BatchEncoder {
       model
           .delta()
           .encode(
-              new DeltaBatch(rows.vectors(), unused, clusters, unused, rows.size()),
+              new DeltaBatch(rows.vectors(), unused, unused, unused, clusters, unused, rows.size()),
               records,
               settings.scanBytes(),
               stride);

@@ -94,9 +94,12 @@ class GpuAgreesTest {
     assertThat(fixture.encode(new GpuEncoder(gpu, fixture.model()))).isEqualTo(fixture.onCpu());
   }
 
-  @Test
-  void assignsForACodecThatItDoesNotEncode() {
-    CodecSettings settings = CodecSettings.of(Metric.L2, 48).withScan(ScanSettings.pq(6, 5));
+  @ParameterizedTest
+  @CsvSource({"true", "false"})
+  void assignsForACodecThatItDoesNotEncode(boolean isTrellis) {
+    CodecSettings usual = CodecSettings.of(Metric.L2, 48);
+    CodecSettings settings =
+        isTrellis ? usual.withScanDim(32).withTrellis(20) : usual.withScan(ScanSettings.pq(6, 5));
     Fixture fixture = Fixture.of(settings, 7, 80);
     assertThat(GpuEncoder.supports(fixture.model())).isFalse();
     GpuFinder finder = new GpuFinder(gpu, fixture.model().router());

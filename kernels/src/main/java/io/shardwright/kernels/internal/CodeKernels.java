@@ -103,4 +103,36 @@ public interface CodeKernels {
       ChunkBatch lists,
       long[] keys,
       int count);
+
+  /**
+   * Writes each row's {@link Trellis} record.
+   *
+   * @param residuals the rows less their centroids, in the scan tier's dimensions
+   * @param deltas what the scan codes leave of those
+   * @param tails the rows' other coded dimensions
+   */
+  void encodeTrellis(
+      Trellis code,
+      float[] residuals,
+      float[] deltas,
+      float[] tails,
+      int count,
+      byte[] records,
+      int at,
+      int stride);
+
+  /**
+   * As {@link #scoreDeltas}, for {@link Trellis} records and a query in their coded dimensions.
+   * Every cost is raised by {@code base}.
+   */
+  void scoreTrellis(
+      float[] query,
+      boolean innerProduct,
+      Int8Rows centroids,
+      PackedBook book,
+      Trellis code,
+      float base,
+      ChunkBatch lists,
+      long[] keys,
+      int count);
 }

@@ -359,4 +359,39 @@ final class Jni {
       int deltaBytes,
       long[] keys,
       int count);
+
+  static native void encodeTrellis(
+      long set,
+      int[] runBits,
+      float[] scales,
+      int runs,
+      int headWidth,
+      float[] residuals,
+      float[] deltas,
+      float[] tails,
+      int count,
+      byte[] records,
+      int at,
+      int stride);
+
+  static native void scoreTrellis(
+      long set,
+      float[] query,
+      boolean innerProduct,
+      byte[] values,
+      float[] facts,
+      int width,
+      int bits,
+      int[] runBits,
+      float[] scales,
+      int runs,
+      int headWidth,
+      float[] words,
+      int[] shape,
+      float base,
+      long[] lists,
+      int blockBytes,
+      int deltaBytes,
+      long[] keys,
+      int count);
 }

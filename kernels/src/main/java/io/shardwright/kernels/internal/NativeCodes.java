@@ -128,9 +128,8 @@ abstract class NativeCodes implements CodeKernels {
       ChunkBatch lists,
       long[] keys,
       int count) {
-    require(book.codes == 0 || lists.blockBytes == Blocks.blockBytes(book.nibbles()));
-    require(book.starts[book.codes] <= centroids.width && centroids.width <= query.length);
-    require(!book.perCluster || book.books == centroids.rows);
+    checkBook(book, centroids, lists);
+    require(centroids.width <= query.length);
     require(lists.deltaBytes == Deltas.rowBytes(centroids.width, bits));
     checkKeys(lists, keys, count, centroids.rows);
     Jni.scoreDeltas(
@@ -269,6 +268,78 @@ abstract class NativeCodes implements CodeKernels {
         keys,
         count);
     reachabilityFence(lists);
+  }
+
+  @Override
+  public void encodeTrellis(
+      Trellis code,
+      float[] residuals,
+      float[] deltas,
+      float[] tails,
+      int count,
+      byte[] records,
+      int at,
+      int stride) {
+    checkRoom((long) count * code.headWidth, Math.min(residuals.length, deltas.length));
+    checkRoom((long) count * (code.width() - code.headWidth), tails.length);
+    checkStrided(records.length, at, stride, count, code.recordBytes());
+    Jni.encodeTrellis(
+        set,
+        code.bits,
+        code.scales,
+        code.runs(),
+        code.headWidth,
+        residuals,
+        deltas,
+        tails,
+        count,
+        records,
+        at,
+        stride);
+  }
+
+  @Override
+  public void scoreTrellis(
+      float[] query,
+      boolean innerProduct,
+      Int8Rows centroids,
+      PackedBook book,
+      Trellis code,
+      float base,
+      ChunkBatch lists,
+      long[] keys,
+      int count) {
+    checkBook(book, centroids, lists);
+    require(book.codes > 0 && centroids.width == code.headWidth && code.width() <= query.length);
+    require(lists.deltaBytes == code.recordBytes());
+    checkKeys(lists, keys, count, centroids.rows);
+    Jni.scoreTrellis(
+        set,
+        query,
+        innerProduct,
+        centroids.values,
+        centroids.facts,
+        centroids.width,
+        0,
+        code.bits,
+        code.scales,
+        code.runs(),
+        code.headWidth,
+        book.byCodeword,
+        book.shape,
+        base,
+        lists.withAddresses(),
+        lists.blockBytes,
+        lists.deltaBytes,
+        keys,
+        count);
+    reachabilityFence(lists);
+  }
+
+  private static void checkBook(PackedBook book, Int8Rows centroids, ChunkBatch lists) {
+    require(book.codes == 0 || lists.blockBytes == Blocks.blockBytes(book.nibbles()));
+    require(book.starts[book.codes] <= centroids.width);
+    require(!book.perCluster || book.books == centroids.rows);
   }
 
   static void checkClusters(int[] clusters, int from, int count, int limit) {

@@ -162,7 +162,7 @@ abstract class ScalarCodes implements CodeKernels {
       int row = Keys.row(keys[i]);
       centroids.get(lists.cluster(slot), decoded, 0);
       if (book.codes > 0) {
-        addCodewords(book, lists, slot, row, decoded);
+        addCodewords(book, lists, slot, row, 1, decoded);
       }
       int at = lists.deltasAt(slot) + row * lists.deltaBytes;
       Deltas.add(lists.region(slot).buffer(), at, centroids.width, bits, decoded);
@@ -172,7 +172,7 @@ abstract class ScalarCodes implements CodeKernels {
   }
 
   private static void addCodewords(
-      PackedBook book, ChunkBatch lists, int slot, int row, float[] to) {
+      PackedBook book, ChunkBatch lists, int slot, int row, float stretch, float[] to) {
     ByteBuffer bytes = lists.region(slot).buffer();
     int block = lists.blocksAt(slot) + row / Blocks.ROWS * lists.blockBytes;
     int lane = row % Blocks.ROWS;
@@ -182,7 +182,9 @@ abstract class ScalarCodes implements CodeKernels {
       book.copyWord(code, lists.cluster(slot), word, words);
     }
     float length =
-        (float) Math.sqrt(2 * bytes.getFloat(block + Blocks.floatAt(book.nibbles(), 2, lane)));
+        stretch
+            * (float)
+                Math.sqrt(2 * bytes.getFloat(block + Blocks.floatAt(book.nibbles(), 2, lane)));
     for (int i = 0; i < book.starts[book.codes]; i++) {
       to[i] += length * words[i];
     }
@@ -313,5 +315,47 @@ abstract class ScalarCodes implements CodeKernels {
       long[] keys,
       int count) {
     scoreDeltas(query, innerProduct, centroids, PackedBook.NONE, Byte.SIZE, lists, keys, count);
+  }
+
+  @Override
+  public void encodeTrellis(
+      Trellis code,
+      float[] residuals,
+      float[] deltas,
+      float[] tails,
+      int count,
+      byte[] records,
+      int at,
+      int stride) {
+    ScalarTrellis encoder = new ScalarTrellis(code);
+    for (int row = 0; row < count; row++) {
+      encoder.encode(residuals, deltas, tails, row, records, at + row * stride);
+    }
+  }
+
+  @Override
+  public void scoreTrellis(
+      float[] query,
+      boolean innerProduct,
+      Int8Rows centroids,
+      PackedBook book,
+      Trellis code,
+      float base,
+      ChunkBatch lists,
+      long[] keys,
+      int count) {
+    float[] decoded = Scratch.row(0);
+    for (int i = 0; i < count; i++) {
+      int slot = Keys.slot(keys[i]);
+      int row = Keys.row(keys[i]);
+      ByteBuffer bytes = lists.region(slot).buffer();
+      int at = lists.deltasAt(slot) + row * lists.deltaBytes;
+      centroids.get(lists.cluster(slot), decoded, 0);
+      addCodewords(book, lists, slot, row, Trellis.stretch(bytes.getInt(at)), decoded);
+      Arrays.fill(decoded, code.headWidth, code.width(), 0);
+      code.add(bytes, at, decoded, 0);
+      keys[i] =
+          Keys.of(base + ScalarSearch.cost(query, decoded, code.width(), innerProduct), slot, row);
+    }
   }
 }

@@ -1,5 +1,6 @@
 package io.shardwright.format.internal.codec;
 
+import io.shardwright.format.internal.rows.ByteSink;
 import io.shardwright.kernels.internal.ChunkBatch;
 import java.nio.ByteBuffer;
 
@@ -31,6 +32,9 @@ public interface DeltaCodec {
 
   /** The row in the input's space, from its prediction, which this may change, and its delta. */
   float[] decode(float[] prediction, ByteBuffer bytes, int at);
+
+  /** Writes what was trained. */
+  default void writeTo(ByteSink out) {}
 
   /** Whether {@link #refine} can improve on the scan. */
   boolean refines();

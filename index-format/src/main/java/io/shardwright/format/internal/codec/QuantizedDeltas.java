@@ -9,12 +9,13 @@ import java.nio.ByteBuffer;
 /** Deltas of 2 to 16 bits a dimension, with one step for each row. */
 public sealed class QuantizedDeltas implements DeltaCodec permits CentroidDeltas, KeyframeDeltas {
   private final Transform transform;
-  private final Predictor predictor;
+  private final Predictor.Scoring predictor;
   private final boolean refines;
   private final int width;
   private final int bits;
 
-  public QuantizedDeltas(Transform transform, Predictor predictor, int bits, boolean refines) {
+  public QuantizedDeltas(
+      Transform transform, Predictor.Scoring predictor, int bits, boolean refines) {
     this.refines = refines;
     this.transform = transform;
     this.predictor = predictor;

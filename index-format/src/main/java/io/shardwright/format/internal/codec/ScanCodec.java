@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * The scan tier. It encodes a working row as a record of fixed size, and stores a list as blocks of
  * 16 records, each 16 times that size. Immutable.
  */
-public interface ScanCodec extends Predictor {
+public interface ScanCodec extends Predictor.Scoring {
   int recordBytes();
 
   /** Writes a record for each row, {@code stride} apart, and replaces the row by its delta. */

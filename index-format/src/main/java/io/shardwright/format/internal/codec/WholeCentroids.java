@@ -5,7 +5,7 @@ import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Kernels;
 
 /** The centroids as whole rows, for deltas that are taken from them alone. */
-public record WholeCentroids(Centroids centroids) implements Predictor {
+public record WholeCentroids(Centroids centroids) implements Predictor.Scoring {
   @Override
   public void predict(byte[] record, int at, int cluster, float[] row) {
     centroids.rows().get(cluster, row, 0);

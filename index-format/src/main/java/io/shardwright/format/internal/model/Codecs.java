@@ -13,35 +13,91 @@ import io.shardwright.format.internal.codec.KeyframeDeltas;
 import io.shardwright.format.internal.codec.NoDeltas;
 import io.shardwright.format.internal.codec.OriginalRows;
 import io.shardwright.format.internal.codec.PackedCodes;
-import io.shardwright.format.internal.codec.PackedTrainer;
 import io.shardwright.format.internal.codec.Predictor;
 import io.shardwright.format.internal.codec.ProductCodes;
 import io.shardwright.format.internal.codec.QuantizedDeltas;
 import io.shardwright.format.internal.codec.ScanCodec;
+import io.shardwright.format.internal.codec.TrellisDeltas;
 import io.shardwright.format.internal.codec.WholeCentroids;
+import io.shardwright.format.internal.file.ByteSource;
 import io.shardwright.format.internal.settings.CodebookKind;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.settings.DeltaCoding;
+import io.shardwright.format.internal.settings.DeltaKind;
 import io.shardwright.format.internal.settings.ScanKind;
 import io.shardwright.format.internal.settings.ScanSettings;
 import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.kernels.internal.Codebook;
+import io.shardwright.kernels.internal.Trellis;
 
 /** The two tiers that settings stand for. The one place that knows every codec. */
 record Codecs(ScanCodec scan, Predictor predictor, DeltaCodec delta) {
-  /** From the values of all codebooks, as {@link #trainWords} gives them. */
-  static Codecs of(
+  /** Trains on a uniform sample of working rows, in random order. */
+  static Codecs train(
+      CodecSettings settings,
+      Transform transform,
+      Router router,
+      float[] working,
+      int count,
+      long seed) {
+    Centroids centroids = router.centroids();
+    float[] words = {};
+    int[] clusters = new int[Math.min(count, CodebookTrainer.rowsFor(settings.hasFastScan()))];
+    if (settings.codes() > 0) {
+      router
+          .finder()
+          .nearest(
+              Points.of(working, clusters.length, settings.width()),
+              clusters,
+              new float[clusters.length]);
+      CodebookTrainer trainer =
+          new CodebookTrainer(settings.subspaces(), settings.scan().bits(), centroids, seed);
+      words =
+          settings.scan().codebook() == CodebookKind.PER_CLUSTER
+              ? trainer.perCluster(working, clusters)
+              : trainer.perSubspace(working, clusters);
+    }
+    ScanCodec scan = scan(settings, centroids, words);
+    return settings.delta() == DeltaKind.TRELLIS
+        ? trellis(
+            transform,
+            scan,
+            centroids,
+            BitAllocation.train(settings, transform, scan, centroids, working, clusters))
+        : of(settings, transform, scan, centroids, transform.widen(centroids));
+  }
+
+  /** Reads what the two tiers wrote. */
+  static Codecs read(
+      ByteSource in,
       CodecSettings settings,
       Transform transform,
       Centroids centroids,
-      Centroids whole,
-      float[] words) {
-    ScanCodec scan = scan(settings, centroids, words);
+      Centroids whole) {
+    ScanCodec scan =
+        scan(settings, centroids, in.getFiniteFloats(settings.codebookValues(centroids.size())));
+    return settings.delta() == DeltaKind.TRELLIS
+        ? trellis(transform, scan, centroids, BitAllocation.read(in, settings))
+        : of(settings, transform, scan, centroids, whole);
+  }
+
+  private static Codecs trellis(
+      Transform transform, ScanCodec scan, Centroids centroids, Trellis code) {
+    TrellisDeltas deltas = new TrellisDeltas(transform, scan, centroids, code);
+    return new Codecs(scan, deltas, deltas);
+  }
+
+  private static Codecs of(
+      CodecSettings settings,
+      Transform transform,
+      ScanCodec scan,
+      Centroids centroids,
+      Centroids whole) {
     WholeCentroids centroidAlone = new WholeCentroids(whole);
     if (settings.coding() == DeltaCoding.CENTROID) {
       return new Codecs(scan, centroidAlone, new CentroidDeltas(transform, centroidAlone));
     }
-    Predictor predictor = transform.narrows() ? centroidAlone : scan;
+    Predictor.Scoring predictor = transform.narrows() ? centroidAlone : scan;
     int bits = settings.delta().bits();
     boolean refines = settings.scan().kind() == ScanKind.PQ;
     if (settings.keyframeEvery() > 0) {
@@ -58,30 +114,6 @@ record Codecs(ScanCodec scan, Predictor predictor, DeltaCodec delta) {
           case FLOAT32 -> new OriginalRows(settings.dim(), refines);
           default -> new QuantizedDeltas(transform, predictor, bits, refines);
         });
-  }
-
-  /** Trains on a uniform sample of working rows, in random order. */
-  static float[] trainWords(
-      CodecSettings settings, Router router, float[] working, int count, long seed) {
-    if (settings.codes() == 0) {
-      return new float[0];
-    }
-    int width = settings.width();
-    int[] clusters =
-        new int
-            [Math.min(count, settings.hasFastScan() ? CodebookTrainer.ROWS : PackedTrainer.ROWS)];
-    router
-        .finder()
-        .nearest(Points.of(working, clusters.length, width), clusters, new float[clusters.length]);
-    if (settings.hasFastScan()) {
-      float[] directions = CodebookTrainer.directions(working, clusters, router.centroids());
-      return CodebookTrainer.train(directions, width, width / settings.codes(), seed).words();
-    }
-    PackedTrainer trainer =
-        new PackedTrainer(settings.subspaces(), settings.scan().bits(), router.centroids(), seed);
-    return settings.scan().codebook() == CodebookKind.PER_CLUSTER
-        ? trainer.perCluster(working, clusters)
-        : trainer.perSubspace(working, clusters);
   }
 
   private static ScanCodec scan(CodecSettings settings, Centroids centroids, float[] words) {

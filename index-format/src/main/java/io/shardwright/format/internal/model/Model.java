@@ -12,6 +12,7 @@ import io.shardwright.format.internal.shard.ShardWriter;
 import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.kernels.internal.Blocks;
 import java.io.Serializable;
+import org.jspecify.annotations.Nullable;
 
 /** All that was trained. Rows of any shard that has its fingerprint decode with it. Immutable. */
 public final class Model implements Serializable {
@@ -27,6 +28,7 @@ public final class Model implements Serializable {
   private final transient Predictor predictor;
   private final transient DeltaCodec delta;
   private final transient long fingerprint;
+  private transient volatile @Nullable Centroids wholeCentroids;
 
   Model(
       CodecSettings settings, Transform transform, Router router, Codecs codecs, long fingerprint) {
@@ -59,9 +61,7 @@ public final class Model implements Serializable {
       float[] working,
       int count,
       long seed) {
-    Centroids centroids = router.centroids();
-    float[] words = Codecs.trainWords(settings, router, working, count, seed);
-    Codecs codecs = Codecs.of(settings, transform, centroids, transform.widen(centroids), words);
+    Codecs codecs = Codecs.train(settings, transform, router, working, count, seed);
     long fingerprint = ModelFile.fingerprint(new Model(settings, transform, router, codecs, 0));
     return new Model(settings, transform, router, codecs, fingerprint);
   }
@@ -84,7 +84,15 @@ public final class Model implements Serializable {
 
   /** The centroids as whole rows. */
   public Centroids wholeCentroids() {
-    return predictor instanceof WholeCentroids whole ? whole.centroids() : centroids();
+    Centroids whole = wholeCentroids;
+    if (whole == null) {
+      whole =
+          predictor instanceof WholeCentroids stored
+              ? stored.centroids()
+              : transform.widen(centroids());
+      wholeCentroids = whole;
+    }
+    return whole;
   }
 
   public int clusters() {

@@ -18,7 +18,7 @@ import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 
-/** A model's sections, types 1 to 5: settings, transform, centroids, router and scan codec. */
+/** A model's sections, types 1 to 5: settings, transform, centroids, router and codecs. */
 public final class ModelFile {
   private static final int SECTIONS = 5;
 
@@ -54,11 +54,12 @@ public final class ModelFile {
     SettingsSection.write(model.settings(), out[0]);
     model.transform().writeTo(out[1]);
     model.centroids().writeTo(out[2]);
-    if (model.transform().narrows()) {
+    if (storesWholeCentroids(model.settings())) {
       model.wholeCentroids().writeTo(out[2]);
     }
     model.router().writeTo(out[3]);
     model.scan().writeTo(out[4]);
+    model.delta().writeTo(out[4]);
     return Arrays.stream(out).map(ByteSink::toArray).toArray(byte[][]::new);
   }
 
@@ -67,19 +68,18 @@ public final class ModelFile {
     Transform transform = Transform.read(in[1], settings);
     Centroids centroids = Centroids.read(in[2], settings.width());
     Centroids whole =
-        transform.narrows() ? Centroids.read(in[2], settings.wholeWidth()) : centroids;
+        storesWholeCentroids(settings) ? Centroids.read(in[2], settings.wholeWidth()) : centroids;
     in[2].check(whole.size() == centroids.size(), "the whole centroids don't fit the others");
     Router router = Router.read(in[3], centroids);
-    float[] words = in[4].getFiniteFloats(settings.codebookValues(centroids.size()));
+    Codecs codecs = Codecs.read(in[4], settings, transform, centroids, whole);
     for (ByteSource section : in) {
       section.expectEnd();
     }
-    return new Model(
-        settings,
-        transform,
-        router,
-        Codecs.of(settings, transform, centroids, whole, words),
-        fingerprint);
+    return new Model(settings, transform, router, codecs, fingerprint);
+  }
+
+  private static boolean storesWholeCentroids(CodecSettings settings) {
+    return settings.scanDim() > 0 && settings.deltasFromCentroid();
   }
 
   /** The first 8 bytes of the SHA-256 of the sections: equal models have equal fingerprints. */

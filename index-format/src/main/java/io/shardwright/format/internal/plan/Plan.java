@@ -48,6 +48,11 @@ public record Plan(
         + Short.BYTES * ((idsVary ? 1 : 0) + (attributeBytes > 0 ? 1 : 0));
   }
 
+  /** The same shape, with another codec. */
+  public Plan withCodec(CodecSettings other) {
+    return new Plan(rows, other, otherBytes, lists, shards, groups, trainingRows, driverRows);
+  }
+
   /** The vectors as float32. */
   public long rawBytes() {
     return rows * codec.dim() * Float.BYTES;
@@ -61,7 +66,10 @@ public record Plan(
         routerGroups == 0
             ? 0
             : lists * (codec.width() / 8 + 16L) + routerGroups * (2L * codec.width() + 108);
-    long wholeRows = codec.scanDim() == 0 ? 0 : lists + codec.width();
+    long wholeRows =
+        codec.scanDim() == 0
+            ? 0
+            : codec.deltasFromCentroid() ? lists + codec.width() : codec.wholeWidth();
     return (long) lists * (codec.width() + 12)
         + wholeRows * (codec.wholeWidth() + 12)
         + routerBytes

@@ -18,6 +18,8 @@ import java.io.Serializable;
  * @param scanDim the principal components that clusters and codes have while deltas keep every
  *     dimension, or 0 where both tiers are equally wide. It is rounded up to a multiple of 32.
  * @param coding it becomes {@code PLAIN} without product codes and 8-bit deltas
+ * @param trellisBytes the size of a trellis-coded delta, where 0 asks for 4 bits a dimension; it
+ *     becomes 0 for other deltas
  */
 public record CodecSettings(
     Metric metric,
@@ -28,7 +30,8 @@ public record CodecSettings(
     int reducedDim,
     int keyframeEvery,
     int scanDim,
-    DeltaCoding coding)
+    DeltaCoding coding,
+    int trellisBytes)
     implements Serializable {
   /** The dimensions that one 4-bit code stands for, by default. */
   public static final int CODE_DIMS = 4;
@@ -39,6 +42,9 @@ public record CodecSettings(
   public static final int MAX_PROJECTED_DIM = 4096;
 
   public static final int MAX_KEYFRAME_EVERY = 1024;
+
+  /** A header, and one bit for each of 32 dimensions. */
+  public static final int MIN_TRELLIS_BYTES = 8;
 
   public CodecSettings {
     if (metric == Metric.HAMMING) {
@@ -85,6 +91,25 @@ public record CodecSettings(
             + ", but a row has room for "
             + width
             + " codes, one a dimension.\nChoose fewer, or raise --pq-bits.");
+    int wholeWidth = padded(reducedDim > 0 ? reducedDim : dim);
+    boolean isTrellis = delta == DeltaKind.TRELLIS;
+    trellisBytes =
+        !isTrellis ? 0 : trellisBytes == 0 ? Integer.BYTES + wholeWidth / 2 : trellisBytes;
+    require(
+        !isTrellis || scan.kind() == ScanKind.PQ,
+        "--delta trellis adds to product codes, and this index has none.\nChoose another --delta.");
+    require(
+        !isTrellis
+            || (trellisBytes % Integer.BYTES == 0
+                && trellisBytes >= MIN_TRELLIS_BYTES
+                && trellisBytes <= Integer.BYTES + wholeWidth),
+        "--delta-bytes is "
+            + trellisBytes
+            + ", which does not suit these vectors.\nChoose a multiple of 4 from "
+            + MIN_TRELLIS_BYTES
+            + " to "
+            + (Integer.BYTES + wholeWidth)
+            + ".");
     boolean isFlat = scan.kind() == ScanKind.FLAT;
     require(
         !isFlat || delta != DeltaKind.NONE || metric == Metric.HAMMING,
@@ -111,52 +136,114 @@ public record CodecSettings(
         0,
         0,
         0,
-        DeltaCoding.CENTROID);
+        DeltaCoding.CENTROID,
+        0);
   }
 
   public CodecSettings withDelta(DeltaKind kind) {
     return new CodecSettings(
-        metric, dim, kind, scan, rotation, reducedDim, keyframeEvery, scanDim, coding);
+        metric,
+        dim,
+        kind,
+        scan,
+        rotation,
+        reducedDim,
+        keyframeEvery,
+        scanDim,
+        coding,
+        trellisBytes);
   }
 
   public CodecSettings withScan(ScanSettings settings) {
     return new CodecSettings(
-        metric, dim, delta, settings, rotation, reducedDim, keyframeEvery, scanDim, coding);
+        metric,
+        dim,
+        delta,
+        settings,
+        rotation,
+        reducedDim,
+        keyframeEvery,
+        scanDim,
+        coding,
+        trellisBytes);
   }
 
   public CodecSettings withRotation(RotationKind kind) {
     return new CodecSettings(
-        metric, dim, delta, scan, kind, reducedDim, keyframeEvery, scanDim, coding);
+        metric, dim, delta, scan, kind, reducedDim, keyframeEvery, scanDim, coding, trellisBytes);
   }
 
   public CodecSettings withReducedDim(int components) {
     return new CodecSettings(
-        metric, dim, delta, scan, rotation, components, keyframeEvery, scanDim, coding);
+        metric,
+        dim,
+        delta,
+        scan,
+        rotation,
+        components,
+        keyframeEvery,
+        scanDim,
+        coding,
+        trellisBytes);
   }
 
   public CodecSettings withScanDim(int components) {
     return new CodecSettings(
-        metric, dim, delta, scan, rotation, reducedDim, keyframeEvery, components, coding);
+        metric,
+        dim,
+        delta,
+        scan,
+        rotation,
+        reducedDim,
+        keyframeEvery,
+        components,
+        coding,
+        trellisBytes);
   }
 
   public CodecSettings withCoding(DeltaCoding kind) {
     return new CodecSettings(
-        metric, dim, delta, scan, rotation, reducedDim, keyframeEvery, scanDim, kind);
+        metric, dim, delta, scan, rotation, reducedDim, keyframeEvery, scanDim, kind, trellisBytes);
+  }
+
+  /** With trellis-coded deltas of so many bytes. */
+  public CodecSettings withTrellis(int bytes) {
+    return new CodecSettings(
+        metric,
+        dim,
+        DeltaKind.TRELLIS,
+        scan,
+        rotation,
+        reducedDim,
+        keyframeEvery,
+        scanDim,
+        coding,
+        bytes);
   }
 
   /** Whether a row decodes without its scan code, from its centroid and its delta. */
   public boolean deltasFromCentroid() {
     return metric != Metric.HAMMING
+        && delta != DeltaKind.TRELLIS
         && (coding != DeltaCoding.PLAIN || scanDim > 0 || scan.kind() == ScanKind.FLAT);
   }
 
   /** Keyframes take the place of product codes. */
   public CodecSettings withKeyframes(int every) {
     return new CodecSettings(
-        metric, dim, delta, ScanSettings.FLAT, rotation, reducedDim, every, scanDim, coding);
+        metric,
+        dim,
+        delta,
+        ScanSettings.FLAT,
+        rotation,
+        reducedDim,
+        every,
+        scanDim,
+        coding,
+        trellisBytes);
   }
 
-  /** Whether this is the default codec but for its delta: the family that a GPU encodes. */
+  /** Whether this is the default codec but for its delta. */
   public boolean isDefaultFamily() {
     return hasFastScan()
         && codes() == usualCodes()
@@ -220,6 +307,9 @@ public record CodecSettings(
 
   /** The size of a row's delta. Between keyframes it is less, where rows are alike. */
   public int deltaBytes() {
+    if (delta == DeltaKind.TRELLIS) {
+      return trellisBytes;
+    }
     return coding == DeltaCoding.CENTROID
         ? Deltas.residualBytes(wholeWidth())
         : delta.rowBytes(dim, wholeWidth());

@@ -11,7 +11,9 @@ public enum DeltaKind {
   INT8(8),
   FLOAT16(16),
   /** Not a delta but the input row, untouched. */
-  FLOAT32(32);
+  FLOAT32(32),
+  /** Trellis-coded, in any number of bytes, which are dealt to the dimensions by their variance. */
+  TRELLIS(1);
 
   private final int bits;
 
@@ -19,11 +21,12 @@ public enum DeltaKind {
     this.bits = bits;
   }
 
-  /** Bits a dimension, which also names the kind in a model file. */
+  /** Bits a dimension, which also names the kind in a model file. It is 1 where the bits vary. */
   public int bits() {
     return bits;
   }
 
+  /** The size of a delta, of any kind but {@link #TRELLIS}. */
   public int rowBytes(int dim, int width) {
     return this == NONE ? 0 : this == FLOAT32 ? dim * Float.BYTES : Deltas.rowBytes(width, bits);
   }

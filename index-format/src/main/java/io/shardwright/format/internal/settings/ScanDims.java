@@ -14,18 +14,30 @@ public record ScanDims(int least, int most) {
   private static final int MOST = 512;
 
   /**
+   * Trellis-coded deltas need every axis. Within this many bytes a row, finding them adds under a
+   * tenth to a build.
+   */
+  private static final int AXIS_BYTES_A_ROW = 10;
+
+  /**
    * Those that at least halve the codes, and whose axes cost a query less than that saves it in a
    * scan of about √rows. Inner product is left out: its queries need not lie among the rows.
+   * Trellis-coded deltas gain most from the axes, so for them the codes need only not grow.
    */
   public static ScanDims of(CodecSettings codec, long rows) {
+    boolean isTrellis = codec.delta() == DeltaKind.TRELLIS;
     if (!codec.isDefaultFamily()
         || !codec.canNarrow()
         || codec.scanDim() > 0
         || codec.metric() == Metric.IP
-        || codec.delta().bits() < Byte.SIZE) {
+        || (isTrellis
+            ? (long) codec.width() * codec.width() > AXIS_BYTES_A_ROW * rows
+            : codec.delta().bits() < Byte.SIZE)) {
       return NONE;
     }
-    int most = (int) Math.min(Math.min(MOST, codec.width() / 4), Math.sqrt((double) rows));
+    int most =
+        (int)
+            Math.min(Math.min(MOST, codec.width() / (isTrellis ? 2 : 4)), Math.sqrt((double) rows));
     return new ScanDims(CodecSettings.padded(Math.max(FEWEST, codec.width() / 8)), most & -STEP);
   }
 

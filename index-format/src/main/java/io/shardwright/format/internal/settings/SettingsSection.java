@@ -24,7 +24,8 @@ public final class SettingsSection {
   private static final int KEYFRAME_EVERY = 7;
   private static final int SCAN_DIM = 8;
   private static final int DELTA_CODING = 9;
-  private static final int KEYS = 10;
+  private static final int TRELLIS_BYTES = 10;
+  private static final int KEYS = 11;
 
   private SettingsSection() {}
 
@@ -42,6 +43,7 @@ public final class SettingsSection {
     options[KEYFRAME_EVERY] = settings.keyframeEvery();
     options[SCAN_DIM] = settings.scanDim();
     options[DELTA_CODING] = settings.coding().ordinal();
+    options[TRELLIS_BYTES] = settings.trellisBytes();
     for (int key = SCAN; key < options.length; key++) {
       if (options[key] != 0) {
         out.putInt(key).putInt(options[key]);
@@ -81,10 +83,10 @@ public final class SettingsSection {
               options[REDUCED_DIM],
               options[KEYFRAME_EVERY],
               options[SCAN_DIM],
-              coding);
-      if (settings.coding() != coding) {
-        throw new IndexTooNewException(
-            file, "delta coding " + options[DELTA_CODING] + " with this codec");
+              coding,
+              options[TRELLIS_BYTES]);
+      if (settings.coding() != coding || settings.trellisBytes() != options[TRELLIS_BYTES]) {
+        throw new IndexTooNewException(file, "the codec options " + Arrays.toString(options));
       }
       return settings;
     } catch (BadInputException refusedByThisRelease) {

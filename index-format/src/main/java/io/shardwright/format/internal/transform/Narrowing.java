@@ -41,7 +41,7 @@ final class Narrowing {
       for (int probe = 0; probe < PROBES; probe++) {
         // A copy of a row shows nothing, and counts against narrowing.
         shares +=
-            Lanes.square(coordinates, probe * range.most(), columns)
+            Lanes.square(coordinates, probe * subspace.size(), columns)
                 / Math.max(Lanes.square(apart, probe * width, width), Float.MIN_NORMAL);
       }
       if (shares >= ENOUGH * PROBES) {

@@ -40,15 +40,19 @@ final class Subspace {
     orthonormalize(columns, basis);
   }
 
+  int size() {
+    return size;
+  }
+
   int width() {
     return width;
   }
 
   /** As [dimension][column]. */
-  float[] firstColumns(int count) {
+  float[] columns(int first, int count) {
     float[] columns = new float[width * count];
     for (int i = 0; i < width; i++) {
-      System.arraycopy(basis, i * size, columns, i * count, count);
+      System.arraycopy(basis, i * size + first, columns, i * count, count);
     }
     return columns;
   }

@@ -65,9 +65,10 @@ public final class Transform implements Serializable {
       Transform wide =
           fit(settings.withScan(ScanSettings.DEFAULT).withScanDim(0), raw, count, seed);
       int rows = Math.min(count, MAX_SUBSPACE_ROWS);
-      Subspace subspace =
-          new Subspace(wide.whole(raw, rows), rows, wide.width(), settings.scanDim(), seed);
-      return wide.narrowed(settings, subspace, seed);
+      float[] whole = wide.whole(raw, rows);
+      int size = settings.scanDim() + Axes.tailWidth(settings);
+      return wide.narrowed(
+          settings, new Subspace(whole, rows, wide.width(), size, seed), whole, rows, seed);
     }
     MeanAndScale spread =
         settings.metric() == Metric.HAMMING
@@ -101,13 +102,20 @@ public final class Transform implements Serializable {
       return this;
     }
     float[] whole = whole(raw, rows + Narrowing.PROBES);
-    Subspace subspace = new Subspace(whole, rows, width(), range.most(), seed);
+    int size = settings.delta() == DeltaKind.TRELLIS ? width() : range.most();
+    Subspace subspace = new Subspace(whole, rows, width(), size, seed);
     int chosen = Narrowing.choose(subspace, whole, rows, range);
-    return chosen == 0 ? this : narrowed(settings.withScanDim(chosen), subspace, seed);
+    return chosen == 0 ? this : narrowed(settings.withScanDim(chosen), subspace, whole, rows, seed);
   }
 
-  private Transform narrowed(CodecSettings narrow, Subspace subspace, long seed) {
-    Axes found = Axes.of(subspace, narrow.width(), randomRotation(narrow.width(), seed));
+  /** This transform for trellis-coded deltas of another size. */
+  public Transform withDeltaBytes(int bytes) {
+    return new Transform(settings.withTrellis(bytes), mean, scale, projection, rotation, axes);
+  }
+
+  private Transform narrowed(
+      CodecSettings narrow, Subspace subspace, float[] whole, int count, long seed) {
+    Axes found = Axes.of(narrow, subspace, width -> randomRotation(width, seed), whole, count);
     return new Transform(narrow, mean, scale, null, rotation, found);
   }
 
@@ -209,6 +217,16 @@ public final class Transform implements Serializable {
   /** The axes of a transform that {@link #narrows}. */
   public Int8Rows axes() {
     return Objects.requireNonNull(axes).rows();
+  }
+
+  /** The principal components after {@link #axes}, where deltas are trellis-coded. */
+  public Int8Rows tailAxes() {
+    return Objects.requireNonNull(axes).tail();
+  }
+
+  /** The sample's variance in each run of {@link #tailAxes}, if there are any. */
+  public float[] tailVariances() {
+    return axes == null ? new float[0] : axes.tailVariances().clone();
   }
 
   /** Centroids as whole rows. */

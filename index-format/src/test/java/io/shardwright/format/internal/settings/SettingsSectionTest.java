@@ -41,7 +41,10 @@ class SettingsSectionTest {
     "0 64 8 7 16, codec options",
     "0 64 8 2 16 99 1, codec option 99",
     "0 64 8 9 7, delta coding 7",
-    "0 64 4 9 1, delta coding 1"
+    "0 64 4 9 1, codec options",
+    "0 64 8 10 16, codec options",
+    "0 64 1, codec options",
+    "0 64 1 10 18, codec options"
   })
   void whatThisReleaseDoesNotKnowIsTooNew(String numbers, String feature) {
     assertThatThrownBy(() -> read(numbers))

@@ -2,6 +2,7 @@ package io.shardwright.jobs.internal.settings;
 
 import static io.shardwright.jobs.internal.settings.IndexSettings.CODEBOOK;
 import static io.shardwright.jobs.internal.settings.IndexSettings.DELTA;
+import static io.shardwright.jobs.internal.settings.IndexSettings.DELTA_BYTES;
 import static io.shardwright.jobs.internal.settings.IndexSettings.DELTA_FROM;
 import static io.shardwright.jobs.internal.settings.IndexSettings.KEYFRAME_EVERY;
 import static io.shardwright.jobs.internal.settings.IndexSettings.METRIC;
@@ -18,6 +19,7 @@ import io.shardwright.format.internal.plan.Planner;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.settings.DeltaCoding;
 import io.shardwright.format.internal.settings.DeltaKind;
+import io.shardwright.format.internal.settings.RotationKind;
 import io.shardwright.format.internal.settings.ScanDims;
 import io.shardwright.format.internal.settings.ScanKind;
 import io.shardwright.format.internal.settings.ScanSettings;
@@ -25,6 +27,8 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Turns the codec's flags into {@link CodecSettings}, and back. */
 public final class CodecChoice {
@@ -56,6 +60,7 @@ public final class CodecChoice {
           ROTATION,
           REDUCE_DIM,
           DELTA,
+          DELTA_BYTES,
           DELTA_FROM,
           KEYFRAME_EVERY);
     } else if (hasKeyframes) {
@@ -87,9 +92,11 @@ public final class CodecChoice {
             settings.find(REDUCE_DIM).orElse(0),
             hasKeyframes ? settings.get(KEYFRAME_EVERY) : 0,
             settings.find(SCAN_DIM).filter(components -> components < dim).orElse(0),
-            settings.get(DELTA_FROM) == DeltaFrom.CENTROID
-                ? DeltaCoding.CENTROID
-                : DeltaCoding.PLAIN);
+            coding(settings),
+            settings.find(DELTA_BYTES).orElse(0));
+    if (codec.delta() != DeltaKind.TRELLIS) {
+      refuse(settings, "without --delta trellis", DELTA_BYTES);
+    }
     if (settings.get(DELTA_FROM) == DeltaFrom.CENTROID && codec.coding() == DeltaCoding.PLAIN) {
       refuse(settings, "as centroid without product codes and --delta int8", DELTA_FROM);
     }
@@ -123,6 +130,9 @@ public final class CodecChoice {
       flags.put(REDUCE_DIM.name(), codec.reducedDim());
     }
     flags.put(DELTA.name(), SettingGroup.spell(codec.delta()));
+    if (codec.delta() == DeltaKind.TRELLIS) {
+      flags.put(DELTA_BYTES.name(), codec.deltaBytes());
+    }
     if (codec.keyframeEvery() > 0) {
       flags.put(DELTA_FROM.name(), SettingGroup.spell(DeltaFrom.KEYFRAME));
       flags.put(KEYFRAME_EVERY.name(), codec.keyframeEvery());
@@ -137,15 +147,25 @@ public final class CodecChoice {
   /** Ever smaller codecs than {@code usual}, which change nothing that the user chose. */
   static List<CodecSettings> smaller(Settings settings, CodecSettings usual) {
     List<CodecSettings> codecs = new ArrayList<>();
-    CodecSettings least = usual;
-    for (DeltaKind delta :
-        List.of(DeltaKind.INT8, DeltaKind.INT6, DeltaKind.INT4, DeltaKind.INT2, DeltaKind.NONE)) {
-      boolean isPossible = delta != DeltaKind.NONE || (usual.codes() > 0 && usual.scanDim() == 0);
-      if (!settings.isGiven(DELTA) && delta.bits() < usual.delta().bits() && isPossible) {
-        least = usual.withDelta(delta);
-        codecs.add(least);
+    if (usual.delta() == DeltaKind.TRELLIS) {
+      codecs.addAll(trellises(settings, usual));
+    } else if (!settings.isGiven(DELTA) && !asksForCentroid(settings)) {
+      boolean hasCodes = usual.codes() > 0;
+      codecs.add(usual.withDelta(DeltaKind.INT8).withCoding(coding(settings)));
+      // A trellis needs dimensions of like variance, which the random rotation gives.
+      if (hasCodes && usual.rotation() == RotationKind.RANDOM) {
+        codecs.addAll(trellises(settings, usual));
+      } else {
+        Stream.of(DeltaKind.INT6, DeltaKind.INT4, DeltaKind.INT2)
+            .map(usual::withDelta)
+            .forEach(codecs::add);
+      }
+      if (hasCodes && usual.scanDim() == 0) {
+        codecs.add(usual.withDelta(DeltaKind.NONE));
       }
     }
+    codecs.removeIf(codec -> codec.deltaBytes() >= usual.deltaBytes());
+    CodecSettings least = codecs.isEmpty() ? usual : codecs.get(codecs.size() - 1);
     if (!settings.isGiven(PQ_DIM) && least.delta() == DeltaKind.NONE) {
       ScanSettings scan = least.scan();
       for (int eighths : new int[] {6, 4, 3, 2, 1}) {
@@ -159,10 +179,39 @@ public final class CodecChoice {
     return codecs;
   }
 
+  /** A codec with trellis-coded deltas of every size that the flags allow, largest first. */
+  static List<CodecSettings> trellises(Settings settings, CodecSettings codec) {
+    if (settings.isGiven(DELTA_BYTES)) {
+      return List.of(codec);
+    }
+    // At 7 bits a dimension it is as exact as int8. One that was asked for keeps to its default
+    // size.
+    int most =
+        settings.isGiven(DELTA)
+            ? codec.withTrellis(0).deltaBytes()
+            : Integer.BYTES + codec.wholeWidth() / Byte.SIZE * 7;
+    return IntStream.iterate(
+            most, bytes -> bytes >= CodecSettings.MIN_TRELLIS_BYTES, bytes -> bytes - Integer.BYTES)
+        .mapToObj(codec::withTrellis)
+        .toList();
+  }
+
+  private static DeltaCoding coding(Settings settings) {
+    return settings.get(DELTA_FROM) == DeltaFrom.CENTROID
+        ? DeltaCoding.CENTROID
+        : DeltaCoding.PLAIN;
+  }
+
+  private static boolean asksForCentroid(Settings settings) {
+    return settings.isGiven(DELTA_FROM) && settings.get(DELTA_FROM) == DeltaFrom.CENTROID;
+  }
+
   private static DeltaKind delta(Settings settings, long rows, boolean hasKeyframes) {
-    if (settings.isGiven(DELTA)
-        || (settings.isGiven(DELTA_FROM) && settings.get(DELTA_FROM) == DeltaFrom.CENTROID)) {
+    if (settings.isGiven(DELTA) || asksForCentroid(settings)) {
       return settings.get(DELTA);
+    }
+    if (settings.isGiven(DELTA_BYTES)) {
+      return DeltaKind.TRELLIS;
     }
     return hasKeyframes
         ? DeltaKind.INT6

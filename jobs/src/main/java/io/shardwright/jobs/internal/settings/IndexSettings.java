@@ -82,7 +82,14 @@ public final class IndexSettings {
           DeltaKind.class,
           DeltaKind.INT8,
           "The precision that re-scores a search's best rows. float32 keeps the input bit for bit,"
-              + " and is the default up to 1,000 rows. With keyframes the default is int6.");
+              + " and is the default up to 1,000 rows. With keyframes the default is int6. trellis has the most recall for its bytes.");
+  public static final Setting<Integer> DELTA_BYTES =
+      GROUP.integer(
+          "delta-bytes",
+          CodecSettings.MIN_TRELLIS_BYTES,
+          Integer.BYTES + CodecSettings.MAX_DIM,
+          null,
+          "The bytes of a row's delta under --delta trellis, which it implies: a multiple of 4. By default 4 bits a dimension.");
   public static final Setting<CodecChoice.DeltaFrom> DELTA_FROM =
       GROUP.choice(
           "delta-from",

@@ -3,6 +3,8 @@ package io.shardwright.jobs.internal.settings;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.internal.plan.Plan;
 import io.shardwright.format.internal.settings.CodecSettings;
+import io.shardwright.format.internal.settings.DeltaKind;
+import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.jobs.internal.Units;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -43,9 +45,29 @@ public final class SizeLimit {
                 Units.count(plan.rows(), "row"),
                 plan.codec().dim(),
                 roundedUp(smallest),
-                settings.isGiven(IndexSettings.DELTA)
-                    ? ", or leave --delta out"
-                    : ", or index fewer rows or attributes"));
+                settings.isGiven(IndexSettings.DELTA_BYTES)
+                    ? ", or leave --delta-bytes out"
+                    : settings.isGiven(IndexSettings.DELTA)
+                        ? ", or leave --delta out"
+                        : ", or index fewer rows or attributes"));
+  }
+
+  /**
+   * The transform to build with, once the sample has proposed a PCA-reduced scan tier.
+   * Trellis-coded deltas get the bytes that this frees, or pay for its axes. If they can't, the
+   * full one stays.
+   */
+  public static Transform refit(
+      Settings settings, Plan plan, long mostRows, Transform full, Transform reduced) {
+    if (reduced.settings().delta() != DeltaKind.TRELLIS || reduced.width() == full.width()) {
+      return reduced;
+    }
+    long limit = settings.find(IndexSettings.MAX_SIZE).orElse(Long.MAX_VALUE);
+    return CodecChoice.trellises(settings, reduced.settings()).stream()
+        .filter(codec -> plan.withCodec(codec).mostIndexBytes(mostRows) <= limit)
+        .findFirst()
+        .map(codec -> reduced.withDeltaBytes(codec.deltaBytes()))
+        .orElse(full);
   }
 
   /** Refuses an index that came out larger than its sample let expect. */

@@ -41,6 +41,7 @@ class CodecChoiceTest {
       strings = {
         "--scan pq --pq-dim 7 --pq-bits 5 --codebook per-cluster --rotation opq --reduce-dim 40 --delta none",
         "--scan flat --rotation none --delta float16",
+        "--scan pq --pq-dim 32 --pq-bits 4 --codebook per-subspace --rotation random --delta trellis --delta-bytes 40",
         "--scan pq --pq-dim 32 --pq-bits 4 --codebook per-subspace --rotation random --delta int8 --delta-from codes",
         "--scan pq --pq-dim 32 --pq-bits 4 --codebook per-subspace --rotation random --delta int8 --delta-from centroid",
         "--scan flat --rotation random --delta int4 --delta-from keyframe --keyframe-every 9"
@@ -59,6 +60,9 @@ class CodecChoiceTest {
     "--scan flat --pq-bits 8, --pq-bits has no effect with --scan flat",
     "--delta-from keyframe --scan pq, --scan has no effect with --delta-from keyframe",
     "--delta-from centroid --delta int4, without product codes and --delta int8",
+    "--delta-bytes 40 --delta int4, --delta-bytes has no effect without --delta trellis",
+    "--delta-bytes 42, a multiple of 4 from 8 to 132",
+    "--delta trellis --scan flat, adds to product codes",
     "--keyframe-every 4, --keyframe-every has no effect without",
     "--delta-from keyframe --delta float32, Choose --delta int2",
     "--scan flat --delta none, would store nothing",
@@ -73,7 +77,15 @@ class CodecChoiceTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"", "--pq-bits 8", "--scan flat", "--delta-from keyframe"})
+  @ValueSource(
+      strings = {
+        "",
+        "--delta trellis",
+        "--rotation opq",
+        "--pq-bits 8",
+        "--scan flat",
+        "--delta-from keyframe"
+      })
   void smallerCodecsShrinkStepByStep(String flags) {
     assertThat(CodecChoice.smaller(settings(flags), codec(flags)))
         .map(codec -> codec.scanBytes() + codec.deltaBytes())

@@ -107,7 +107,7 @@ public final class Build {
       Sample sample = sample(input);
       Plan plan = plan(input, sample);
 
-      Trained trained = train(device, sample, plan);
+      Trained trained = train(device, sample, plan, mostRows(input, sample));
       Model model = trained.model();
       addModel(next, files, model, input);
 
@@ -158,9 +158,13 @@ public final class Build {
   /** The plan for the rows that the sample stands for, within {@code --max-size}. */
   private Plan plan(Embeddings input, Sample sample) {
     double otherBytes = sample.otherBytes(Ids.fixedBytes(input.idType()) == 0);
-    // The sample's estimate of the usable rows may be up to 5% too low.
-    long mostRows = Math.min(input.rowsIn(), sample.inputRows() + sample.inputRows() / 20);
-    return SizeLimit.fit(settings, plan(input, sample.inputRows(), otherBytes), mostRows);
+    return SizeLimit.fit(
+        settings, plan(input, sample.inputRows(), otherBytes), mostRows(input, sample));
+  }
+
+  /** The sample's estimate of the usable rows may be up to 5% too low. */
+  private static long mostRows(Embeddings input, Sample sample) {
+    return Math.min(input.rowsIn(), sample.inputRows() + sample.inputRows() / 20);
   }
 
   private Plan plan(Embeddings input, long rows, double otherBytes) {
@@ -169,12 +173,12 @@ public final class Build {
         : IndexSettings.plan(settings, rows, input.dim(), otherBytes);
   }
 
-  private Trained train(Device device, Sample sample, Plan plan) {
+  private Trained train(Device device, Sample sample, Plan plan, long mostRows) {
     if (pretrained != null) {
       return new Trained(pretrained.model(), null);
     }
     job.progress().begin("train");
-    return new Trainer(job, device, sample, plan).train();
+    return new Trainer(job, device, sample, plan, mostRows).train();
   }
 
   /** Divides the lists among the shards. This is the sample's last use, so it frees the sample. */

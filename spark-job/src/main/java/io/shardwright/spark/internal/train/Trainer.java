@@ -16,6 +16,7 @@ import io.shardwright.format.internal.settings.ScanDims;
 import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.jobs.internal.settings.CodecChoice;
 import io.shardwright.jobs.internal.settings.Settings;
+import io.shardwright.jobs.internal.settings.SizeLimit;
 import io.shardwright.spark.internal.device.Device;
 import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
@@ -57,7 +58,8 @@ public final class Trainer {
   /** A model, and where training measured them, the relative sizes of its clusters. */
   public record Trained(Model model, double @Nullable [] clusterSizes) {}
 
-  public Trainer(JobContext job, Device device, Sample sample, Plan plan) {
+  /** Fits the transform. The index must keep to {@code --max-size} with up to {@code mostRows}. */
+  public Trainer(JobContext job, Device device, Sample sample, Plan plan, long mostRows) {
     this.job = job;
     this.settings = job.settings();
     this.device = device;
@@ -70,9 +72,9 @@ public final class Trainer {
         settings.isGiven(CENTROIDS)
             ? ScanDims.NONE
             : CodecChoice.scanDims(settings, plan.codec(), plan.rows());
-    transform =
-        Transform.fit(plan.codec(), raw.vectors(), driverRows, seed)
-            .narrowest(raw.vectors(), driverRows, choices, seed);
+    Transform full = Transform.fit(plan.codec(), raw.vectors(), driverRows, seed);
+    Transform reduced = full.narrowest(raw.vectors(), driverRows, choices, seed);
+    transform = SizeLimit.refit(settings, plan, mostRows, full, reduced);
     width = transform.width();
     driverSample = working(transform, raw.vectors(), driverRows, width);
   }
