@@ -3,6 +3,7 @@ package io.shardwright.spark;
 import static io.shardwright.spark.TestVectors.clustered;
 import static io.shardwright.spark.TestVectors.frame;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shardwright.spark.internal.job.Rapids;
 import java.io.IOException;
@@ -17,6 +18,7 @@ import org.apache.spark.SparkConf;
 import org.apache.spark.ml.clustering.KMeans;
 import org.apache.spark.ml.clustering.KMeansModel;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -71,5 +73,31 @@ public class RapidsTest {
     assertThat(Rapids.versionWarning(conf, version)).isEmpty();
     conf.set("spark.plugins", "my.Plugin,com.nvidia.spark.SQLPlugin");
     assertThat(Rapids.versionWarning(conf, version).isPresent()).isEqualTo(warns);
+  }
+
+  @Test
+  void ourOwnQueriesKeepTheSessionsSettingsButNotThePlugin() {
+    SparkSession spark = TestSpark.session().newSession();
+    spark.conf().set("spark.sql.shuffle.partitions", "7");
+    spark.conf().set("fs.example.key", "value");
+    assertThat(Rapids.withoutPlugin(spark)).isSameAs(spark);
+    spark.sparkContext().conf().set("spark.plugins", "com.nvidia.spark.SQLPlugin");
+    try {
+      SparkSession plain = Rapids.withoutPlugin(spark);
+      assertThat(plain.conf().get("spark.rapids.sql.enabled")).isEqualTo("false");
+      assertThat(plain.conf().get("spark.sql.shuffle.partitions")).isEqualTo("7");
+      assertThat(plain.conf().get("fs.example.key")).isEqualTo("value");
+      assertThat(Rapids.isActive(plain)).isFalse();
+      assertThat(Rapids.isActive(spark)).isTrue();
+    } finally {
+      spark.sparkContext().conf().remove("spark.plugins");
+    }
+  }
+
+  @Test
+  void theEstimatorIsRefusedOnSpark3AndWarnedOfAfterSpark40() {
+    assertThatThrownBy(() -> Rapids.checkKMeans("3.5.6")).hasMessageContaining("needs Spark 4.0");
+    assertThat(Rapids.checkKMeans("4.0.1")).isEmpty();
+    assertThat(Rapids.checkKMeans("4.2.0")).get().asString().contains("this is 4.2.0");
   }
 }

@@ -21,5 +21,10 @@ public final class DeviceSettings {
           Kind.AUTO,
           "Where executors assign and encode rows. With auto, on a GPU where one works.");
 
+  public static final Setting<Boolean> RAPIDS_SHUFFLE =
+      GROUP.toggle(
+          "rapids-shuffle",
+          "With the RAPIDS plugin on, let it shuffle and sort the codes on the GPU.");
+
   private DeviceSettings() {}
 }

@@ -15,6 +15,7 @@ import io.shardwright.spark.internal.input.files.VectorFileSource;
 import io.shardwright.spark.internal.input.parquet.ParquetSource;
 import io.shardwright.spark.internal.input.source.FileOrder;
 import io.shardwright.spark.internal.input.source.Source;
+import io.shardwright.spark.internal.job.Rapids;
 import io.shardwright.spark.internal.job.Session;
 import java.util.ArrayList;
 import java.util.List;
@@ -99,7 +100,7 @@ final class Sources {
         files.refuseTables(isText);
       }
       if (isText) {
-        return TextSource.open(spark, files, kind, options, order);
+        return TextSource.open(Rapids.withoutPlugin(spark), files, kind, options, order);
       }
     }
     try {

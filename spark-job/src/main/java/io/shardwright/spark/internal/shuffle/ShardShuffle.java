@@ -2,6 +2,7 @@ package io.shardwright.spark.internal.shuffle;
 
 import io.shardwright.format.internal.encode.EncodedRow;
 import io.shardwright.format.internal.encode.ShardRanges;
+import io.shardwright.spark.internal.device.DeviceSettings;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.job.Rapids;
 import org.apache.spark.api.java.JavaRDD;
@@ -16,9 +17,11 @@ public final class ShardShuffle {
    */
   public static JavaRDD<EncodedRow> run(
       JobContext job, JavaRDD<EncodedRow> rows, long bytes, ShardRanges ranges) {
-    return !Rapids.isEnabled(job.sparkContext().getConf())
-            && BlockShuffle.suits(bytes, rows.getNumPartitions(), ranges)
+    if (job.settings().get(DeviceSettings.RAPIDS_SHUFFLE) && Rapids.isActive(job.spark())) {
+      return FrameShuffle.run(job.spark(), rows, ranges);
+    }
+    return BlockShuffle.suits(bytes, rows.getNumPartitions(), ranges)
         ? BlockShuffle.run(rows, ranges)
-        : FrameShuffle.run(job.spark(), rows, ranges);
+        : FrameShuffle.run(Rapids.withoutPlugin(job.spark()), rows, ranges);
   }
 }

@@ -5,6 +5,7 @@ import io.shardwright.format.internal.cluster.KMeans;
 import io.shardwright.format.internal.cluster.Points;
 import io.shardwright.spark.internal.device.Device;
 import io.shardwright.spark.internal.job.JobContext;
+import io.shardwright.spark.internal.job.Rapids;
 import io.shardwright.spark.internal.kmeans.Lloyd;
 import io.shardwright.spark.internal.kmeans.PointBlock;
 import java.util.Arrays;
@@ -66,11 +67,14 @@ public enum TopLevel {
   RAPIDS {
     @Override
     public void checkAvailable() {
+      Rapids.checkKMeans(org.apache.spark.package$.MODULE$.SPARK_VERSION());
       estimator();
     }
 
     @Override
     float[] train(Problem problem, JavaRDD<float[]> blocks) {
+      Rapids.checkKMeans(problem.job.sparkContext().version())
+          .ifPresent(problem.job.progress()::warn);
       Dataset<Row> features =
           problem
               .job
@@ -128,7 +132,7 @@ public enum TopLevel {
               + RAPIDS_ESTIMATOR
               + " ("
               + e.getClass().getSimpleName()
-              + ").\nOn Spark 4, add the jar of spark-rapids-ml with --jars; or use --kmeans mllib.",
+              + ").\nOn Spark 4.0, add the jar of spark-rapids-ml with --jars; or use --kmeans mllib.",
           e);
     }
   }

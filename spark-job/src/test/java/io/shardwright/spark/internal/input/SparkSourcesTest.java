@@ -56,7 +56,7 @@ class SparkSourcesTest {
 
   /** The setting comes too late for Spark to load the plugin, but the job sees it. */
   @Test
-  void withTheRapidsPluginParquetGoesThroughSparksScanOnlyOnRequest() {
+  void withTheRapidsPluginParquetGoesThroughSparksScanOnlyOnRequest() throws IOException {
     SparkConf conf = TestSpark.session().sparkContext().conf();
     conf.set("spark.plugins", "com.nvidia.spark.SQLPlugin");
     try {
@@ -64,6 +64,21 @@ class SparkSourcesTest {
           .doesNotContain("FileScanRDD");
       Embeddings scanned = open("float32/list.parquet", "format", "parquet");
       assertThat(scanned.rows().toDebugString()).contains("FileScanRDD");
+
+      // Spark takes the larger file first.
+      Files.copy(Inputs.FIXTURES.resolve("folder/lang=en/a.parquet"), folder.resolve("a.parquet"));
+      Files.copy(Inputs.FIXTURES.resolve("float32/list.parquet"), folder.resolve("b.parquet"));
+      assertThat(rows(open(folder, "format", "parquet", "row-ids", "true")))
+          .hasSize(32)
+          .allSatisfy(
+              row -> {
+                int id = Integer.parseInt(row.id());
+                assertThat(row.vector()).isEqualTo(truth("float32")[id < 8 ? id : id - 8]);
+              });
+      Dataset<Row> files = SPARK.read().parquet(folder.resolve("a.parquet").toString());
+      Dataset<Row> joined = files.join(files.select("id"), "id");
+      assertThat(ids(rows(Embeddings.of(joined, settings("row-ids", "true"), Metric.L2))))
+          .containsExactlyInAnyOrderElementsOf(numbers(0, 8));
     } finally {
       conf.remove("spark.plugins");
     }

@@ -8,12 +8,14 @@ import io.shardwright.format.internal.encode.ShardRanges;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.TestSpark;
+import io.shardwright.spark.internal.device.DeviceSettings;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.job.ProgressDisplay;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.spark.SparkConf;
 import org.apache.spark.api.java.JavaRDD;
@@ -99,14 +101,18 @@ class ShardShuffleTest {
   }
 
   @Test
-  void withTheRapidsPluginEvenASmallShuffleIsADataFramesShuffle() {
+  void theRapidsPluginGetsTheShuffleOnlyOnRequest() {
     Function<JobContext, String> lineage =
         job -> ShardShuffle.run(job, rows(job), 0, RANGES).toDebugString();
-    assertThat(run(lineage)).doesNotContain("ShuffledRowRDD");
+    Settings asked = Settings.NONE.with(DeviceSettings.RAPIDS_SHUFFLE, true);
+    Supplier<String> onRequest =
+        () -> JobContext.run(TestSpark.session(), asked, ProgressDisplay.logged(), lineage);
+    assertThat(onRequest.get()).doesNotContain("ShuffledRowRDD");
     SparkConf conf = TestSpark.session().sparkContext().conf();
     conf.set("spark.plugins", "com.nvidia.spark.SQLPlugin");
     try {
-      assertThat(run(lineage)).contains("ShuffledRowRDD");
+      assertThat(run(lineage)).doesNotContain("ShuffledRowRDD");
+      assertThat(onRequest.get()).contains("ShuffledRowRDD");
     } finally {
       conf.remove("spark.plugins");
     }

@@ -13,6 +13,7 @@ import io.shardwright.spark.internal.input.source.FileOrder;
 import io.shardwright.spark.internal.input.source.Projection;
 import io.shardwright.spark.internal.input.source.RowCursor;
 import io.shardwright.spark.internal.input.source.Source;
+import io.shardwright.spark.internal.job.Rapids;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
@@ -85,12 +86,17 @@ public class DatasetSource implements Source {
 
   @Override
   public JavaRDD<RowCursor> cursors(Projection projection) {
-    Dataset<Row> projected = project(dataset, projection);
+    Dataset<Row> plain = project(dataset, projection);
+    Dataset<Row> projected =
+        projection.id() == null && Rapids.isActive(dataset.sparkSession())
+            ? RowNumbers.withBlocks(plain)
+            : plain;
+    int blockField = projected == plain ? -1 : plain.schema().size();
     JavaRDD<InternalRow> stored = projected.queryExecution().toRdd().toJavaRDD();
     SparkCursor.Layout layout =
         new SparkCursor.Layout(projected.schema(), projection, name, lenientText);
     RowNumbers numbers =
-        projection.id() == null ? explained(() -> new RowNumbers(stored, order)) : null;
+        projection.id() == null ? explained(() -> new RowNumbers(stored, order, blockField)) : null;
     return stored.mapPartitionsWithIndex(
         (partition, part) -> {
           RowCursor cursor =

@@ -11,6 +11,9 @@ import java.util.List;
 import java.util.function.LongSupplier;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.rdd.InputFileBlockHolder;
+import org.apache.spark.sql.AnalysisException;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.unsafe.types.UTF8String;
 
@@ -40,12 +43,33 @@ final class RowNumbers implements Serializable {
 
   private final Run[] runs;
 
-  /** Reads the rows once, to count them. */
-  RowNumbers(JavaRDD<InternalRow> rows, FileOrder order) {
+  /**
+   * Adds each row's file and the start of its block as columns. The RAPIDS plugin merges small
+   * files into one batch, and loses track of them, unless the plan asks for these.
+   */
+  static Dataset<Row> withBlocks(Dataset<Row> rows) {
+    try {
+      return rows.selectExpr("*", "input_file_name()", "input_file_block_start()");
+    } catch (Exception e) { // Scala throws checked exceptions without declaring them.
+      if (e instanceof AnalysisException) {
+        // The rows of a join have no one file.
+        return rows.selectExpr("*", "''", "0L");
+      }
+      throw e;
+    }
+  }
+
+  /**
+   * Reads the rows once, to count them.
+   *
+   * @param blockField where {@link #withBlocks} put its columns, or -1 to ask Spark's scan
+   */
+  RowNumbers(JavaRDD<InternalRow> rows, FileOrder order, int blockField) {
     List<Run> found =
         new ArrayList<>(
             rows
-                .mapPartitionsWithIndex(RowNumbers::runsOf, false)
+                .mapPartitionsWithIndex(
+                    (partition, part) -> runsOf(partition, part, blockField), false)
                 .map(JavaSerialized<Run>::new)
                 .collect()
                 .stream()
@@ -92,17 +116,18 @@ final class RowNumbers implements Serializable {
     };
   }
 
-  private static Iterator<Run> runsOf(Integer partition, Iterator<InternalRow> rows) {
+  private static Iterator<Run> runsOf(int partition, Iterator<InternalRow> rows, int blockField) {
     List<Run> found = new ArrayList<>();
     UTF8String file = UTF8String.EMPTY_UTF8;
     Run run = null;
     while (rows.hasNext()) {
-      rows.next();
-      long blockStart = InputFileBlockHolder.getStartOffset();
-      if (run == null
-          || run.blockStart != blockStart
-          || !file.equals(InputFileBlockHolder.getInputFilePath())) {
-        file = InputFileBlockHolder.getInputFilePath();
+      InternalRow row = rows.next();
+      UTF8String path =
+          blockField < 0 ? InputFileBlockHolder.getInputFilePath() : row.getUTF8String(blockField);
+      long blockStart =
+          blockField < 0 ? InputFileBlockHolder.getStartOffset() : row.getLong(blockField + 1);
+      if (run == null || run.blockStart != blockStart || !file.equals(path)) {
+        file = path.copy();
         run = new Run(partition, file.toString(), blockStart);
         found.add(run);
       }
