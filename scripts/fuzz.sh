@@ -6,7 +6,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 work=$PWD/target/fuzz
 seconds=${1:-120}
-mvn -B -q -pl cli -am -DskipTests package
+mvn -B -q -pl cli,spark-job -am -DskipTests package
 for jar in com.code-intelligence:jazzer{,-api}:0.30.0 org.assertj:assertj-core:3.27.7; do
   mvn -B -q -N org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy \
     -Dartifact="$jar" -DoutputDirectory="$work/lib"
@@ -31,7 +31,12 @@ printf '\2\x93NUMPY\1\0\x39\0%s12345678' "{'descr': '<f4', 'fortran_order': Fals
   >"$work/input/corpus/npy"
 printf '\6%s' "not (a in ('x', 2.5) or b between 1 and 2) and c is null" >"$work/input/corpus/filter"
 
+mkdir -p "$work/parquet/corpus"
+cp spark-job/src/test/resources/input/{.,pages,float32,bits}/*.parquet "$work/parquet/corpus"
+
 status=0
 fuzz index loader.damage.IndexFuzzer 67 || status=1
 fuzz input cli.internal.queries.InputFuzzer 200 || status=1
+class_path="$work/lib/*:spark-job/target/spark/*:spark-job/target/shardwright-job.jar:spark-job/target/test-classes"
+fuzz parquet spark.internal.input.parquet.ParquetFuzzer 16384 || status=1
 exit $status

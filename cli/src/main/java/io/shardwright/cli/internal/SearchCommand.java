@@ -2,7 +2,7 @@ package io.shardwright.cli.internal;
 
 import io.shardwright.cli.internal.output.HitPrinter;
 import io.shardwright.cli.internal.queries.QueryFile;
-import io.shardwright.cli.internal.queries.Question;
+import io.shardwright.cli.internal.queries.SearchSpec;
 import io.shardwright.console.internal.Subcommand;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.TablePrecision;
@@ -98,17 +98,17 @@ final class SearchCommand extends Subcommand {
     if ((queryFile == null) == likes.isEmpty()) {
       throw badUsage("Pass either --queries FILE or --like ID.");
     }
-    Question question = question();
+    SearchSpec search = searchSpec();
     try (VectorIndex index = VectorIndex.open(folder.path, folder.openOptions())) {
       float[][] queries = queries(index);
-      Question.Answerer answerer = question.putTo(index, queries.length);
+      SearchSpec.Runner runner = search.bind(index, queries.length);
       HitPrinter printer = new HitPrinter(format, out(), index, withAttributes, queries.length > 1);
-      int step = Math.max(1, HITS_AT_ONCE / question.k());
+      int step = Math.max(1, HITS_AT_ONCE / search.k());
       for (int first = 0; first < queries.length; first += step) {
         printer.print(
             IntStream.range(first, Math.min(queries.length, first + step))
                 .parallel()
-                .mapToObj(number -> answerer.answer(nameOf(number), queries[number]))
+                .mapToObj(number -> runner.run(nameOf(number), queries[number]))
                 .toList());
       }
     }
@@ -118,7 +118,7 @@ final class SearchCommand extends Subcommand {
     return queryFile == null ? "--like " + likes.get(query) : queryFile + ", query " + query;
   }
 
-  private Question question() {
+  private SearchSpec searchSpec() {
     int hits = k != null ? k : maxDistance == null ? 10 : 1000;
     if (hits < 1 || hits > MOST_HITS) {
       throw badUsage("-k must be from 1 to " + Units.count(MOST_HITS) + ", not " + hits + ".");
@@ -134,7 +134,7 @@ final class SearchCommand extends Subcommand {
     options = tablePrecision == null ? options : options.tablePrecision(tablePrecision);
     options = exhaustive ? options.exhaustive() : options;
     options = withAttributes ? options.withAttributes() : options;
-    return new Question(hits, maxDistance, options, where == null ? null : Filter.parse(where));
+    return new SearchSpec(hits, maxDistance, options, where == null ? null : Filter.parse(where));
   }
 
   private float[][] queries(VectorIndex index) throws IOException {

@@ -67,7 +67,7 @@ final class JsonQueries {
       return query.get("vector");
     }
     List<String> arrays = new ArrayList<>(query.propertyNames());
-    arrays.removeIf(name -> !squeezed(query.get(name)).path(0).isNumber());
+    arrays.removeIf(name -> !hasNumber(squeezed(query.get(name))));
     if (arrays.size() > 1) {
       arrays.removeIf(name -> squeezed(query.get(name)).size() != sink.dim());
     }
@@ -84,5 +84,9 @@ final class JsonQueries {
   /** Drops the batch axis of a vector of the shape (1, 384). */
   private static JsonNode squeezed(JsonNode value) {
     return value.size() == 1 && value.path(0).isArray() ? squeezed(value.get(0)) : value;
+  }
+
+  private static boolean hasNumber(JsonNode value) {
+    return value.isArray() && value.valueStream().anyMatch(JsonNode::isNumber);
   }
 }

@@ -1,6 +1,6 @@
 package io.shardwright.cli.internal.server;
 
-import io.shardwright.cli.internal.queries.Question;
+import io.shardwright.cli.internal.queries.SearchSpec;
 import io.shardwright.format.BadInputException;
 import io.shardwright.loader.Filter;
 import io.shardwright.loader.SearchOptions;
@@ -48,9 +48,9 @@ final class SearchRequest {
     }
   }
 
-  Question question() {
+  SearchSpec searchSpec() {
     Filter filter = filters.stream().reduce(Filter::and).orElse(null);
-    return new Question(k, maxDistance, attributes ? options.withAttributes() : options, filter);
+    return new SearchSpec(k, maxDistance, attributes ? options.withAttributes() : options, filter);
   }
 
   private void readOption(JsonBody field, Limits limits) {

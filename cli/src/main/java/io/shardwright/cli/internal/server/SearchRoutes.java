@@ -2,7 +2,7 @@ package io.shardwright.cli.internal.server;
 
 import io.shardwright.cli.internal.output.HitsJson;
 import io.shardwright.cli.internal.queries.QueryFile;
-import io.shardwright.cli.internal.queries.Question;
+import io.shardwright.cli.internal.queries.SearchSpec;
 import io.shardwright.loader.Hits;
 import io.shardwright.loader.VectorIndex;
 import java.io.ByteArrayOutputStream;
@@ -66,9 +66,9 @@ final class SearchRoutes {
     } catch (NoSuchElementException e) {
       throw new Refusal(HttpStatus.NOT_FOUND_404, String.valueOf(e.getMessage()));
     }
-    Question.Answerer answerer = request.question().putTo(index, request.vectors.size());
+    SearchSpec.Runner runner = request.searchSpec().bind(index, request.vectors.size());
     return IntStream.range(0, request.vectors.size())
-        .mapToObj(number -> answerer.answer("Query " + number, request.vectors.get(number)))
+        .mapToObj(number -> runner.run("Query " + number, request.vectors.get(number)))
         .toList();
   }
 }

@@ -110,6 +110,7 @@ class QueryFileTest {
         arguments(
             "text,d0,d1,d2\nwhy,,2,3", "value 1 is empty, not a finite number. See column \"d0\""),
         arguments("text,x,y,z\nwhy,,2,3", "line 2: value 1 is empty"),
+        arguments("{\"id\": 1, \"v\": [null,2,3]}", "value 1 is null"),
         arguments("1,2,1e99", "value 3 is Infinity"),
         arguments("\"1,234\",2,3", "decimals or thousands"),
         arguments("[1,2,3]\n[1,null,3]", "line 2: value 2 is null"),

@@ -11,7 +11,6 @@ import io.shardwright.spark.internal.input.source.Fault;
 import io.shardwright.spark.internal.input.source.Packing;
 import io.shardwright.spark.internal.input.source.Projection;
 import io.shardwright.spark.internal.input.source.Source;
-import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
@@ -19,6 +18,7 @@ import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Picks the id, vector and attribute columns, or says what there is to pick from. */
 final class ColumnChoice {
@@ -46,14 +46,11 @@ final class ColumnChoice {
     }
     Column id = numbered ? null : id(", or --row-ids to number the rows");
     List<Column> attributes = attributes();
-    List<Column> taken = new ArrayList<>(attributes);
-    if (id != null) {
-      taken.add(id);
-    }
+
     Column vector =
         settings.isGiven(InputSettings.VECTOR_COLUMN)
-            ? namedVector(taken)
-            : ofIndex(IndexDefaults.VECTOR_COLUMN).orElseGet(() -> onlyVector(taken));
+            ? namedVector(id, attributes)
+            : ofIndex(IndexDefaults.VECTOR_COLUMN).orElseGet(() -> onlyVector(id, attributes));
     ColumnKind kind = vector.kind();
     if (!kind.isVector() && !kind.mayBeVector() && kind != ColumnKind.NULL) {
       throw refusal(
@@ -118,7 +115,7 @@ final class ColumnChoice {
     return column;
   }
 
-  private Column namedVector(List<Column> taken) {
+  private Column namedVector(@Nullable Column id, List<Column> attributes) {
     String name = settings.get(InputSettings.VECTOR_COLUMN);
     if (!matches(name).isEmpty()) {
       return named(InputSettings.VECTOR_COLUMN, name);
@@ -139,7 +136,7 @@ final class ColumnChoice {
         return DimensionColumns.of(name, parts);
       }
     }
-    VectorCandidates candidates = new VectorCandidates(source, taken);
+    VectorCandidates candidates = new VectorCandidates(source, id, attributes);
     Column group =
         candidates.numberedGroups().stream()
             .filter(column -> column.name().equalsIgnoreCase(name))
@@ -149,8 +146,8 @@ final class ColumnChoice {
     return group;
   }
 
-  private Column onlyVector(List<Column> taken) {
-    VectorCandidates candidates = new VectorCandidates(source, taken);
+  private Column onlyVector(@Nullable Column id, List<Column> attributes) {
+    VectorCandidates candidates = new VectorCandidates(source, id, attributes);
     List<Column> found = candidates.all();
     if (found.size() > 1) {
       throw new BadInputException(
@@ -159,7 +156,11 @@ final class ColumnChoice {
     } else if (found.isEmpty()) {
       // In a batch without a single vector, their column may have no type.
       List<Column> untyped =
-          where(column -> column.kind() == ColumnKind.NULL && !taken.contains(column));
+          where(
+              column ->
+                  column.kind() == ColumnKind.NULL
+                      && !column.equals(id)
+                      && !attributes.contains(column));
       if (settings.isGiven(IndexDefaults.DIM) && untyped.size() == 1) {
         return untyped.get(0);
       }

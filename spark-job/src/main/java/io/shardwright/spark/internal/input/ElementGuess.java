@@ -9,16 +9,23 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Tells which floats some raw bytes are, where only one reading makes sense. Read too wide, the
- * magnitudes scatter over many powers of two; read too narrow, or if they are bfloat16, they bunch.
- * Integers are never guessed, since bytes don't show a sign.
+ * Guesses the float type of raw bytes, where only one reading looks like embeddings. Read as too
+ * wide a type, the magnitudes spread over many powers of two. Read as too narrow a type, or if they
+ * are bfloat16, they lie close together. Integers are never guessed, as bytes don't show a sign.
  */
 final class ElementGuess {
   private static final int LEAST_VALUES = 256;
+
+  /**
+   * The upper quartile of the magnitudes over the lower is 3.6 for normal values, 3 for uniform.
+   */
   private static final float LEAST_QUARTILE_RATIO = 1.8f;
+
   private static final float GREATEST_QUARTILE_RATIO = 16;
   private static final float LEAST_MEDIAN = 1e-6f;
   private static final float GREATEST_MEDIAN = 1e6f;
+
+  /** The total variation distance from which two histograms of bytes count as different. */
   private static final double LEAST_LANE_DIFFERENCE = 0.4;
 
   private ElementGuess() {}
@@ -62,8 +69,8 @@ final class ElementGuess {
   }
 
   /**
-   * Whether bytes with an exponent recur at just this width: like those of the next value, and
-   * unlike each other byte of their own.
+   * Whether the exponent recurs every {@code width} bytes: the histogram of a value's highest byte
+   * is like that of the next value's, and unlike those of its own other bytes.
    */
   private static boolean hasPeriod(byte[] bytes, int width) {
     int[][] counts = new int[2 * width][256];

@@ -258,12 +258,12 @@ public final class Embeddings {
 
   /** The refusal for a job that finds nothing to index. */
   public BadInputException noUsableRows() {
-    return noUsableRows(new Tally(rowsIn(), Map.of(), List.of()));
+    return noUsableRows(new RowCounts(rowsIn(), Map.of(), List.of()));
   }
 
-  BadInputException noUsableRows(Tally tally) {
+  BadInputException noUsableRows(RowCounts counts) {
     String reasons =
-        tally.setAside().entrySet().stream()
+        counts.setAside().entrySet().stream()
             .map(reason -> reason.getKey() + " (" + reason.getValue() + ")")
             .collect(joining(", "));
     String usual =
@@ -274,7 +274,7 @@ public final class Embeddings {
             + " has no row that can be indexed: "
             + (reasons.isEmpty() ? usual : reasons)
             + ".",
-        tally);
+        counts);
   }
 
   /** A source's cursors, which close when their task ends, however it ends. */

@@ -3,6 +3,7 @@ package io.shardwright.spark.internal.input;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonParseException;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.json.JsonReadFeature;
@@ -86,6 +87,13 @@ final class IdArrays {
           return false;
         }
       }
+    } catch (JsonParseException e) {
+      if (values.isEmpty()) {
+        // Spark's reader names the broken line.
+        return false;
+      }
+      throw new IOException(
+          "line " + e.getLocation().getLineNr() + " is not JSON: " + e.getOriginalMessage(), e);
     }
     return true;
   }

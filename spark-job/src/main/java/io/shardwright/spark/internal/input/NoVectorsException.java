@@ -9,24 +9,24 @@ import java.util.Map;
 public final class NoVectorsException extends BadInputException {
   private static final long serialVersionUID = 1L;
 
-  private final Tally tally;
+  private final RowCounts counts;
 
   NoVectorsException(String message, long rowsIn) {
-    this(message, new Tally(rowsIn, Map.of(), List.of()));
+    this(message, new RowCounts(rowsIn, Map.of(), List.of()));
   }
 
-  NoVectorsException(String message, Tally tally) {
+  NoVectorsException(String message, RowCounts counts) {
     super(message);
-    this.tally = tally;
+    this.counts = counts;
   }
 
   /** Zero for an empty input, which a job that only adds rows may take as nothing to do. */
   public long rowsIn() {
-    return tally.rowsIn();
+    return counts.rowsIn();
   }
 
   /** The files that list the rows set aside, if a {@link Scan} got so far as to write them. */
   public List<FileRef> setAsideFiles() {
-    return tally.files();
+    return counts.files();
   }
 }

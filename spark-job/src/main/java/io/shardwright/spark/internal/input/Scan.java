@@ -27,15 +27,15 @@ public final class Scan {
 
   private final Embeddings input;
   private final Storage index;
-  private final CollectionAccumulator<Tuple2<Integer, Tally>> reports;
+  private final CollectionAccumulator<Tuple2<Integer, RowCounts>> reports;
   private final JavaRDD<RowBatch> rows;
 
   Scan(Embeddings input, JavaRDD<RowCursor> cursors, RowRules rules, Storage index) {
-    CollectionAccumulator<Tuple2<Integer, Tally>> tallies =
+    CollectionAccumulator<Tuple2<Integer, RowCounts>> allCounts =
         cursors.context().collectionAccumulator();
     this.input = input;
     this.index = index;
-    this.reports = tallies;
+    this.reports = allCounts;
     this.rows =
         cursors.mapPartitionsWithIndex(
             (partition, only) -> {
@@ -43,7 +43,7 @@ public final class Scan {
               TaskContext.get()
                   .addTaskCompletionListener((TaskCompletionListener) task -> writer.close());
               return new CheckedBatches(
-                  only.next(), rules, id -> true, new TaskListener(partition, writer, tallies));
+                  only.next(), rules, id -> true, new TaskListener(partition, writer, allCounts));
             },
             false);
   }
@@ -56,9 +56,9 @@ public final class Scan {
    * The totals, once {@link #rows} has been read to its end. A partition counts once, however often
    * Spark ran it. Refuses an input with no usable row.
    */
-  public Tally tally() {
-    Map<Integer, Tally> byPartition = new HashMap<>();
-    for (Tuple2<Integer, Tally> report : reports.value()) {
+  public RowCounts counts() {
+    Map<Integer, RowCounts> byPartition = new HashMap<>();
+    for (Tuple2<Integer, RowCounts> report : reports.value()) {
       if (byPartition.putIfAbsent(report._1(), report._2()) != null) {
         SetAsideFiles.delete(index, report._2().files());
       }
@@ -67,7 +67,7 @@ public final class Scan {
     Map<String, Long> setAside = new TreeMap<>();
     List<FileRef> files = new ArrayList<>();
     for (int partition = 0; partition < input.partitions(); partition++) {
-      Tally part = byPartition.get(partition);
+      RowCounts part = byPartition.get(partition);
       if (part == null) {
         throw new IllegalStateException("partition " + partition + " of the input was not read");
       }
@@ -75,7 +75,7 @@ public final class Scan {
       part.setAside().forEach((reason, count) -> setAside.merge(reason, count, Long::sum));
       files.addAll(part.files());
     }
-    Tally total = new Tally(rowsIn, setAside, files);
+    RowCounts total = new RowCounts(rowsIn, setAside, files);
     long otherLengths = setAside.getOrDefault(Reason.WRONG_LENGTH.label(), 0L);
     if (otherLengths > Math.max(total.usable(), MAX_STRAY_ROWS)) {
       SetAsideFiles.delete(index, files);
@@ -92,13 +92,13 @@ public final class Scan {
   private static final class TaskListener implements CheckedBatches.Listener {
     private final int partition;
     private final SetAsideWriter writer;
-    private final CollectionAccumulator<Tuple2<Integer, Tally>> reports;
+    private final CollectionAccumulator<Tuple2<Integer, RowCounts>> reports;
     private final Map<String, Long> counts = new TreeMap<>();
 
     TaskListener(
         int partition,
         SetAsideWriter writer,
-        CollectionAccumulator<Tuple2<Integer, Tally>> reports) {
+        CollectionAccumulator<Tuple2<Integer, RowCounts>> reports) {
       this.partition = partition;
       this.writer = writer;
       this.reports = reports;
@@ -113,7 +113,8 @@ public final class Scan {
     @Override
     public void finish(long rowsIn) {
       reports.add(
-          new Tuple2<>(partition, new Tally(rowsIn, counts, writer.finish().stream().toList())));
+          new Tuple2<>(
+              partition, new RowCounts(rowsIn, counts, writer.finish().stream().toList())));
     }
   }
 }

@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** The columns that hold vectors or might, by their types, names and first values. */
 final class VectorCandidates {
@@ -38,12 +39,13 @@ final class VectorCandidates {
   private final Source source;
   private final List<Column> columns;
   private final Map<Column, List<byte[]>> firstValues;
-  private final List<Column> taken;
+  private final @Nullable Column id;
+  private final List<Column> attributes;
 
-  /** The columns in {@code taken} are the id and the attributes. */
-  VectorCandidates(Source source, List<Column> taken) {
+  VectorCandidates(Source source, @Nullable Column id, List<Column> attributes) {
     this.source = source;
-    this.taken = taken;
+    this.id = id;
+    this.attributes = attributes;
     this.columns = source.columns();
     this.firstValues =
         FirstRows.values(
@@ -58,7 +60,12 @@ final class VectorCandidates {
   List<Column> all() {
     List<Column> found = new ArrayList<>(where(this::holdsVectors));
     List<Column> doubtful =
-        new ArrayList<>(where(column -> !found.contains(column) && mayHoldVectors(column)));
+        new ArrayList<>(
+            where(
+                column ->
+                    !found.contains(column)
+                        && !attributes.contains(column)
+                        && mayHoldVectors(column)));
     numberedGroups().stream().filter(this::holdsNumbers).forEach(doubtful::add);
     if (found.stream().anyMatch(column -> HINTS_AT_VECTORS.matcher(column.name()).matches())) {
       doubtful.removeIf(column -> !VECTOR_NAME.matcher(column.name()).matches());
@@ -73,10 +80,12 @@ final class VectorCandidates {
   List<Column> numberedGroups() {
     List<Column> groups = new ArrayList<>();
     for (NumberedColumns group : numbered()) {
+      // In a CSV file without a header, Spark numbers the id and the attributes too.
+      List<Column> others = group.pattern().equals("_c*") ? attributes : List.of();
       List<Column> parts =
           group.positions().stream()
               .map(columns::get)
-              .filter(part -> !taken.contains(part))
+              .filter(part -> !part.equals(id) && !others.contains(part))
               .toList();
       if (parts.size() > 1 && parts.stream().allMatch(VectorCandidates::mayBeDimension)) {
         groups.add(DimensionColumns.of(group.pattern(), parts));
@@ -153,7 +162,8 @@ final class VectorCandidates {
   /** A few numbered columns among many others, such as score1 and score2, are no vector. */
   private boolean holdsNumbers(Column group) {
     List<Column> parts = group.parts();
-    return (parts.size() >= LEAST_BARE_NUMBERS || parts.size() * 2 > columns.size() - taken.size())
+    return (parts.size() >= LEAST_BARE_NUMBERS
+            || parts.size() * 2 > columns.size() - attributes.size() - (id == null ? 0 : 1))
         && isMost(
             parts,
             part ->
@@ -168,6 +178,6 @@ final class VectorCandidates {
   }
 
   private List<Column> where(Predicate<Column> test) {
-    return columns.stream().filter(column -> !taken.contains(column) && test.test(column)).toList();
+    return columns.stream().filter(column -> !column.equals(id) && test.test(column)).toList();
   }
 }

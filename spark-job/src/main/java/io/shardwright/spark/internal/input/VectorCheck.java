@@ -49,8 +49,8 @@ final class VectorCheck {
   }
 
   /**
-   * Not finite if any value isn't, or is huge. Four sums keep the adders busy, and there is no
-   * branch.
+   * The sum of squares, which is not finite if any value is not, or is huge. Four separate sums let
+   * the additions overlap.
    */
   private static float squares(float[] values, int from, int to) {
     float a = 0;

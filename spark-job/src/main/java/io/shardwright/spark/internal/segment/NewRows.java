@@ -9,10 +9,10 @@ import io.shardwright.format.internal.file.FileRef;
 import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.spark.internal.input.Embeddings;
+import io.shardwright.spark.internal.input.RowCounts;
 import io.shardwright.spark.internal.input.Scan;
 import io.shardwright.spark.internal.input.SetAsideFiles;
 import io.shardwright.spark.internal.input.SetAsideWriter;
-import io.shardwright.spark.internal.input.Tally;
 import io.shardwright.spark.internal.input.source.Reason;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.segment.WriteSettings.DuplicateIds;
@@ -48,13 +48,13 @@ public record NewRows(
       RowObserver observer) {
     Scan scan = input.scan(draft);
     SegmentWriter.Written written = writer.write(scan.rows(), input.rowsIn(), ranges, observer);
-    Tally tally = scan.tally();
+    RowCounts counts = scan.counts();
     IdType idType = input.idType();
     IdLookups lookups =
         IdLookups.write(job, draft, writer.model().fingerprint(), idType, written.shards());
 
-    Map<String, Long> setAside = new TreeMap<>(tally.setAside());
-    List<FileRef> files = new ArrayList<>(tally.files());
+    Map<String, Long> setAside = new TreeMap<>(counts.setAside());
+    List<FileRef> files = new ArrayList<>(counts.files());
     if (lookups.repeats() > 0) {
       refuseRepeats(job, idType, lookups.examples());
       setAside.put(Reason.REPEATED_ID.label(), lookups.repeats());
@@ -64,7 +64,7 @@ public record NewRows(
     return new NewRows(
         lookups.segment(),
         written,
-        tally.usable() - lookups.repeats(),
+        counts.usable() - lookups.repeats(),
         setAside,
         lookups.repeats(),
         SetAsideFiles.merge(draft, files));

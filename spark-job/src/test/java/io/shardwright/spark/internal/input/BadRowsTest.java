@@ -81,11 +81,11 @@ class BadRowsTest {
     assertThat(ids(rows(input, scan.rows()))).containsExactly("a", "b");
     assertThat(scan.rows().count()).isPositive();
 
-    Tally tally = scan.tally();
-    assertThat(tally.rowsIn()).isEqualTo(10).isEqualTo(input.rowsIn());
-    assertThat(tally.usable()).isEqualTo(2);
-    assertThat(tally.setAside()).containsEntry("not finite", 2L).hasSize(7);
-    FileRef list = SetAsideFiles.merge(storage, tally.files()).orElseThrow();
+    RowCounts counts = scan.counts();
+    assertThat(counts.rowsIn()).isEqualTo(10).isEqualTo(input.rowsIn());
+    assertThat(counts.usable()).isEqualTo(2);
+    assertThat(counts.setAside()).containsEntry("not finite", 2L).hasSize(7);
+    FileRef list = SetAsideFiles.merge(storage, counts.files()).orElseThrow();
     assertThat(index.toFile().list()).containsExactly(list.name());
     assertThat(SPARK.read().parquet(index.resolve(list.name()).toString()).collectAsList())
         .map(row -> row.getAs("id") + ": " + row.getAs("reason"))
@@ -110,7 +110,7 @@ class BadRowsTest {
         Embeddings.of(frame, settings(), Metric.COSINE)
             .scan(HadoopStorage.of(Session.of(SPARK), folder.toString(), false));
     assertThat(scan.rows().count()).isZero();
-    assertThatThrownBy(scan::tally)
+    assertThatThrownBy(scan::counts)
         .isInstanceOf(BadInputException.class)
         .hasMessageContainingAll("no row that can be indexed", "zero vector (1)");
     assertThat(folder).isEmptyDirectory();
@@ -124,7 +124,7 @@ class BadRowsTest {
         Embeddings.of(frame, settings("bad-rows", "skip"), Metric.L2)
             .scan(HadoopStorage.of(Session.of(SPARK), folder.toString(), false));
     assertThat(scan.rows().count()).isPositive();
-    assertThatThrownBy(scan::tally)
+    assertThatThrownBy(scan::counts)
         .hasMessageContaining("have 2 values, but most do not: 200 against 100");
   }
 

@@ -95,6 +95,34 @@ class TextSourcesTest {
   }
 
   @Test
+  void withoutAHeaderTheIdAndTheAttributesAreNoDimensions() throws IOException {
+    Path file = write("rows.csv", "7,1999,0.5,-1.25,3\n8,2000,4,0.005,-6\n");
+    assertThat(
+            vectors(
+                rows(
+                    open(
+                        file,
+                        "read-option",
+                        "header=false",
+                        "id-column",
+                        "_c0",
+                        "attributes",
+                        "_c1"))))
+        .isDeepEqualTo(VECTORS);
+  }
+
+  @Test
+  void aStrayWordInJsonSpoilsOnlyItsRow() throws IOException {
+    Path file =
+        write(
+            "rows.jsonl",
+            "{\"id\": 1, \"vector\": [\"n/a\", 2, 3]}\n{\"id\": 2, \"vector\": [4, 0.005, -6]}");
+    assertThatThrownBy(() -> rows(open(file))).hasMessageContaining("id \"1\" has \"n/a\"");
+    assertThat(vectors(rows(open(file, "bad-rows", "skip"))))
+        .isDeepEqualTo(new float[][] {VECTORS[1]});
+  }
+
+  @Test
   void jsonIdsMayBeUnsigned() throws IOException {
     Embeddings input = open(write("rows.jsonl", "{\"id\": 9223372036854775809, \"v\": [1]}"));
     assertThat(input.idType()).isEqualTo(IdType.UINT64);

@@ -81,7 +81,11 @@ final class SparkCursor implements RowCursor {
 
   /** A file's URI, as messages show it. */
   static String nameOf(String uri) {
-    return uri.startsWith("file:/") ? URI.create(uri).getPath() : uri;
+    try {
+      return uri.startsWith("file:/") ? URI.create(uri).getPath() : uri;
+    } catch (IllegalArgumentException notEscaped) {
+      return uri;
+    }
   }
 
   @Override
@@ -165,6 +169,13 @@ final class SparkCursor implements RowCursor {
       }
       if (count > 1 && vector.length() - before != count) {
         vector.fail(Fault.MATRIX);
+      }
+    } else if (element instanceof StringType) {
+      // One stray word in a file of JSON makes Spark read all the numbers as text.
+      for (int i = 0; i < count; i++) {
+        if (!VectorText.addNumber(array.getUTF8String(i).toString().strip(), vector)) {
+          vector.addNulls(1);
+        }
       }
     } else if (element instanceof FloatType) {
       vector.add(array.toFloatArray(), 0, count);

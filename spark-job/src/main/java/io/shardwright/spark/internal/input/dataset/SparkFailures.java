@@ -67,7 +67,7 @@ public final class SparkFailures {
                 name
                     + " has a broken line: "
                     + firstLine(detail)
-                    + "\nFix it and save the file as UTF-8, or pass --read-option mode=DROPMALFORMED to drop such lines uncounted.",
+                    + "\nFix it, remove any lines above a header, and save the file as UTF-8; or pass --read-option mode=DROPMALFORMED to drop such lines uncounted.",
                 failure));
       }
     }

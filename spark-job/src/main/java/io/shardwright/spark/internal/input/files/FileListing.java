@@ -158,6 +158,7 @@ public final class FileListing {
           InputFile.nameOf(path)
               + " is a benchmark's data set, queries included. Name its base file.");
     } else if (guard == null
+        && path.getName().equals("metadata")
         && names.stream().anyMatch(child -> child.endsWith(".metadata.json"))) {
       // Iceberg's log, which is not hidden as the others are.
       skipped.add(InputFile.nameOf(path));

@@ -51,7 +51,8 @@ public final class SplitPlan {
     long leastBytes = Math.max(LEAST_TASK_BYTES, largestGroup / MOST_TASKS_IN_A_GROUP);
     long count = Math.max(1, Math.min(waves * cores, bytes / leastBytes));
     double share = (double) bytes / count;
-    // With many waves, scheduling evens out the tasks, and a cut may move further to a group's end.
+    // A cut moves by up to `slack` bytes to the end of a group. With many waves of tasks, uneven
+    // tasks matter less, so it may move further.
     double slack = Math.min(share * (waves > 4 ? 0.45 : 0.03), (double) largestGroup);
 
     List<List<Split>> tasks = new ArrayList<>();

@@ -122,7 +122,9 @@ final class Compression {
     return produced;
   }
 
-  /** Snappy's libraries only expand whole blocks. Its elements are literals and back-references. */
+  /**
+   * Expands only the start of a Snappy block, which no library does. It holds literals and copies.
+   */
   private void expandSnappyStart(byte[] out, int wanted) {
     int at = from;
     while (in[at] < 0) {

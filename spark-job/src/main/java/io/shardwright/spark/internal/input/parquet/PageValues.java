@@ -13,6 +13,9 @@ import org.apache.parquet.format.Type;
 /**
  * The values of a column's current page. Whatever their encoding, they come out as PLAIN has them:
  * little-endian and side by side, with a byte for a boolean. PLAIN itself is not even copied.
+ *
+ * <p>The delta encodings use the readers of parquet-java. Its readers of the others take a call for
+ * each value, and about twice the CPU time or more.
  */
 final class PageValues {
   /** The most values that one call of {@link #next} gives. */
@@ -153,7 +156,7 @@ final class PageValues {
         Buffers.putInt(out, i * Integer.BYTES, Buffers.getInt(dictionary, indices[i] * width));
       }
     } else if (width <= Long.BYTES) {
-      // What a store writes past its value, the next one overwrites.
+      // Each value is written as 8 bytes, and the next value overwrites the excess.
       for (int i = 0; i < count; i++) {
         Buffers.putLong(out, i * width, Buffers.getLong(dictionary, indices[i] * width));
       }

@@ -3,7 +3,10 @@ package io.shardwright.spark.internal.input.parquet;
 import java.io.IOException;
 import java.util.Arrays;
 
-/** Decodes Parquet's mix of repeated and bit-packed runs: levels, and dictionary indices. */
+/**
+ * Decodes Parquet's RLE and bit-packing hybrid: levels, and dictionary indices. Unlike the decoder
+ * of parquet-java, it skips a run of equal levels in one step.
+ */
 final class RunDecoder {
   private static final int BITS_A_READ = 56;
 

@@ -1,6 +1,5 @@
 package io.shardwright.spark.internal.input.source;
 
-
 import io.shardwright.format.AttributeType;
 import io.shardwright.format.IdType;
 import org.jspecify.annotations.Nullable;
@@ -76,7 +75,7 @@ public enum ColumnKind {
 
   /** Whether only the values can tell if these are vectors. */
   public boolean mayBeVector() {
-    return this == TEXT || this == BYTES || this == NESTED_LIST;
+    return this == TEXT || this == BYTES || this == NESTED_LIST || this == TEXT_LIST;
   }
 
   /** The kind of a column that is of this kind in one file and of {@code other} in the next. */

@@ -27,10 +27,14 @@ public enum FileOrder {
    * Names two files that are alike but for their numbers and out of that order, if there are any.
    */
   public static Optional<String> doubt(List<String> names) {
-    Map<String, String> lastOfPattern = new HashMap<>();
+    Map<String, String> longestOfPattern = new HashMap<>();
     for (String name : names) {
-      String before = lastOfPattern.put(DIGITS.matcher(name).replaceAll("0"), name);
-      if (before != null && NAME.compare(before, name) < 0 && NUMBER.compare(before, name) > 0) {
+      String before =
+          longestOfPattern.merge(
+              DIGITS.matcher(name).replaceAll("0"),
+              name,
+              (earlier, later) -> later.length() > earlier.length() ? later : earlier);
+      if (NAME.compare(before, name) < 0 && NUMBER.compare(before, name) > 0) {
         return Optional.of(
             "%s comes before %s, as files are taken by name. Pass --file-order number for the order of their numbers, or --file-order name to keep this one."
                 .formatted(before, name));

@@ -13,19 +13,19 @@ import org.jspecify.annotations.Nullable;
  * @param k the most hits
  * @param maxDistance makes it a range search
  */
-public record Question(
+public record SearchSpec(
     int k, @Nullable Double maxDistance, SearchOptions options, @Nullable Filter filter) {
 
   /** From so many queries on, it pays to test every row once instead of as each query meets it. */
   private static final int QUERIES_TO_PREPARE_FOR = 32;
 
-  /** Answers queries from one index. Thread-safe. */
-  public interface Answerer {
+  /** Runs queries on one index. Thread-safe. */
+  public interface Runner {
     /** Refuses a query that the index can't take with a message that starts with its name. */
-    Hits answer(String name, float[] query);
+    Hits run(String name, float[] query);
   }
 
-  public Answerer putTo(VectorIndex index, int queries) {
+  public Runner bind(VectorIndex index, int queries) {
     SearchOptions all =
         filter == null
             ? options

@@ -11,7 +11,7 @@ import java.util.Map;
  * @param setAside the rows for each reason's label
  * @param files the Parquet files that list them
  */
-public record Tally(long rowsIn, Map<String, Long> setAside, List<FileRef> files)
+public record RowCounts(long rowsIn, Map<String, Long> setAside, List<FileRef> files)
     implements Serializable {
 
   public long usable() {
