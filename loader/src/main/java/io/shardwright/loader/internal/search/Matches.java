@@ -140,6 +140,12 @@ final class Matches {
     return (words[firstWords[entry] + row / Long.SIZE] >>> row & 1) != 0;
   }
 
+  /** Whether a row of one of a list's chunks passes. */
+  boolean has(int list, int chunk, int row) {
+    int entry = Arrays.binarySearch(chunks, firstEntry(list), firstEntry(list + 1), chunk);
+    return entry >= 0 && has(entry, row);
+  }
+
   int firstWord(int entry) {
     return firstWords[entry];
   }

@@ -155,6 +155,14 @@ final class ScanCore implements Found {
     kernels.sort(keys, count, hits);
   }
 
+  void moveHit(int from, int to) {
+    hitKeys[to] = hitKeys[from];
+  }
+
+  void keepHits(int count) {
+    hits = count;
+  }
+
   /** Ends the search, and with it the hits. The counts stay. */
   void release() {
     store.release(batch);

@@ -18,6 +18,7 @@ public final class Searcher implements AutoCloseable {
   // Made on first use, as most services need none of them.
   private @Nullable RowSources sources;
   private @Nullable FilteredSearch filtered;
+  private @Nullable PostFilteredSearch postFiltered;
   private @Nullable ExhaustiveSearch exhaustive;
   private @Nullable BatchSearch batch;
 
@@ -57,10 +58,13 @@ public final class Searcher implements AutoCloseable {
   /** As {@link #search}, among the selected rows, and for a recall or the index's target. */
   public Found searchFiltered(
       float[] vector, int k, SearchParameters parameters, double recall, Selection selection) {
+    scan.query.set(vector);
+    if (nearest.followsLinks(k, parameters) && searchThenFilter(k, recall, selection)) {
+      return scan;
+    }
     if (filtered == null) {
       filtered = new FilteredSearch(scan, sources());
     }
-    scan.query.set(vector);
     filtered.run(k, parameters, recall, selection);
     return scan;
   }
@@ -103,6 +107,18 @@ public final class Searcher implements AutoCloseable {
       sources.release();
     }
     index.giveBack(this);
+  }
+
+  private boolean searchThenFilter(int k, double recall, Selection selection) {
+    int rows = PostFilteredSearch.rowsToFind(k, selection.share());
+    if (rows == 0) {
+      return false;
+    }
+    if (postFiltered == null) {
+      postFiltered = new PostFilteredSearch(index, scan, nearest);
+    }
+    SearchParameters wider = index.defaultParameters().forRecall(rows, recall);
+    return nearest.followsLinks(rows, wider) && postFiltered.run(k, rows, wider, selection);
   }
 
   private RowSources sources() {

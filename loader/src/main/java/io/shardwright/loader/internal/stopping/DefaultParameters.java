@@ -19,6 +19,9 @@ public final class DefaultParameters {
 
   private static final double USUAL_RECALL = 0.95;
 
+  /** A prime, as the k of range searches and filters are multiples of one another. */
+  private static final int CACHED_ANSWERS = 31;
+
   private final long rows;
   private final int clusters;
   private final @Nullable RecallCurve curve;
@@ -28,7 +31,7 @@ public final class DefaultParameters {
   private final double growth;
 
   /** Callers ask the same again and again. A race only costs a second computation. */
-  private @Nullable Answer last;
+  private final @Nullable Answer[] answers = new Answer[CACHED_ANSWERS];
 
   private int ampleAtUsualK;
 
@@ -45,10 +48,11 @@ public final class DefaultParameters {
 
   /** The cheapest effort that should reach a recall; where none does, a thorough one. */
   public SearchParameters forRecall(int k, double recall) {
-    Answer answer = last;
+    int place = k % CACHED_ANSWERS;
+    Answer answer = answers[place];
     if (answer == null || answer.k != k || answer.recall != recall) {
       answer = new Answer(k, recall, choose(k, recall));
-      last = answer;
+      answers[place] = answer;
     }
     return answer.effort;
   }
