@@ -1,5 +1,5 @@
 // The beam search of LinkWalk.java, for residual records. It runs in rounds, and each round waits
-// for memory once: links are prefetched as their row enters the beam, and rows as they are scored.
+// for memory once: links are prefetched as their row enters the beam, and rows as they are queued.
 #pragma once
 #include "residuals.h"
 
@@ -77,6 +77,7 @@ INLINE void follow_links(walker *w, uint32_t address) {
     next[fresh] = next[i];
     fresh += visit(w->walk->table, w->table_size, next[i]);
   }
+  for (int i = 0; i < fresh; i++) prefetch_bytes(record_at(graph, next[i]), graph.delta_bytes);
   w->queued += fresh;
 }
 
