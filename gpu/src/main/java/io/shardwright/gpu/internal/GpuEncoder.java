@@ -288,7 +288,8 @@ public final class GpuEncoder implements BatchEncoder {
       int first = squares + count * Float.BYTES;
       for (int i = 0, row = from; i < count; i++, row++) {
         if (output.getInt(marks + i * Integer.BYTES) != 0) {
-          // The CPU has the words for a bad row. If it takes this one, the GPU is at fault.
+          // The CPU throws the error that explains a bad row. If it accepts the row, the GPU is at
+          // fault.
           model.transform().apply(pick(raw, row).vectors(), 1, new float[width]);
           spotCheck.require(false, "rows");
         }

@@ -8,6 +8,7 @@ import io.shardwright.format.internal.cluster.Router;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.settings.CodecSettings;
+import io.shardwright.format.internal.train.ModelTrainer;
 import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.gpu.internal.driver.Gpu;
 import java.util.Arrays;
@@ -53,7 +54,7 @@ final class SelfTest {
     float[] working = new float[(MANY_CLUSTERS + ROWS) * width];
     transform.apply(raw, MANY_CLUSTERS + ROWS, working);
     Centroids few = centroids(working, FEW_CLUSTERS, width);
-    Model model = Model.train(settings, transform, few, working, ROWS, 1);
+    Model model = ModelTrainer.train(settings, transform, few, working, ROWS, 1);
     RowBatch rows = new RowBatch(DIM, ROWS);
     for (int row = 0; row < ROWS; row++) {
       rows.add(new byte[0], Arrays.copyOfRange(raw, row * DIM, (row + 1) * DIM), new byte[0]);

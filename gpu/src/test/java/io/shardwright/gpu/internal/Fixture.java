@@ -9,6 +9,7 @@ import io.shardwright.format.internal.encode.CpuEncoder;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.settings.CodecSettings;
+import io.shardwright.format.internal.train.ModelTrainer;
 import io.shardwright.format.internal.transform.Transform;
 import java.nio.ByteBuffer;
 import java.nio.IntBuffer;
@@ -51,7 +52,8 @@ record Fixture(Model model, RowBatch rows) {
     Centroids centroids = Centroids.of(means, clusters, width);
     // A build takes two levels only among more centroids than the stand-in has time for.
     Router router = clusters > 512 ? Router.inLevels(centroids, 1024, 1) : Router.flat(centroids);
-    return new Fixture(Model.train(settings, transform, router, working, all.size(), 1), rows);
+    return new Fixture(
+        ModelTrainer.train(settings, transform, router, working, all.size(), 1), rows);
   }
 
   Points points() {

@@ -2,11 +2,11 @@ package io.shardwright.quantizer.internal;
 
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.IndexTooNewException;
-import io.shardwright.format.internal.codec.Codewords;
 import io.shardwright.format.internal.codec.Tiles;
 import io.shardwright.format.internal.file.ByteSource;
 import io.shardwright.format.internal.rows.ByteSink;
 import io.shardwright.format.internal.settings.Subspaces;
+import io.shardwright.format.internal.train.Codewords;
 import io.shardwright.kernels.internal.Kernels;
 import java.nio.ByteBuffer;
 import java.util.Arrays;

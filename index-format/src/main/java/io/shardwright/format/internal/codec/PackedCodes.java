@@ -23,7 +23,7 @@ public final class PackedCodes extends BlockRecords {
   private final PackedBook book;
   private final float[] words;
 
-  /** Takes over the words, as {@link CodebookTrainer} makes them. */
+  /** Takes over the words, as {@code CodebookTrainer} makes them. */
   public PackedCodes(
       Centroids centroids,
       Subspaces subspaces,

@@ -39,11 +39,11 @@ public final class Tiles {
     return size;
   }
 
-  int dims() {
+  public int dims() {
     return dims;
   }
 
-  float get(int point, int dimension) {
+  public float get(int point, int dimension) {
     return values[start(point) + dimension * TILE];
   }
 

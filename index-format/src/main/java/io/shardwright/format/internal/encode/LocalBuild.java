@@ -16,6 +16,7 @@ import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.storage.Storage;
+import io.shardwright.format.internal.train.ModelTrainer;
 import io.shardwright.format.internal.transform.Transform;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -59,7 +60,8 @@ public final class LocalBuild {
     transform.apply(raw, count, working);
     int k = Math.min(lists, count);
     float[] means = KMeans.train(Points.of(working, count, width), k, ITERATIONS, seed);
-    return Model.train(settings, transform, Centroids.of(means, k, width), working, count, seed);
+    return ModelTrainer.train(
+        settings, transform, Centroids.of(means, k, width), working, count, seed);
   }
 
   /** Encodes at least one row into at most {@code shards} shards, with their id lookup. */

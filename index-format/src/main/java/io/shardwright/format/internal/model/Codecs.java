@@ -2,11 +2,8 @@ package io.shardwright.format.internal.model;
 
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.cluster.Centroids;
-import io.shardwright.format.internal.cluster.Points;
-import io.shardwright.format.internal.cluster.Router;
 import io.shardwright.format.internal.codec.BitRows;
 import io.shardwright.format.internal.codec.CentroidDeltas;
-import io.shardwright.format.internal.codec.CodebookTrainer;
 import io.shardwright.format.internal.codec.DeltaCodec;
 import io.shardwright.format.internal.codec.FlatRows;
 import io.shardwright.format.internal.codec.KeyframeDeltas;
@@ -20,7 +17,6 @@ import io.shardwright.format.internal.codec.ScanCodec;
 import io.shardwright.format.internal.codec.TrellisDeltas;
 import io.shardwright.format.internal.codec.WholeCentroids;
 import io.shardwright.format.internal.file.ByteSource;
-import io.shardwright.format.internal.settings.CodebookKind;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.settings.DeltaCoding;
 import io.shardwright.format.internal.settings.DeltaKind;
@@ -31,42 +27,7 @@ import io.shardwright.kernels.internal.Codebook;
 import io.shardwright.kernels.internal.Trellis;
 
 /** The two tiers that settings stand for. The one place that knows every codec. */
-record Codecs(ScanCodec scan, Predictor predictor, DeltaCodec delta) {
-  /** Trains on a uniform sample of working rows, in random order. */
-  static Codecs train(
-      CodecSettings settings,
-      Transform transform,
-      Router router,
-      float[] working,
-      int count,
-      long seed) {
-    Centroids centroids = router.centroids();
-    float[] words = {};
-    int[] clusters = new int[Math.min(count, CodebookTrainer.rowsFor(settings.hasFastScan()))];
-    if (settings.codes() > 0) {
-      router
-          .finder()
-          .nearest(
-              Points.of(working, clusters.length, settings.width()),
-              clusters,
-              new float[clusters.length]);
-      CodebookTrainer trainer =
-          new CodebookTrainer(settings.subspaces(), settings.scan().bits(), centroids, seed);
-      words =
-          settings.scan().codebook() == CodebookKind.PER_CLUSTER
-              ? trainer.perCluster(working, clusters)
-              : trainer.perSubspace(working, clusters);
-    }
-    ScanCodec scan = scan(settings, centroids, words);
-    return settings.delta() == DeltaKind.TRELLIS
-        ? trellis(
-            transform,
-            scan,
-            centroids,
-            BitAllocation.train(settings, transform, scan, centroids, working, clusters))
-        : of(settings, transform, scan, centroids, transform.widen(centroids));
-  }
-
+public record Codecs(ScanCodec scan, Predictor predictor, DeltaCodec delta) {
   /** Reads what the two tiers wrote. */
   static Codecs read(
       ByteSource in,
@@ -77,17 +38,40 @@ record Codecs(ScanCodec scan, Predictor predictor, DeltaCodec delta) {
     ScanCodec scan =
         scan(settings, centroids, in.getFiniteFloats(settings.codebookValues(centroids.size())));
     return settings.delta() == DeltaKind.TRELLIS
-        ? trellis(transform, scan, centroids, BitAllocation.read(in, settings))
+        ? trellis(transform, scan, centroids, readTrellis(in, settings))
         : of(settings, transform, scan, centroids, whole);
   }
 
-  private static Codecs trellis(
+  private static Trellis readTrellis(ByteSource in, CodecSettings settings) {
+    int[] bits =
+        new int
+            [in.getInt(
+                "the runs of a delta",
+                settings.width() / Trellis.RUN,
+                settings.wholeWidth() / Trellis.RUN)];
+    float[] reaches = new float[bits.length];
+    for (int run = 0; run < bits.length; run++) {
+      bits[run] = in.getInt();
+      reaches[run] = Float.intBitsToFloat(in.getInt());
+    }
+    try {
+      Trellis code = new Trellis(settings.width(), bits, reaches);
+      in.check(code.recordBytes() == settings.deltaBytes(), "the runs' bits don't fill a delta");
+      return code;
+    } catch (IllegalArgumentException impossible) {
+      throw in.corrupt("the runs of a delta are impossible");
+    }
+  }
+
+  /** The scan tier with trellis-coded deltas. */
+  public static Codecs trellis(
       Transform transform, ScanCodec scan, Centroids centroids, Trellis code) {
     TrellisDeltas deltas = new TrellisDeltas(transform, scan, centroids, code);
     return new Codecs(scan, deltas, deltas);
   }
 
-  private static Codecs of(
+  /** The scan tier with any other deltas; these have nothing trained. */
+  public static Codecs of(
       CodecSettings settings,
       Transform transform,
       ScanCodec scan,
@@ -116,7 +100,8 @@ record Codecs(ScanCodec scan, Predictor predictor, DeltaCodec delta) {
         });
   }
 
-  private static ScanCodec scan(CodecSettings settings, Centroids centroids, float[] words) {
+  /** The scan tier, from the values of all its codebooks. */
+  public static ScanCodec scan(CodecSettings settings, Centroids centroids, float[] words) {
     ScanSettings scan = settings.scan();
     int codes = settings.codes();
     boolean innerProduct = settings.metric() == Metric.IP;

@@ -41,27 +41,9 @@ public final class Model implements Serializable {
     this.fingerprint = fingerprint;
   }
 
-  /** Trains router and codebook on a uniform sample of working rows, in random order. */
-  public static Model train(
-      CodecSettings settings,
-      Transform transform,
-      Centroids centroids,
-      float[] working,
-      int count,
-      long seed) {
-    Router router = Router.calibrated(centroids, working, count, seed);
-    return train(settings, transform, router, working, count, seed);
-  }
-
-  /** Trains the codebook alone. */
-  public static Model train(
-      CodecSettings settings,
-      Transform transform,
-      Router router,
-      float[] working,
-      int count,
-      long seed) {
-    Codecs codecs = Codecs.train(settings, transform, router, working, count, seed);
+  /** The model of parts that were just trained. */
+  public static Model of(
+      CodecSettings settings, Transform transform, Router router, Codecs codecs) {
     long fingerprint = ModelFile.fingerprint(new Model(settings, transform, router, codecs, 0));
     return new Model(settings, transform, router, codecs, fingerprint);
   }

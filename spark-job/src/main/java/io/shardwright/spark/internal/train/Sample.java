@@ -202,8 +202,9 @@ public final class Sample {
   }
 
   /**
-   * The sorted hashes of the {@link #heldOut} rows, where the sample can spare those. A row that
-   * has pulled a centroid toward itself finds its neighbours more easily than a real query does.
+   * The sorted id hashes of the {@link #heldOut} rows, or none if the sample is too small to do
+   * without them. A training row pulls its centroid toward itself, so as a query it would show too
+   * high a recall.
    */
   long[] keysNotToTrainOn(int lists) {
     if (rows < 8L * HELD_OUT_ROWS || rows < 4L * lists) {
@@ -216,7 +217,10 @@ public final class Sample {
     return hashes;
   }
 
-  /** Rounded up to a coarse grid, so that a few bad rows more or less choose the same sample. */
+  /**
+   * wanted / rows, rounded up to 5 significant bits, so that a few bad rows seldom change the
+   * sample.
+   */
   private static double share(long wanted, long rows) {
     double share = (double) wanted / rows;
     double step = Math.scalb(1.0, Math.getExponent(share) - 4);

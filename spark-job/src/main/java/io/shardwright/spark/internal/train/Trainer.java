@@ -13,6 +13,7 @@ import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.plan.Plan;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.settings.ScanDims;
+import io.shardwright.format.internal.train.ModelTrainer;
 import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.jobs.internal.settings.CodecChoice;
 import io.shardwright.jobs.internal.settings.Settings;
@@ -37,7 +38,9 @@ public final class Trainer {
   private static final int MIN_GLOBAL_ITERATIONS = 2;
   private static final int MAX_GLOBAL_ITERATIONS = 8;
 
-  /** More iterations save every search some rows, so a small sample gets as many as are cheap. */
+  /**
+   * Iterations × sample rows × width that count as cheap. More iterations make searches scan less.
+   */
   private static final long CHEAP_VALUES = 400_000_000;
 
   private static final int ONE_LEVEL_ITERATIONS = 10;
@@ -90,7 +93,8 @@ public final class Trainer {
       return new Trained(model(oneLevel(lists)), null);
     }
     if (lists == 1 || (sample.inputRows() == driverRows && !settings.isGiven(KMEANS))) {
-      // The driver holds all the rows that matter, and is done before Spark would have begun.
+      // The driver holds every row, or there is one list: a Spark job would only add its start-up
+      // time.
       return new Trained(model(trainHere(Math.min(lists, driverRows))), null);
     }
     Lloyd lloyd = new Lloyd(job, device, width, true, seed);
@@ -153,7 +157,8 @@ public final class Trainer {
 
   private Model model(float[] centroids) {
     Centroids quantized = Centroids.of(centroids, centroids.length / width, width);
-    return Model.train(transform.settings(), transform, quantized, driverSample, driverRows, seed);
+    return ModelTrainer.train(
+        transform.settings(), transform, quantized, driverSample, driverRows, seed);
   }
 
   private int iterations(int fallback) {

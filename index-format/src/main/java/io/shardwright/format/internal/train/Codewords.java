@@ -1,5 +1,6 @@
-package io.shardwright.format.internal.codec;
+package io.shardwright.format.internal.train;
 
+import io.shardwright.format.internal.codec.Tiles;
 import java.util.Arrays;
 import java.util.Random;
 import java.util.stream.IntStream;

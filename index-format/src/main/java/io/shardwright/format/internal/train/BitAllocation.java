@@ -1,10 +1,7 @@
-package io.shardwright.format.internal.model;
-
-import static io.shardwright.kernels.internal.Trellis.RUN;
+package io.shardwright.format.internal.train;
 
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.format.internal.codec.ScanCodec;
-import io.shardwright.format.internal.file.ByteSource;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.kernels.internal.Kernels;
@@ -71,24 +68,6 @@ final class BitAllocation {
       reaches[run] = Trellis.reachFor(bits[run], Math.max(deviation, LEAST_DEVIATION));
     }
     return new Trellis(headWidth, bits, reaches);
-  }
-
-  static Trellis read(ByteSource in, CodecSettings settings) {
-    int[] bits =
-        new int
-            [in.getInt("the runs of a delta", settings.width() / RUN, settings.wholeWidth() / RUN)];
-    float[] reaches = new float[bits.length];
-    for (int run = 0; run < bits.length; run++) {
-      bits[run] = in.getInt();
-      reaches[run] = Float.intBitsToFloat(in.getInt());
-    }
-    try {
-      Trellis code = new Trellis(settings.width(), bits, reaches);
-      in.check(code.recordBytes() == settings.deltaBytes(), "the runs' bits don't fill a delta");
-      return code;
-    } catch (IllegalArgumentException impossible) {
-      throw in.corrupt("the runs of a delta are impossible");
-    }
   }
 
   private static float[] concat(float[] head, float[] tail) {

@@ -1,6 +1,7 @@
-package io.shardwright.format.internal.codec;
+package io.shardwright.format.internal.train;
 
 import io.shardwright.format.internal.cluster.Centroids;
+import io.shardwright.format.internal.codec.Tiles;
 import io.shardwright.format.internal.settings.Subspaces;
 import io.shardwright.kernels.internal.Lanes;
 import java.util.Arrays;
