@@ -33,6 +33,19 @@ INLINE void multiply_tiles(const Tiles &tiles, int y, int x, int (&sums)[EACH_WA
   }
 }
 
+// Adds a thread's share of the products of the points from `start` with the centroids from `first`.
+INLINE void multiply_rows(Tiles &tiles, const int *points, int start, int count,
+                          const int *centroids, int first, int centroid_count, int width,
+                          int (&sums)[EACH_WAY][EACH_WAY]) {
+  for (int at = 0; at < width / 4; at += TILE_WORDS) {
+    load_tile(tiles.points, TILE_POINTS, points, start, count, width / 4, at);
+    load_tile(tiles.centroids, TILE_CENTROIDS, centroids, first, centroid_count, width / 4, at);
+    __syncthreads();
+    multiply_tiles(tiles, threadIdx.x / ACROSS, threadIdx.x % ACROSS, sums);
+    __syncthreads();
+  }
+}
+
 // Gives each point the key of its nearest centroid, at the cost |c|²/2 − p·c. Shared: Tiles.
 KERNEL nearest(const int *points, const RowFacts *point_facts, int count, const int *centroids,
                const RowFacts *centroid_facts, int centroid_count, int width, int64 *keys) {
@@ -42,13 +55,7 @@ KERNEL nearest(const int *points, const RowFacts *point_facts, int count, const 
   for (int p = 0; p < EACH_WAY; p++) best[p] = key_of(UNBOUNDED, 0);
   for (int first = 0; first < centroid_count; first += TILE_CENTROIDS) {
     int sums[EACH_WAY][EACH_WAY] = {};
-    for (int at = 0; at < width / 4; at += TILE_WORDS) {
-      load_tile(tiles.points, TILE_POINTS, points, start, count, width / 4, at);
-      load_tile(tiles.centroids, TILE_CENTROIDS, centroids, first, centroid_count, width / 4, at);
-      __syncthreads();
-      multiply_tiles(tiles, y, x, sums);
-      __syncthreads();
-    }
+    multiply_rows(tiles, points, start, count, centroids, first, centroid_count, width, sums);
     for (int p = 0; p < EACH_WAY; p++) {
       float scale = point_facts[lesser(start + y + p * DOWN, count - 1)].scale;
       for (int c = 0; c < EACH_WAY; c++) {

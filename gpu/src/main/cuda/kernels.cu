@@ -3,6 +3,7 @@
 // After a change here, run gpu/ptx.sh. Kernel.java lists the kernels and their shared memory.
 #include "assign.cuh"
 #include "encode.cuh"
+#include "links.cuh"
 #include "narrow.cuh"
 #include "route.cuh"
 #include "transform.cuh"

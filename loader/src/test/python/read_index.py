@@ -226,15 +226,45 @@ def read_ids(part: bytes, rows: int, id_type: int) -> list[str]:
     return [values[start:end].decode() for start, end in zip([0, *ends], ends, strict=False)]
 
 
-def read_shard(file: Path, model: Model, id_type: int) -> Iterator[tuple[str, Row]]:
+def read_chunks(file: Path, id_type: int) -> Iterator[tuple[int, list[str], bytes, bytes]]:
+    """The list, the ids, the scan codes and the deltas of each chunk."""
     parts = sections(file)
     body, directory = parts[1], parts[2]
     lists, _ = directory.many("I", 2)
     clusters, sizes, _ = (directory.many("I", lists) for _ in range(3))
     for cluster, rows in zip(clusters, sizes, strict=True):
         scan, delta, ids, _ = (body.take(directory.one(), align) for align in (64, 64, 1, 1))
-        decoded = model.decode(cluster, rows, scan, delta)
-        yield from zip(read_ids(ids, rows, id_type), decoded, strict=True)
+        yield cluster, read_ids(ids, rows, id_type), scan, delta
+
+
+def read_shard(file: Path, model: Model, id_type: int) -> Iterator[tuple[str, Row]]:
+    for cluster, ids, scan, delta in read_chunks(file, id_type):
+        yield from zip(ids, model.decode(cluster, len(ids), scan, delta), strict=True)
+
+
+def shard_entry(files: Fields) -> tuple[str, str | None]:
+    """The names of the next shard in a manifest, and of its deletes."""
+    shard, deleted_rows = files.ref(), files.many("I", 5)[4]
+    return shard, files.ref() if deleted_rows else None
+
+
+def read_links(folder: Path, version: int) -> dict[str, list[str]]:
+    """For each row of the first segment, deleted or not, the ids that its links lead to."""
+    manifest = sections(folder / f"manifest-{version:010}.sw")
+    id_type, files = manifest[2].one(), manifest[3]
+    files.ref()
+    files.one()
+    shards = [shard_entry(files)[0] for _ in range(files.one())]
+    chunks = [ids for shard in shards for _, ids, _, _ in read_chunks(folder / shard, id_type)]
+    degree, links = manifest[5].one(), []
+    for _ in range(manifest[5].one()):
+        parts = sections(folder / manifest[5].ref())
+        _, size, row_bits = parts[2].many("I", 3)
+        for at in range(0, len(parts[1].data) - 64, size):
+            address = int.from_bytes(parts[1].data[at : at + size], "little")
+            links.append(chunks[address >> row_bits][address % 2**row_bits])
+    keys = (key for chunk in chunks for key in chunk)
+    return {key: links[row * degree : (row + 1) * degree] for row, key in enumerate(keys)}
 
 
 def read_index(folder: Path, version: int) -> dict[str, Row]:
@@ -245,8 +275,8 @@ def read_index(folder: Path, version: int) -> dict[str, Row]:
     rows = {}
     for _ in range(files.one()):
         for _ in range(files.one()):
-            shard, deleted_rows = files.ref(), files.many("I", 5)[4]
-            bitmap = sections(folder / files.ref())[2].data if deleted_rows else b""
+            shard, deletes = shard_entry(files)
+            bitmap = sections(folder / deletes)[2].data if deletes else b""
             deleted = int.from_bytes(bitmap, "little")
             for number, (key, row) in enumerate(read_shard(folder / shard, model, id_type)):
                 if not deleted >> number & 1:

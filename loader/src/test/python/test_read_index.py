@@ -4,7 +4,7 @@ import unittest
 from pathlib import Path
 from urllib.parse import unquote_plus
 
-from read_index import read_index
+from read_index import read_index, read_links
 
 GOLDEN = Path(__file__).parents[1] / "resources/golden"
 
@@ -16,6 +16,17 @@ class ReadIndexTest(unittest.TestCase):
         for file in files:
             with self.subTest(file.parent.name):
                 self.check(file)
+
+    def test_links_lead_to_the_same_rows_as_in_java(self) -> None:
+        folder, compared = GOLDEN / "links", 0
+        for line in (folder / "expected.tsv").read_text().splitlines():
+            kind, first, *others = map(unquote_plus, line.split("\t"))
+            if kind == "version":
+                version = int(first)
+            elif kind == "links":
+                self.assertEqual(read_links(folder, version)[first], others)
+                compared += 1
+        self.assertGreater(compared, 0)
 
     def check(self, file: Path) -> None:
         compared = 0

@@ -24,6 +24,7 @@ import java.util.stream.IntStream;
  * version  number  rows  the share by which a distance may differ
  * query    values  the id and distance of every row, nearest first, up to 12
  * row      id  decoded values  attributes
+ * links    id  the ids that its links lead to
  * </pre>
  */
 final class GoldenAnswers {
@@ -63,6 +64,7 @@ final class GoldenAnswers {
             String.join("\t", "row", encoded(id), text(index.reconstruct(id)), attributes(all, i)));
       }
     }
+    lines.addAll(GoldenLinks.lines(folder, version));
     return lines;
   }
 
@@ -74,6 +76,8 @@ final class GoldenAnswers {
       try (VectorIndex index =
           VectorIndex.open(folder, OpenOptions.defaults().version(version).verifyChecksums())) {
         checkVersion(index, lines);
+        assertThat(GoldenLinks.lines(folder, version))
+            .isEqualTo(ofAVersion.lines().filter(line -> line.startsWith("links")).toList());
       } catch (AssertionError e) {
         throw new AssertionError(folder + ", version " + version + ": " + e.getMessage(), e);
       }
@@ -88,7 +92,7 @@ final class GoldenAnswers {
       if (line[0].equals("query")) {
         checkHits(index.search(values(line[1]), CHECKED_HITS, EXHAUSTIVE), line, tolerance);
         checkHits(index.search(values(line[1]), CHECKED_HITS, SCANNED), line, tolerance);
-      } else {
+      } else if (line[0].equals("row")) {
         String id = URLDecoder.decode(line[1], UTF_8);
         assertThat(index.reconstruct(id)).containsExactly(values(line[2]), within(1e-5f));
         int hit = IntStream.range(0, all.size()).filter(i -> all.stringId(i).equals(id)).sum();

@@ -19,6 +19,7 @@ import io.shardwright.format.internal.settings.DeltaCoding;
 import io.shardwright.format.internal.settings.DeltaKind;
 import io.shardwright.format.internal.settings.RotationKind;
 import io.shardwright.format.internal.storage.LocalStorage;
+import io.shardwright.format.internal.update.Linking;
 import io.shardwright.format.update.IndexFolder;
 import io.shardwright.format.update.VectorRow;
 import java.io.IOException;
@@ -42,6 +43,10 @@ final class GoldenWriter {
   private static final int DIM = 22;
   private static final int ROWS = 60;
   private static final int ADDED = 12;
+
+  /** The recipe that is linked before its history begins. */
+  private static final String LINKED = "links";
+
   private static final AttributeSchema EVERY_TYPE =
       new AttributeSchema(
           List.of("name", "count", "weight", "isNew", "day", "tags"),
@@ -98,6 +103,7 @@ final class GoldenWriter {
             ROWS,
             2,
             true),
+        new Recipe(LINKED, CodecSettings.of(L2, DIM), IdType.STRING, ROWS, 5, true),
         plain("centroid-narrow", CodecSettings.of(IP, 70).withScanDim(32)));
   }
 
@@ -134,6 +140,9 @@ final class GoldenWriter {
         schema,
         batch,
         1);
+    if (recipe.name().equals(LINKED)) {
+      Linking.run(new LocalStorage(folder), 6);
+    }
     long latest = recipe.hasHistory() ? update(IndexFolder.at(folder), recipe, rows) : 1;
     List<String> lines = new ArrayList<>();
     for (long version = 1; version <= latest; version++) {

@@ -16,6 +16,7 @@ import io.shardwright.jobs.internal.Units;
 import io.shardwright.jobs.internal.report.Facts;
 import io.shardwright.jobs.internal.settings.CodecChoice;
 import io.shardwright.jobs.internal.settings.IndexSettings;
+import io.shardwright.jobs.internal.settings.LinkChoice;
 import io.shardwright.jobs.internal.settings.Setting;
 import io.shardwright.jobs.internal.settings.SettingGroup;
 import io.shardwright.jobs.internal.settings.Settings;
@@ -76,11 +77,15 @@ final class PlanCommand extends SettingsCommand {
     Plan usual = IndexSettings.plan(settings, rows, settings.get(DIM), otherBytes);
     Plan plan = SizeLimit.fit(settings, usual, rows);
     ScanDims choices = CodecChoice.scanDims(settings, plan.codec(), rows);
+    LinkChoice links = settings.get(IndexSettings.LINKS);
+    plan =
+        plan.withLinks(
+            links.degreeFor(plan, settings.find(IndexSettings.MAX_SIZE).orElse(Long.MAX_VALUE)));
+    long bytes = likelyBytes(settings, plan, choices);
     if (settings.get(JSON)) {
-      Json.print(
-          json(plan, likelyBytes(settings, plan, choices), settings.get(CORES)).toMap(), out());
+      Json.print(json(plan, bytes, settings.get(CORES)).toMap(), out());
     } else {
-      table(plan, likelyBytes(settings, plan, choices), choices, settings.get(CORES)).print(out());
+      table(plan, bytes, choices, links, settings.get(CORES)).print(out());
     }
   }
 
@@ -91,11 +96,12 @@ final class PlanCommand extends SettingsCommand {
     }
     Plan narrowest =
         IndexSettings.planner(settings, plan.codec().withScanDim(choices.least()))
-            .plan(plan.rows(), plan.otherBytes());
+            .plan(plan.rows(), plan.otherBytes())
+            .withLinks(plan.links());
     return (plan.indexBytes() + narrowest.indexBytes()) / 2;
   }
 
-  private static Table table(Plan plan, long bytes, ScanDims choices, int cores) {
+  private static Table table(Plan plan, long bytes, ScanDims choices, LinkChoice links, int cores) {
     String narrower =
         choices.isEmpty()
             ? ""
@@ -105,6 +111,7 @@ final class PlanCommand extends SettingsCommand {
         .row("rows", Units.count(plan.rows()))
         .row("vectors", Facts.vectors(plan.codec()))
         .row("codes", Facts.codes(plan.codec()) + narrower)
+        .row("links", links(plan, links))
         .row("lists", Units.count(plan.lists()))
         .row("shards", Units.count(plan.shards()))
         .row("training rows", Units.count(plan.trainingRows()))
@@ -124,12 +131,24 @@ final class PlanCommand extends SettingsCommand {
         .row("spark-submit", String.join(" ", sparkSubmit(plan, cores)));
   }
 
+  private static String links(Plan plan, LinkChoice choice) {
+    return plan.links() == 0
+        ? "none"
+        : "%s a row, in %s%s"
+            .formatted(
+                plan.links(),
+                Units.bytes(plan.linkBytes()),
+                choice.isAuto() ? " of the size below, if the build measures a gain" : "");
+  }
+
   private static Json.Fields json(Plan plan, long bytes, int cores) {
     return Json.object()
         .add("rows", plan.rows())
         .add("dim", plan.codec().dim())
         .add("metric", spell(plan.codec().metric()))
         .add("codec", InfoJson.codec(plan.codec()))
+        .add("links", plan.links())
+        .add("link_bytes", plan.linkBytes())
         .add("lists", plan.lists())
         .add("shards", plan.shards())
         .add("training_rows", plan.trainingRows())

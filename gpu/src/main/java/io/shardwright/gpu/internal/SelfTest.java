@@ -5,14 +5,18 @@ import io.shardwright.format.internal.cluster.CentroidFinder;
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.format.internal.cluster.Points;
 import io.shardwright.format.internal.cluster.Router;
+import io.shardwright.format.internal.links.Products;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.train.ModelTrainer;
 import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.gpu.internal.driver.Gpu;
+import io.shardwright.kernels.internal.Int8Rows;
+import io.shardwright.kernels.internal.NearestSets;
 import java.util.Arrays;
 import java.util.Random;
+import java.util.stream.IntStream;
 
 /** Runs every kernel on a small batch, on both the GPU and the CPU. */
 final class SelfTest {
@@ -45,6 +49,14 @@ final class SelfTest {
     int width = settings.width();
     Router router = Router.inLevels(centroids(working, MANY_CLUSTERS, width), REACH, 1);
     compareSums(gpu, router, Points.of(working, ROWS, width));
+    compareProducts(gpu, Points.of(working, MANY_CLUSTERS, width).rows());
+  }
+
+  /** The first call compares all of so few points with the CPU. */
+  private static void compareProducts(Gpu gpu, Int8Rows rows) {
+    Products.Candidates some = new Products.Candidates(rows, 1, FEW_CLUSTERS + 1, FEW_CLUSTERS, 0);
+    int[] owners = IntStream.range(0, ROWS).toArray();
+    new GpuProducts(gpu, 1).offer(rows, owners, ROWS, some, new NearestSets(ROWS, 1));
   }
 
   /** Returns the working rows. */

@@ -10,12 +10,15 @@ import io.shardwright.format.internal.cluster.KMeans;
 import io.shardwright.format.internal.cluster.Points;
 import io.shardwright.format.internal.cluster.Router;
 import io.shardwright.format.internal.encode.CpuEncoder;
+import io.shardwright.format.internal.links.Products;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.settings.DeltaCoding;
 import io.shardwright.format.internal.settings.DeltaKind;
 import io.shardwright.format.internal.settings.ScanSettings;
 import io.shardwright.gpu.internal.driver.Gpu;
 import io.shardwright.gpu.internal.driver.Memory;
+import io.shardwright.kernels.internal.Int8Rows;
+import io.shardwright.kernels.internal.NearestSets;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
@@ -23,6 +26,7 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -46,6 +50,33 @@ class GpuAgreesTest {
     for (Memory.Kind kind : Memory.Kind.values()) {
       assertThat(gpu.memory().held(kind)).as(kind.name()).isZero();
     }
+  }
+
+  @ParameterizedTest(name = "{0} values, {1} points, {2} candidates in runs of {3}")
+  @CsvSource({
+    "32, 1, 1, 1",
+    "96, 33, 131, 65",
+    "384, 600, 70, 512",
+    "64, 70, 511, 43",
+    "32, 9, 9, 4"
+  })
+  void findsTheNeighboursThatTheCpuFinds(int width, int size, int count, int run) {
+    Random random = new Random(count);
+    float[] values = new float[(size + count) * width];
+    for (int i = 0; i < values.length; i++) {
+      // Copies of rows give ties, and distances that round to below zero.
+      values[i] =
+          i >= width && i / width % 5 == 0 ? values[i - width] : (float) random.nextGaussian();
+    }
+    Int8Rows rows = Points.of(values, size + count, width).rows();
+    Products.Candidates some = new Products.Candidates(rows, size / 2, count, run, 1 << 31);
+    int[] owners = IntStream.range(0, size).map(point -> size - 1 - point).toArray();
+    NearestSets expected = new NearestSets(size, 33);
+    NearestSets actual = new NearestSets(size, 33);
+    new Products.OnCpu().offer(rows, owners, size, some, expected);
+    new GpuProducts(gpu, 1).offer(rows, owners, size, some, actual);
+    assertThat(expected.count(0)).isPositive();
+    assertThat(actual).usingRecursiveComparison().isEqualTo(expected);
   }
 
   @ParameterizedTest(name = "{0}, {1} values, {2}, {3} clusters, {4} rows")

@@ -37,6 +37,14 @@ public final class NearestSets {
     Arrays.fill(bounds, Integer.MAX_VALUE);
   }
 
+  /**
+   * Adds what a GPU found in one run of so many candidates: {@link LinkKernels#TAKEN} ints in
+   * order, each the bits of a distance with a place in the run for its lowest.
+   */
+  public void add(int set, int[] least, int count, int firstPayload) {
+    ScalarLinks.add(least, count, firstPayload, this, set);
+  }
+
   public int count(int set) {
     return counts[set];
   }

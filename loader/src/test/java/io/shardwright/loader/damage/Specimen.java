@@ -98,8 +98,14 @@ record Specimen(Map<String, byte[]> files, String head) {
         new RecallCurve(
                 0.95, List.of(point), 0, 100, 70, 1, true, RecallCurve.QueryKind.ROWS, null, 0)
             .toProperties());
-    Manifest head = repository.commit(last.build());
+    repository.commit(last.build());
+    return of(folder);
+  }
 
+  /** The manifests in a folder, and the files of the latest. */
+  static Specimen of(Path folder) {
+    Repository repository = new Repository(new LocalStorage(folder));
+    Manifest head = repository.head();
     // In the manifest's order, as the names are random and a seed must always hit the same file.
     Map<String, byte[]> files = new LinkedHashMap<>();
     Stream.concat(

@@ -42,6 +42,7 @@ public final class InfoJson {
         .add("embedding_model", figures.embeddingModel())
         .add("lists", figures.lists())
         .add("shards", manifest.shards().size())
+        .add("links", manifest.linkDegree())
         .add("segments", manifest.segments().size())
         .add("bytes", manifest.bytes())
         .add("raw_bytes", figures.rawBytes())

@@ -78,6 +78,13 @@ public final class Lane {
     return stack.push(bytes);
   }
 
+  /** A copy of some bytes, which lasts until the lane is handed back. */
+  public Address temporary(ByteBuffer bytes) {
+    Address copied = stack.push(bytes.limit());
+    upload(bytes, copied);
+    return copied;
+  }
+
   /** Queues a kernel for rows of a width. Arguments are addresses, ints and doubles. */
   public void launch(Kernel kernel, int blocks, int width, Object... arguments) {
     Pointer list = Pointer.to(Stream.of(arguments).map(Lane::pointerTo).toArray(Pointer[]::new));

@@ -2,15 +2,12 @@ package io.shardwright.format.internal.links;
 
 import io.shardwright.format.internal.rows.KeyedBytes;
 import io.shardwright.format.internal.shard.LinkLayout;
-import io.shardwright.kernels.internal.NearestSets;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 
 /** One task: chooses the links of a block's rows, as messages for {@link BlockLinks}. */
 final class BlockLinker {
-  static final int SENT = 16;
-
   private final SegmentRows segment;
   private final SegmentChunks chunks;
   private final LinkLayout layout;
@@ -40,12 +37,12 @@ final class BlockLinker {
   }
 
   /** Reads up to {@code budget} rows beside the block's own. */
-  List<KeyedBytes> run(long budget) {
-    Block block = new Block(segment, number);
-    int keep = Math.min(NearestSets.MAX_KEEP - 1, Math.max(32, 2 * layout.degree()));
+  List<KeyedBytes> run(long budget, Products products) {
+    Block block = new Block(segment, number, products);
     Probes probes = new Probes(segment, block, budget);
-    NeighbourSearch search = new NeighbourSearch(segment, block, probes, keep + 1);
-    Pruning pruning = new Pruning(layout, search, segment.model.centroids().width(), keep);
+    int keep = Pruning.candidates(layout.degree()) + 1;
+    NeighbourSearch search = new NeighbourSearch(segment, block, probes, keep);
+    Pruning pruning = new Pruning(layout, search, segment.centroids.width());
     int[] chosen = new int[1 + chunks.rowsOfBlock(number) * layout.degree()];
     chosen[0] = BlockLinks.CHOSEN;
     for (int i = 0; i < block.chunks.length; i++) {
@@ -71,16 +68,13 @@ final class BlockLinker {
     }
     DecodedChunk decoded = block.chunks[index];
     for (int point = 0; point < decoded.size(); point++) {
-      int row = decoded.rows()[point];
+      int row = decoded.row(point);
       int count = pruning.prune(block.starts[index] + point, layout.address(chunk, point));
       for (int rank = 0; rank < count; rank++) {
-        chosen[first + row * degree + rank] = pruning.link(rank);
-        if (rank < SENT) {
-          linkBack(
-              pruning.link(rank),
-              BlockLinks.priority(rank, pruning.distance(rank)),
-              layout.address(chunk, row));
-        }
+        int link = pruning.link(rank);
+        chosen[first + row * degree + rank] = link;
+        linkBack(
+            link, BlockLinks.priority(rank, pruning.distance(rank)), layout.address(chunk, row));
       }
     }
   }

@@ -23,11 +23,13 @@ final class BlockLinks {
   /** For each row, its best links back, in order: the priority, then the address. */
   private final long[] back;
 
+  private final byte[] counts;
+
   BlockLinks(int rows, int degree) {
     this.degree = degree;
     links = new int[rows * degree];
     back = new long[rows * degree];
-    Arrays.fill(back, Long.MAX_VALUE);
+    counts = new byte[rows];
   }
 
   /** Of the rows that chose a row, the first are those that ranked it best, and then the near. */
@@ -50,13 +52,17 @@ final class BlockLinks {
     }
     for (int at = 1; at < message.length; at += 3) {
       long key = (long) message[at + 1] << Integer.SIZE | Integer.toUnsignedLong(message[at + 2]);
-      for (int place = message[at] * degree, end = place + degree;
-          place < end && key != Long.MAX_VALUE;
-          place++) {
-        long held = back[place];
-        back[place] = Math.min(held, key);
-        key = Math.max(held, key);
+      int first = message[at] * degree;
+      int place = first + counts[message[at]];
+      if (place < first + degree) {
+        counts[message[at]]++;
+      } else if (key > back[--place]) {
+        continue;
       }
+      for (; place > first && back[place - 1] > key; place--) {
+        back[place] = back[place - 1];
+      }
+      back[place] = key;
     }
   }
 
@@ -64,19 +70,20 @@ final class BlockLinks {
   int[] join(int firstRow, int rows, int firstAddress) {
     int[] joined = new int[rows * degree];
     for (int row = 0; row < rows; row++) {
-      joinRow((firstRow + row) * degree, firstAddress + row, joined, row * degree);
+      joinRow(firstRow + row, firstAddress + row, joined, row * degree);
     }
     return joined;
   }
 
   /** The best half of its own, then links back, and then more of its own. */
-  private void joinRow(int from, int self, int[] joined, int start) {
+  private void joinRow(int row, int self, int[] joined, int start) {
+    int from = row * degree;
     int end = start;
     int own = 0;
     for (; own < (degree + 1) / 2 && links[from + own] != self; own++) {
       joined[end++] = links[from + own];
     }
-    for (int i = 0; i < degree && end < start + degree && back[from + i] != Long.MAX_VALUE; i++) {
+    for (int i = 0; i < counts[row] && end < start + degree; i++) {
       end = addIfNew((int) back[from + i], joined, start, end);
     }
     for (; own < degree && end < start + degree && links[from + own] != self; own++) {

@@ -21,7 +21,9 @@ record DecodedChunk(Int8Rows points, int[] rows, int[] cellStarts, @Nullable Int
   /** A chunk of up to so many rows is one cell. */
   static final int SHORT = 768;
 
+  /** The mean size of the cells of a longer one. */
   private static final int CELL_ROWS = 128;
+
   private static final int ITERATIONS = 3;
 
   static DecodedChunk of(Points points, int[] rows) {
@@ -56,6 +58,12 @@ record DecodedChunk(Int8Rows points, int[] rows, int[] cellStarts, @Nullable Int
     cellStarts[cuts.length] = count;
     return new DecodedChunk(
         sorted, Arrays.stream(order).map(i -> rows[i]).toArray(), cellStarts, cells);
+  }
+
+  /** The row in the chunk of a point. */
+  int row(int point) {
+    // Most chunks are one cell with no deleted row, and their rows need not be read.
+    return cells == null && rows[rows.length - 1] == rows.length - 1 ? point : rows[point];
   }
 
   int size() {

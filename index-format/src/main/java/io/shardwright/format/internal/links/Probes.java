@@ -1,11 +1,10 @@
 package io.shardwright.format.internal.links;
 
 import io.shardwright.format.internal.cluster.CentroidSearcher;
+import io.shardwright.format.internal.links.Products.Candidates;
 import io.shardwright.kernels.internal.Int8Rows;
-import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.LinkKernels;
-import io.shardwright.kernels.internal.NearestSets;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
@@ -15,48 +14,46 @@ import java.util.stream.IntStream;
  */
 final class Probes {
   /** The most chunks of one list that a block reads. */
-  static final int CHUNKS_A_LIST = 4;
+  private static final int CHUNKS_A_LIST = 4;
 
   /** A point chooses among so many lists, the nearest to its own list's centroid. */
   private static final int CANDIDATES = 512;
 
+  /** Those are compared in so many runs, which yield three times {@link #MOST}. */
   private static final int RUNS = 12;
 
-  private static final int MOST = 24;
+  private static final int MOST = 16;
   private static final int LEAST = 5;
+
+  /**
+   * Beyond the {@link #LEAST} lists, a point probes until it has been compared with so many rows.
+   */
   private static final int COMPARISONS = 3000;
 
   private final SegmentChunks chunks;
   private final Block block;
 
-  /** For each point, up to {@link #MOST} lists, nearest first, and -1 in the unused places. */
+  /** For each point, {@link #MOST} lists, nearest first, and -1 in the unused places. */
   private final int[] picks;
 
-  /** For each list, the comparisons that a probe of it takes. */
+  /** For each list that may be picked, the comparisons that a probe of it takes. */
   private final int[] costs;
 
   private final int[] starts;
   private final int[] order;
 
-  /** At most {@code budget} rows are read beside the block's. */
+  /** About {@code budget} rows at most are read beside the block's. */
   Probes(SegmentRows segment, Block block, long budget) {
     this.chunks = segment.chunks;
     this.block = block;
     picks = new int[block.size() * MOST];
-    Arrays.fill(picks, -1);
     costs = new int[chunks.lists()];
-    route(segment);
-    boolean[] isRead = mostWanted(budget);
-    for (int at = 0; at < picks.length; at += MOST) {
-      for (int i = at, spent = 0, taken = 0; i < at + MOST && picks[i] >= 0; i++) {
-        if (isRead[picks[i]] && mayProbe(taken, spent)) {
-          spent += costs[picks[i]];
-          taken++;
-        } else {
-          picks[i] = -1;
-        }
-      }
+    CentroidSearcher searcher = segment.model.router().searcher(chunks.listsInUse());
+    Int8Rows near = new Int8Rows(segment.centroids.width(), CANDIDATES);
+    for (int i = 0; i < block.chunks.length; i++) {
+      pick(i, listsNear(chunks.list(block.firstChunk + i), segment, searcher), segment, near);
     }
+    keepOnly(mostWanted(budget));
     starts = new int[chunks.lists() + 1];
     order = Buckets.sort(picks, picks.length, starts);
   }
@@ -101,57 +98,36 @@ final class Probes {
     return some;
   }
 
-  private boolean mayProbe(int taken, int spent) {
-    return taken < LEAST || spent < COMPARISONS;
+  private static int[] listsNear(int own, SegmentRows segment, CentroidSearcher searcher) {
+    float[] centroid = new float[segment.centroids.width()];
+    segment.centroids.get(own, centroid, 0);
+    int found = searcher.findNearest(centroid, CANDIDATES);
+    return Arrays.stream(searcher.keys(), 0, found)
+        .mapToInt(Keys::payload)
+        .filter(list -> list != own)
+        .toArray();
   }
 
-  private void route(SegmentRows segment) {
-    Kernels kernels = Kernels.get();
-    Int8Rows centroids = segment.centroids;
-    CentroidSearcher searcher = segment.model.router().searcher(chunks.listsInUse());
-    float[] centroid = new float[centroids.width()];
-    Int8Rows near = new Int8Rows(centroids.width(), CANDIDATES + 1);
-    int[] lists = new int[near.rows()];
-    NearestSets sets = new NearestSets(NeighbourSearch.BATCH, MOST);
-    int[] owners = IntStream.range(0, NeighbourSearch.BATCH).toArray();
-    float[] dots = new float[owners.length * near.rows() + LinkKernels.SPARE_DOTS];
-    Int8Rows points = new Int8Rows(centroids.width(), owners.length);
-    for (int i = 0; i < block.chunks.length; i++) {
-      int own = chunks.list(block.firstChunk + i);
-      centroids.get(own, centroid, 0);
-      int found = searcher.findNearest(centroid, CANDIDATES);
-      int[] nearest =
-          Arrays.stream(searcher.keys(), 0, found)
-              .mapToInt(Keys::payload)
-              .filter(list -> list != own)
-              .toArray();
-      // The nearest are dealt round the runs, as each run yields only a few.
-      int run = Math.max(LinkKernels.TAKEN, (nearest.length + RUNS - 1) / RUNS);
-      int count = nearest.length;
-      for (int place = 0, rank = 0; place < run; place++) {
-        for (int at = place; at < count; at += run) {
-          int list = nearest[rank++];
-          lists[at] = list;
-          centroids.copyRows(list, 1, near, at);
-          if (costs[list] == 0) {
-            costs[list] = Math.min(DecodedChunk.SHORT, rowsOf(chunksOf(list)));
-          }
+  /** Picks for the points of one of the block's chunks, among lists that come nearest first. */
+  private void pick(int index, int[] nearestFirst, SegmentRows segment, Int8Rows near) {
+    int count = nearestFirst.length;
+    int run = Math.max(LinkKernels.TAKEN, (count + RUNS - 1) / RUNS);
+    int[] lists = new int[count];
+    // The lists are dealt round the runs, as each run yields only a few.
+    for (int place = 0, rank = 0; place < run; place++) {
+      for (int at = place; at < count; at += run) {
+        int list = nearestFirst[rank++];
+        lists[at] = list;
+        segment.centroids.copyRows(list, 1, near, at);
+        if (costs[list] == 0) {
+          costs[list] = Math.min(DecodedChunk.SHORT, rowsOf(chunksOf(list)));
         }
       }
-      for (int from = 0; count > 0 && from < block.chunks[i].size(); from += owners.length) {
-        int size = Math.min(owners.length, block.chunks[i].size() - from);
-        block.chunks[i].points().copyRows(from, size, points, 0);
-        kernels.dots(near, 0, count, points, 0, size, dots);
-        sets.clear();
-        kernels.offer(dots, points, owners, size, near, 0, count, run, 0, sets);
-        kernels.sortSets(sets);
-        for (int set = 0; set < size; set++) {
-          for (int rank = 0; rank < sets.count(set); rank++) {
-            picks[(block.starts[i] + from + set) * MOST + rank] =
-                lists[Keys.payload(sets.key(set, rank))];
-          }
-        }
-      }
+    }
+    int[] places =
+        block.nearest(block.pointsOf(index), new Candidates(near, 0, count, run, 0), MOST);
+    for (int i = 0; i < places.length; i++) {
+      picks[block.starts[index] * MOST + i] = places[i] < 0 ? -1 : lists[places[i]];
     }
   }
 
@@ -159,10 +135,10 @@ final class Probes {
   private boolean[] mostWanted(long budget) {
     float[] votes = new float[chunks.lists()];
     for (int at = 0; at < picks.length; at += MOST) {
-      for (int rank = 0, spent = 0;
-          rank < MOST && picks[at + rank] >= 0 && mayProbe(rank, spent);
-          spent += costs[picks[at + rank++]]) {
+      int spent = 0;
+      for (int rank = 0; rank < MOST && picks[at + rank] >= 0 && mayProbe(rank, spent); rank++) {
         votes[picks[at + rank]] += 1f / (rank + 2);
+        spent += costs[picks[at + rank]];
       }
     }
     long[] wanted =
@@ -178,5 +154,23 @@ final class Probes {
       left -= rowsOf(chunksOf(Keys.payload(wanted[i])));
     }
     return isRead;
+  }
+
+  /** Leaves each point the first of its picks that are read, as many as it may probe. */
+  private void keepOnly(boolean[] isRead) {
+    for (int at = 0; at < picks.length; at += MOST) {
+      for (int i = at, spent = 0, taken = 0; i < at + MOST && picks[i] >= 0; i++) {
+        if (isRead[picks[i]] && mayProbe(taken, spent)) {
+          spent += costs[picks[i]];
+          taken++;
+        } else {
+          picks[i] = -1;
+        }
+      }
+    }
+  }
+
+  private static boolean mayProbe(int taken, int spent) {
+    return taken < LEAST || spent < COMPARISONS;
   }
 }

@@ -12,8 +12,11 @@ import io.shardwright.kernels.internal.NearestSets;
  * no other task's results. Not thread-safe.
  */
 final class Pruning {
-  /** Detours lead through so many of the nearest neighbours. */
+  /** Detours lead through so many of the nearest neighbours. More gave no better links. */
   private static final int NEAR = 8;
+
+  /** A neighbour is a near-copy if the furthest one's squared distance is so many times its own. */
+  private static final int COPY_RATIO = 16;
 
   private final Kernels kernels = Kernels.get();
   private final LinkLayout layout;
@@ -22,28 +25,32 @@ final class Pruning {
   private final float[] dots;
   private final long[] keys;
 
-  Pruning(LinkLayout layout, NeighbourSearch search, int width, int keep) {
+  /**
+   * Fewer than the half of a row's links that it is sure to keep, so some lead out of its group.
+   */
+  private final int mostCopies;
+
+  /** The neighbours to choose so many links from. */
+  static int candidates(int degree) {
+    return Math.min(NearestSets.MAX_KEEP - 1, Math.max(2 * degree, 2 * LinkLayout.DEFAULT_DEGREE));
+  }
+
+  Pruning(LinkLayout layout, NeighbourSearch search, int width) {
     this.layout = layout;
     this.search = search;
-    neighbours = new Int8Rows(width, Math.max(NEAR, keep));
-    dots = new float[keep * NEAR];
-    keys = new long[keep];
+    keys = new long[candidates(layout.degree())];
+    neighbours = new Int8Rows(width, keys.length);
+    dots = new float[keys.length * NEAR];
+    mostCopies = Math.max(1, layout.degree() * 3 / 8);
   }
 
   /** Chooses for a point of the block, whose payload is {@code self}, and says how many links. */
   int prune(int point, int self) {
-    NearestSets nearest = search.nearest();
-    int count = 0;
-    for (int rank = 0; rank < nearest.count(point) && count < keys.length; rank++) {
-      keys[count] = nearest.key(point, rank);
-      count += Keys.payload(keys[count]) != self ? 1 : 0;
-    }
+    int count = listNeighbours(point, self);
     for (int i = 0; i < count; i++) {
       int payload = Keys.payload(keys[i]);
       DecodedChunk chunk = search.chunk(layout.chunkOf(payload));
-      int at = layout.rowOf(payload);
-      chunk.points().copyRows(at, 1, neighbours, i);
-      keys[i] += chunk.rows()[at] - at;
+      chunk.points().copyRows(layout.rowOf(payload), 1, neighbours, i);
     }
     kernels.dots(neighbours, 0, count, neighbours, 0, NEAR, dots);
     kernels.orderByDetours(dots, neighbours, count, NEAR, keys);
@@ -52,10 +59,26 @@ final class Pruning {
 
   /** The address of the row that a chosen link leads to. */
   int link(int rank) {
-    return Keys.payload(keys[rank]);
+    int payload = Keys.payload(keys[rank]);
+    int chunk = layout.chunkOf(payload);
+    return layout.address(chunk, search.chunk(chunk).row(layout.rowOf(payload)));
   }
 
   float distance(int rank) {
     return Keys.cost(keys[rank]);
+  }
+
+  private int listNeighbours(int point, int self) {
+    NearestSets nearest = search.nearest();
+    int found = nearest.count(point);
+    float copyDistance = Keys.cost(nearest.key(point, Math.max(0, found - 1))) / COPY_RATIO;
+    int count = 0;
+    for (int rank = 0; rank < found && count < keys.length; rank++) {
+      long key = nearest.key(point, rank);
+      if (Keys.payload(key) != self && (count < mostCopies || Keys.cost(key) >= copyDistance)) {
+        keys[count++] = key;
+      }
+    }
+    return count;
   }
 }

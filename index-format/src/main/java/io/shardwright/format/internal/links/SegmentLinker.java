@@ -72,8 +72,8 @@ public final class SegmentLinker implements Serializable {
   }
 
   /** Chooses the links of a block. A message's partition is a shard, and its key a block. */
-  public List<KeyedBytes> choose(int block) {
-    return new BlockLinker(segment, block).run(readRows);
+  public List<KeyedBytes> choose(int block, Products products) {
+    return new BlockLinker(segment, block).run(readRows, products);
   }
 
   /** Writes the file of a shard from all its messages. */

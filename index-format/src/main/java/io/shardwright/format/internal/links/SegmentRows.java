@@ -10,6 +10,7 @@ import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.kernels.internal.Int8Rows;
 import io.shardwright.kernels.internal.Kernels;
 import java.io.Serializable;
+import java.util.BitSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -34,6 +35,7 @@ final class SegmentRows implements Serializable {
   private final Storage folder;
   private final IdType idType;
   private final List<ShardFile> shards;
+  private final BitSet claimed = new BitSet();
   private transient @Nullable Map<Integer, DecodedChunk> cache;
   private transient long cachedBytes;
 
@@ -61,18 +63,22 @@ final class SegmentRows implements Serializable {
   /** Decodes chunks, whose numbers ascend. */
   DecodedChunk[] load(int[] numbers) {
     DecodedChunk[] loaded = new DecodedChunk[numbers.length];
-    for (int i = 0; i < numbers.length; i++) {
-      loaded[i] = cached(numbers[i]);
-    }
     ChunkDecoder decoder = new ChunkDecoder(model);
-    for (int i = 0; i < numbers.length; ) {
-      i = loaded[i] != null ? i + 1 : loadShard(numbers, i, decoder, loaded);
+    // The first pass leaves out what other tasks are decoding; the second finds most of that done.
+    for (boolean isLastPass : new boolean[] {false, true}) {
+      for (int i = 0; i < numbers.length; i++) {
+        loaded[i] = loaded[i] != null ? loaded[i] : cached(numbers[i]);
+      }
+      for (int i = 0; i < numbers.length; ) {
+        i = loaded[i] != null ? i + 1 : loadShard(numbers, i, isLastPass, decoder, loaded);
+      }
     }
     return loaded;
   }
 
   /** Loads what is missing of the shard of chunk {@code numbers[from]}, and says where it ends. */
-  private int loadShard(int[] numbers, int from, ChunkDecoder decoder, DecodedChunk[] loaded) {
+  private int loadShard(
+      int[] numbers, int from, boolean isLastPass, ChunkDecoder decoder, DecodedChunk[] loaded) {
     int shard = chunks.shardOf(numbers[from]);
     int firstChunk = chunks.firstChunkOfShard(shard);
     ShardFile file = shards.get(shard);
@@ -80,14 +86,19 @@ final class SegmentRows implements Serializable {
     try (ShardReader reader = ShardReader.open(folder, file, model.fingerprint(), idType);
         Deletes deletes = Deletes.open(folder, file, model.fingerprint())) {
       for (; i < numbers.length && numbers[i] < firstChunk + file.chunks(); i++) {
-        DecodedChunk known = loaded[i] != null ? loaded[i] : cached(numbers[i]);
-        loaded[i] =
-            known != null
-                ? known
-                : keep(numbers[i], decoder.decode(reader, deletes, numbers[i] - firstChunk));
+        if (loaded[i] == null && (isLastPass || claim(numbers[i]))) {
+          loaded[i] = keep(numbers[i], decoder.decode(reader, deletes, numbers[i] - firstChunk));
+        }
       }
     }
     return i;
+  }
+
+  /** Whether no task has decoded the chunk, or is doing so. */
+  private synchronized boolean claim(int number) {
+    boolean isFree = !claimed.get(number) && cached(number) == null;
+    claimed.set(number, isFree || claimed.get(number));
+    return isFree;
   }
 
   /** Lets go of the decoded chunks. */
@@ -104,6 +115,7 @@ final class SegmentRows implements Serializable {
     if (cache == null) {
       cache = new LinkedHashMap<>(16, 0.75f, true);
     }
+    claimed.clear(number);
     DecodedChunk known = cache.putIfAbsent(number, chunk);
     if (known != null) {
       return known;

@@ -130,6 +130,15 @@ public record Manifest(
   public Manifest withExtra(FileRef file) {
     List<FileRef> more = new ArrayList<>(extras);
     more.add(file);
+    return with(segments, more);
+  }
+
+  /** This version with other segments, before it is committed. */
+  public Manifest withSegments(List<Segment> others) {
+    return with(others, extras);
+  }
+
+  private Manifest with(List<Segment> otherSegments, List<FileRef> otherExtras) {
     return new Manifest(
         version,
         id,
@@ -142,8 +151,8 @@ public record Manifest(
         idType,
         attributes,
         nextRowId,
-        segments,
-        more,
+        otherSegments,
+        otherExtras,
         properties);
   }
 

@@ -2,6 +2,7 @@ package io.shardwright.format.internal.plan;
 
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.settings.ScanKind;
+import io.shardwright.format.internal.shard.ShardWriter;
 import java.io.Serializable;
 
 /**
@@ -11,6 +12,7 @@ import java.io.Serializable;
  * @param groups the top-level clusters, each of which trains its share of the lists
  * @param trainingRows the sample that the executors train the centroids on
  * @param driverRows the part of that sample that the driver holds, for the rest of the model
+ * @param links the links of each row, or 0
  */
 public record Plan(
     long rows,
@@ -20,7 +22,8 @@ public record Plan(
     int shards,
     int groups,
     long trainingRows,
-    int driverRows)
+    int driverRows,
+    int links)
     implements Serializable {
 
   private static final int LOOKUP_BYTES_PER_ROW = 8;
@@ -41,6 +44,33 @@ public record Plan(
   private static final long READER_HEAP = 64L << 20;
   private static final int GPU_BATCH_ROWS = 16_384;
 
+  /** The heap of a task that chooses links: its decoded rows, and their neighbours so far. */
+  private static final long LINK_TASK_HEAP = 256L << 20;
+
+  /** A link travels as 4 bytes, and as 12 more to the row that it leads to. */
+  private static final int SHUFFLED_LINK_BYTES = 16;
+
+  /** The longest of the lists that k-means makes is about so many times their mean. */
+  private static final int LONGEST_LIST = 5;
+
+  /** A plan without links. */
+  public Plan(
+      long rows,
+      CodecSettings codec,
+      double otherBytes,
+      int lists,
+      int shards,
+      int groups,
+      long trainingRows,
+      int driverRows) {
+    this(rows, codec, otherBytes, lists, shards, groups, trainingRows, driverRows, 0);
+  }
+
+  public Plan withLinks(int degree) {
+    return new Plan(
+        rows, codec, otherBytes, lists, shards, groups, trainingRows, driverRows, degree);
+  }
+
   /** The {@code otherBytes} of a row. What varies in length stores its length too. */
   public static double otherBytes(double idBytes, boolean idsVary, double attributeBytes) {
     return idBytes
@@ -50,7 +80,8 @@ public record Plan(
 
   /** The same shape, with another codec. */
   public Plan withCodec(CodecSettings other) {
-    return new Plan(rows, other, otherBytes, lists, shards, groups, trainingRows, driverRows);
+    return new Plan(
+        rows, other, otherBytes, lists, shards, groups, trainingRows, driverRows, links);
   }
 
   /** The vectors as float32. */
@@ -77,6 +108,16 @@ public record Plan(
         + Float.BYTES * (codec.codebookValues(lists) + codec.projectionValues());
   }
 
+  /** The files of links. */
+  public long linkBytes() {
+    return linkBytes(rows, LONGEST_LIST * (rows / lists + 1));
+  }
+
+  private long linkBytes(long count, long longestList) {
+    long chunks = lists + shards + count / ShardWriter.MAX_CHUNK_ROWS;
+    return LinkPlan.bytes(count, links, chunks, longestList, shards);
+  }
+
   /** All files of the index. */
   public long indexBytes() {
     long listBytes = BYTES_PER_LIST + (long) PADDING_ROWS_PER_LIST * codec.scanBytes();
@@ -84,6 +125,7 @@ public record Plan(
         + (lists + shards) * listBytes
         + (shards + 3L) * BYTES_PER_FILE
         + REPORT_BYTES
+        + linkBytes()
         + modelBytes();
   }
 
@@ -94,6 +136,7 @@ public record Plan(
     double sampledBytes = SAMPLING_ERROR * Math.max(0, otherBytes - Long.BYTES) * mostRows;
     double moreRows = (mostRows - rows) * (rowBytes() + LOOKUP_BYTES_PER_ROW);
     return indexBytes()
+        + (linkBytes(mostRows, mostRows) - linkBytes())
         + REPORT_BYTES
         + (long) (paddingRows * codec.scanBytes() + sampledBytes + moreRows + 0.02 * modelBytes());
   }
@@ -107,6 +150,7 @@ public record Plan(
   /** What goes through Spark's shuffles, and so to the executors' disks. */
   public long shuffleBytes() {
     return (long) (rows * (rowBytes() + SPARK_BYTES_PER_SHUFFLED_ROW + LOOKUP_BYTES_PER_ROW))
+        + rows * links * SHUFFLED_LINK_BYTES
         + trainingRows * (codec.width() + 12);
   }
 
@@ -126,7 +170,8 @@ public record Plan(
   /** An executor's heap at which shards are sorted in memory. With less, they spill to disk. */
   public long executorBytes(int cores) {
     long shardBytes = (long) (rows * (rowBytes() + SPARK_BYTES_PER_SHUFFLED_ROW) / shards);
-    return SPARK_HEAP + 6 * modelBytes() + cores * (READER_HEAP + 2 * shardBytes);
+    long taskBytes = Math.max(READER_HEAP + 2 * shardBytes, links > 0 ? LINK_TASK_HEAP : 0);
+    return SPARK_HEAP + 6 * modelBytes() + cores * taskBytes;
   }
 
   /** A GPU's memory for the model and two batches in flight. With less, batches shrink. */

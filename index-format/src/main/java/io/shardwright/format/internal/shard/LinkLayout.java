@@ -30,14 +30,17 @@ public record LinkLayout(int degree, int linkBytes, int rowBits, int chunks)
 
   /** The smallest layout for a segment that {@link #fits}. */
   public static LinkLayout of(int degree, int chunks, int longestChunk) {
-    int rowBits = bitsFor(longestChunk);
-    return new LinkLayout(degree, bitsFor(chunks) + rowBits <= 24 ? 3 : 4, rowBits, chunks);
+    return new LinkLayout(degree, linkBytes(chunks, longestChunk), bitsFor(longestChunk), chunks);
+  }
+
+  /** The bytes of a link in such a segment. */
+  public static int linkBytes(long chunks, int longestChunk) {
+    return bitsFor(chunks) + bitsFor(longestChunk) <= 3 * Byte.SIZE ? 3 : 4;
   }
 
   /** Whether 32 bits can address every row of a segment. */
   public static boolean fits(long chunks, int longestChunk) {
-    return chunks <= Integer.MAX_VALUE
-        && bitsFor((int) chunks) + bitsFor(longestChunk) <= Integer.SIZE;
+    return chunks <= Integer.MAX_VALUE && bitsFor(chunks) + bitsFor(longestChunk) <= Integer.SIZE;
   }
 
   /** The bytes of one row's links. */
@@ -58,7 +61,7 @@ public record LinkLayout(int degree, int linkBytes, int rowBits, int chunks)
     return address & ((1 << rowBits) - 1);
   }
 
-  private static int bitsFor(int values) {
-    return Integer.SIZE - Integer.numberOfLeadingZeros(values - 1);
+  private static int bitsFor(long values) {
+    return Long.SIZE - Long.numberOfLeadingZeros(values - 1);
   }
 }

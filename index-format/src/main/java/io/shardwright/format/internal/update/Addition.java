@@ -17,4 +17,8 @@ public record Addition(
     double squaredError,
     long rowIds,
     SetAsideRows setAside,
-    @Nullable String label) {}
+    @Nullable String label) {
+  Addition withSegment(Segment other) {
+    return new Addition(other, model, squaredError, rowIds, setAside, label);
+  }
+}

@@ -66,16 +66,22 @@ public final class Compaction {
     Workspace.Handle<Model> codes = work.share(model);
     Storage draft = work.draft();
     IdType idType = base.idType();
-    return work.segmentOf(
-        base,
-        work.map(
-            slices,
-            slice -> {
-              try (ShardWriter shard = new ShardWriter(draft, codes.get().fingerprint(), idType);
-                  SliceCopier copier = new SliceCopier(codes.get(), slice, shard)) {
-                copier.copyFrom(from.get());
-                return shard.finish();
-              }
-            }));
+    Segment segment =
+        work.segmentOf(
+            base,
+            work.map(
+                slices,
+                slice -> {
+                  try (ShardWriter shard =
+                          new ShardWriter(draft, codes.get().fingerprint(), idType);
+                      SliceCopier copier = new SliceCopier(codes.get(), slice, shard)) {
+                    copier.copyFrom(from.get());
+                    return shard.finish();
+                  }
+                }));
+    // Links name rows by their places, and near rows may have come from different segments.
+    return base.linkDegree() == 0
+        ? segment
+        : Linking.link(work, model, idType, segment, base.linkDegree());
   }
 }

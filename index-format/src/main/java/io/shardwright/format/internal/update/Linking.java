@@ -2,16 +2,19 @@ package io.shardwright.format.internal.update;
 
 import io.shardwright.format.IdType;
 import io.shardwright.format.internal.file.FileRef;
+import io.shardwright.format.internal.links.Products;
 import io.shardwright.format.internal.links.SegmentLinker;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.ModelFile;
+import io.shardwright.format.internal.plan.LinkPlan;
 import io.shardwright.format.internal.storage.Storage;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
 /** Gives segments their links, and takes them away. */
@@ -30,10 +33,18 @@ public final class Linking {
                     base.segments().stream()
                         .map(segment -> link(work, model, base.idType(), segment, degree))
                         .toList();
-                return commit(update, base, linked, Map.of());
+                return commit(update, base, linked, next -> {});
               })
           .manifest();
     }
+  }
+
+  /** The rows that an extend adds, with links if the index has them and the rows are enough. */
+  static Addition likeIndex(Workspace work, Manifest index, Addition rows) {
+    Segment added = rows.segment();
+    return added != null && index.linkDegree() > 0 && added.liveRows() >= LinkPlan.LEAST_ROWS
+        ? rows.withSegment(link(work, rows.model(), index.idType(), added, index.linkDegree()))
+        : rows;
   }
 
   /** The segment with new links in place of any that it had. They are files of the draft. */
@@ -45,15 +56,17 @@ public final class Linking {
   /** As above, in tasks of about {@code blockBytes} of decoded rows each. */
   public static Segment link(
       Workspace work, Model model, IdType idType, Segment segment, int degree, int blockBytes) {
+    LinkPlan.check(model.settings());
     work.begin("link");
     Storage draft = work.draft();
     SegmentLinker linker =
         new SegmentLinker(work.folder(), model, idType, segment.shards(), degree, blockBytes);
+    Products.Source products = work.products();
     Workspace.Handle<SegmentLinker> shared = work.share(linker);
     List<FileRef> files =
         work.shuffle(
             IntStream.range(0, linker.blocks()).boxed().toList(),
-            block -> shared.get().choose(block),
+            block -> shared.get().choose(block, products.create()),
             segment.shards().size(),
             messages -> shared.get().write(draft, messages));
     return segment.withLinks(degree, files);
@@ -62,9 +75,11 @@ public final class Linking {
   /**
    * Commits the links, or the lack of them, of {@code linked}, which are the segments of {@code
    * base}. Rows that were added or deleted meanwhile stay so.
+   *
+   * @param more adds properties and extra files
    */
   public static Outcome commit(
-      Update update, Manifest base, List<Segment> linked, Map<String, String> properties) {
+      Update update, Manifest base, List<Segment> linked, Consumer<Manifest.Builder> more) {
     Map<List<FileRef>, Segment> byLookups = new HashMap<>();
     linked.forEach(segment -> byLookups.put(segment.lookups(), segment));
     return update.commit(
@@ -78,7 +93,7 @@ public final class Linking {
               && segments.stream().noneMatch(now -> byLookups.containsKey(now.lookups()))) {
             throw update.conflict(head, "another job rewrote the rows that this one was linking");
           }
-          next.segments(segments).properties(properties);
+          more.accept(next.segments(segments));
           return Optional.of(Changes.NONE);
         });
   }

@@ -43,7 +43,8 @@ public final class RowChange implements Update.Change {
   /** An id that is both added and deleted ends up in the index, with its new row. */
   public static Outcome commit(
       Update update, Manifest base, @Nullable Addition addition, DeleteSet deletes) {
-    RowChange change = new RowChange(update, base, addition, deletes);
+    Addition linked = addition == null ? null : Linking.likeIndex(update.work(), base, addition);
+    RowChange change = new RowChange(update, base, linked, deletes);
     Outcome outcome = update.commit(base, change);
     return outcome.wasAlreadyCommitted() ? outcome : outcome.with(change.notFound, change.stale);
   }

@@ -1,5 +1,6 @@
 package io.shardwright.format.internal.update;
 
+import io.shardwright.format.internal.links.Products;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.rows.KeyedBytes;
@@ -31,6 +32,11 @@ public interface Workspace extends AutoCloseable {
 
   /** Says what the job does next. */
   void begin(String phase);
+
+  /** Where tasks take the products that link rows. */
+  default Products.Source products() {
+    return Products.OnCpu::new;
+  }
 
   <T> Handle<T> share(T value);
 

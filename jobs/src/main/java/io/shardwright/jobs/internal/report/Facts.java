@@ -2,8 +2,10 @@ package io.shardwright.jobs.internal.report;
 
 import static io.shardwright.jobs.internal.settings.SettingGroup.spell;
 
+import io.shardwright.format.internal.file.FileRef;
 import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
+import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.settings.ScanKind;
@@ -24,6 +26,7 @@ public final class Facts {
     Map<String, String> facts = new LinkedHashMap<>();
     facts.put("vectors", vectors(figures.codec()));
     facts.put("codes", codes(figures.codec()));
+    facts.put("links", links(manifest));
     facts.put("ids", spell(manifest.idType()));
     columns(manifest).ifPresent(columns -> facts.put("columns", columns));
     AttributeSchema schema = manifest.attributes();
@@ -51,6 +54,27 @@ public final class Facts {
                     + "\", ids from "
                     + (id == null ? "row numbers" : '"' + id + '"'))
         .map(text -> text.replaceAll("\\p{Cc}", "?"));
+  }
+
+  /** How many links a row has, and what they take. */
+  public static String links(Manifest manifest) {
+    long rows = 0;
+    long bytes = 0;
+    for (Segment segment : manifest.segments()) {
+      rows += segment.hasLinks() ? segment.liveRows() : 0;
+      bytes += segment.links().stream().mapToLong(FileRef::length).sum();
+    }
+    return manifest.linkDegree() == 0
+        ? "none"
+        : "%s a row, in %s%s"
+            .formatted(
+                manifest.linkDegree(),
+                Units.bytes(bytes),
+                rows == manifest.liveRows()
+                    ? ""
+                    : "; none for "
+                        + Units.count(manifest.liveRows() - rows, "row")
+                        + " until a compact");
   }
 
   /** A size, beside that of the same vectors as float32. */

@@ -103,6 +103,13 @@ public final class IndexSettings {
           CodecSettings.MAX_KEYFRAME_EVERY,
           16,
           "The most rows in a chain, its keyframe included.");
+  public static final Setting<LinkChoice> LINKS =
+      GROUP.custom(
+          "links",
+          "auto|none|N",
+          LinkChoice.AUTO,
+          "The links from each row to near rows, which a search follows in place of scanning many lists. auto makes 16, and keeps them if tuning measures a gain.",
+          LinkChoice::parse);
   public static final Setting<Long> MAX_SIZE =
       GROUP.size(
           "max-size",

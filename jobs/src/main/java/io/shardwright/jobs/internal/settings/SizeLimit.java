@@ -1,6 +1,7 @@
 package io.shardwright.jobs.internal.settings;
 
 import io.shardwright.format.BadInputException;
+import io.shardwright.format.internal.plan.LinkPlan;
 import io.shardwright.format.internal.plan.Plan;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.settings.DeltaKind;
@@ -26,13 +27,20 @@ public final class SizeLimit {
    */
   public static Plan fit(Settings settings, Plan plan, long mostRows) {
     long limit = settings.find(IndexSettings.MAX_SIZE).orElse(Long.MAX_VALUE);
+    LinkChoice links = settings.get(IndexSettings.LINKS);
+    if (links.isRequired()) {
+      LinkPlan.check(plan.codec());
+    }
     long smallest = Long.MAX_VALUE;
     for (CodecSettings codec : candidates(settings, plan.codec())) {
+      if (links.isRequired() && !LinkPlan.suits(codec)) {
+        continue;
+      }
       Plan candidate =
           codec.equals(plan.codec())
               ? plan
               : IndexSettings.planner(settings, codec).plan(plan.rows(), plan.otherBytes());
-      long bytes = candidate.mostIndexBytes(mostRows);
+      long bytes = candidate.withLinks(links.requiredDegree()).mostIndexBytes(mostRows);
       if (bytes <= limit) {
         return candidate;
       }
@@ -45,11 +53,13 @@ public final class SizeLimit {
                 Units.count(plan.rows(), "row"),
                 plan.codec().dim(),
                 roundedUp(smallest),
-                settings.isGiven(IndexSettings.DELTA_BYTES)
-                    ? ", or leave --delta-bytes out"
-                    : settings.isGiven(IndexSettings.DELTA)
-                        ? ", or leave --delta out"
-                        : ", or index fewer rows or attributes"));
+                links.isRequired()
+                    ? ", or leave --links out"
+                    : settings.isGiven(IndexSettings.DELTA_BYTES)
+                        ? ", or leave --delta-bytes out"
+                        : settings.isGiven(IndexSettings.DELTA)
+                            ? ", or leave --delta out"
+                            : ", or index fewer rows or attributes"));
   }
 
   /**
@@ -63,8 +73,9 @@ public final class SizeLimit {
       return reduced;
     }
     long limit = settings.find(IndexSettings.MAX_SIZE).orElse(Long.MAX_VALUE);
+    int links = settings.get(IndexSettings.LINKS).requiredDegree();
     return CodecChoice.trellises(settings, reduced.settings()).stream()
-        .filter(codec -> plan.withCodec(codec).mostIndexBytes(mostRows) <= limit)
+        .filter(codec -> plan.withCodec(codec).withLinks(links).mostIndexBytes(mostRows) <= limit)
         .findFirst()
         .map(codec -> reduced.withDeltaBytes(codec.deltaBytes()))
         .orElse(full);

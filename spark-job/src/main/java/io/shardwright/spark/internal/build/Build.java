@@ -6,6 +6,7 @@ import io.shardwright.format.internal.encode.ShardRanges;
 import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
+import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.plan.Plan;
@@ -18,6 +19,7 @@ import io.shardwright.jobs.internal.settings.SizeLimit;
 import io.shardwright.spark.internal.device.Device;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.job.JobContext;
+import io.shardwright.spark.internal.link.LinkStep;
 import io.shardwright.spark.internal.segment.NewRows;
 import io.shardwright.spark.internal.segment.RowObserver;
 import io.shardwright.spark.internal.segment.SegmentWriter;
@@ -29,12 +31,14 @@ import io.shardwright.spark.internal.train.Sample;
 import io.shardwright.spark.internal.train.Trainer;
 import io.shardwright.spark.internal.train.Trainer.Trained;
 import io.shardwright.spark.internal.tune.Tuning;
+import io.shardwright.spark.internal.update.SparkWorkspace;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Samples, trains, encodes, writes, tunes and commits. It reads the input twice. */
+/** Samples, trains, encodes, writes, links, tunes and commits. It reads the input twice. */
 public final class Build {
   private final JobContext job;
   private final Settings settings;
@@ -120,7 +124,11 @@ public final class Build {
         addRows(next, added, input);
         rows = added.rows();
 
+        LinkStep links = new LinkStep(job, SparkWorkspace.within(job, folder, files, device));
+        List<Segment> linked = links.link(next.build(), model, tuning);
+        next.segments(linked);
         next.properties(tuning.finish(folder, next.build(), model, added.repeats() > 0));
+        next.segments(links.settle(linked, tuning));
         tuning.keepQueries(files, next);
       }
 

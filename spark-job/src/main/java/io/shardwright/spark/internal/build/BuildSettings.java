@@ -45,7 +45,8 @@ public final class BuildSettings {
 
   /** What {@code --model-from} leaves open of an index's shape, or may repeat. */
   private static final List<Setting<?>> ALLOWED_WITH_A_MODEL =
-      List.of(IndexSettings.SHARDS, IndexSettings.METRIC, TrainingSettings.SEED);
+      List.of(
+          IndexSettings.SHARDS, IndexSettings.LINKS, IndexSettings.METRIC, TrainingSettings.SEED);
 
   private BuildSettings() {}
 
@@ -70,13 +71,15 @@ public final class BuildSettings {
       refuseBoth(settings, TuneSettings.NO_TUNE, setting);
       refuseBoth(settings, TRAIN_ONLY, setting);
     }
+    refuseBoth(settings, TRAIN_ONLY, IndexSettings.LINKS);
     settings.get(TrainingSettings.KMEANS).checkAvailable();
   }
 
   /** Whether {@code --model-from} settles this setting. */
   static boolean comesWithAModel(Setting<?> setting) {
     return setting.equals(WriteSettings.EMBEDDING_MODEL)
-        || IndexSettings.GROUP.settings().contains(setting)
+        || (IndexSettings.GROUP.settings().contains(setting)
+            && !setting.equals(IndexSettings.LINKS))
         || TrainingSettings.GROUP.settings().contains(setting);
   }
 

@@ -53,6 +53,9 @@ record BuildSummary(PrintWriter err) {
             Units.count(built.model().clusters(), "list"),
             Units.count(manifest.shards().size(), "shard")));
     line("codes", Facts.codes(codec));
+    if (manifest.linkDegree() > 0) {
+      line("links", Facts.links(manifest));
+    }
     line("size", size(manifest.bytes(), manifest.liveRows() * codec.dim() * Float.BYTES));
     Map<String, Long> devices = BuildProperties.counts(manifest, BuildProperties.ROWS_ENCODED_BY);
     if (!devices.isEmpty()) {

@@ -40,6 +40,7 @@ import picocli.CommandLine.Spec;
       MergeCommand.class,
       RetrainCommand.class,
       JoinCommand.class,
+      LinkCommand.class,
       TuneCommand.class,
       GroundTruthCommand.class,
       ConvertCommand.class,

@@ -4,13 +4,14 @@ import io.shardwright.format.internal.cluster.CentroidFinder;
 import io.shardwright.format.internal.cluster.Router;
 import io.shardwright.format.internal.encode.BatchEncoder;
 import io.shardwright.format.internal.encode.CpuEncoder;
+import io.shardwright.format.internal.links.Products;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.spark.internal.job.JobContext;
 import java.io.Serializable;
 import java.util.function.Supplier;
 
-/** Gives a task its encoder and its centroid finder, which serve that task alone. */
+/** Gives a task its encoder, its centroid finder and its products, for that task alone. */
 public class Device implements Serializable {
   private static final long serialVersionUID = 1L;
 
@@ -32,6 +33,10 @@ public class Device implements Serializable {
   public Encoder encoder(Model model) {
     String name = "cpu/" + Kernels.get().name();
     return new Encoder(new CpuEncoder(model), () -> name);
+  }
+
+  public Products products() {
+    return new Products.OnCpu();
   }
 
   public CentroidFinder finder(Router router) {

@@ -6,13 +6,17 @@ import io.shardwright.format.internal.cluster.Points;
 import io.shardwright.format.internal.cluster.Router;
 import io.shardwright.format.internal.encode.BatchEncoder;
 import io.shardwright.format.internal.encode.CpuEncoder;
+import io.shardwright.format.internal.links.Products;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.gpu.internal.GpuEncoder;
 import io.shardwright.gpu.internal.GpuFinder;
+import io.shardwright.gpu.internal.GpuProducts;
 import io.shardwright.gpu.internal.Gpus;
 import io.shardwright.gpu.internal.driver.Gpu;
 import io.shardwright.gpu.internal.driver.GpuException;
+import io.shardwright.kernels.internal.Int8Rows;
+import io.shardwright.kernels.internal.NearestSets;
 import io.shardwright.spark.internal.job.JobContext;
 import java.util.Collections;
 import java.util.List;
@@ -95,6 +99,23 @@ final class GpuDevice extends Device {
       @Override
       public void nearestWithSums(Points points, int[] clusters, float[] distances, float[] sums) {
         choice.run(finder -> finder.nearestWithSums(points, clusters, distances, sums));
+      }
+    };
+  }
+
+  @Override
+  public Products products() {
+    Fallback<Products> choice = new Fallback<>(super.products(), GpuProducts::new);
+    return new Products() {
+      @Override
+      public int batch() {
+        return GpuProducts.BATCH;
+      }
+
+      @Override
+      public void offer(
+          Int8Rows points, int[] owners, int size, Candidates some, NearestSets sets) {
+        choice.run(products -> products.offer(points, owners, size, some, sets));
       }
     };
   }

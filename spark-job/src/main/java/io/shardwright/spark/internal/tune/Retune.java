@@ -29,6 +29,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.apache.spark.api.java.JavaRDD;
 
 /** Measures an index as it now stands, and commits a version that differs in its curve alone. */
@@ -54,33 +55,40 @@ public final class Retune {
   public Outcome run() {
     try (SparkWorkspace work = SparkWorkspace.of(job)) {
       Update update = work.update("tune");
-      return update.run(head -> tune(work, update, head));
+      return update.run(
+          head -> {
+            Model model = ModelFile.read(folder, head);
+            return update.commitMetadata(head, tune(work, tuning(head, model), head, model));
+          });
     }
   }
 
-  private Outcome tune(SparkWorkspace work, Update update, Manifest head) {
+  /** Starts to tune a version, for its own target unless the job has another. */
+  public Tuning tuning(Manifest head, Model model) {
     if (head.liveRows() < 2) {
       throw new BadInputException(
           folder.location() + " has too few rows to measure recall on. Extend it first.");
     }
-    Model model = ModelFile.read(folder, head);
     double target =
         RecallCurve.of(head)
             .filter(curve -> !settings.isGiven(TuneSettings.TARGET_RECALL))
             .map(RecallCurve::target)
             .orElse(settings.get(TuneSettings.TARGET_RECALL));
-    Tuning tuning = new Tuning(job, model.settings().metric(), model.settings().dim(), target);
+    return new Tuning(job, model.settings().metric(), model.settings().dim(), target);
+  }
+
+  /** Tunes a version whose files are written, and returns what records that in a commit. */
+  public Consumer<Manifest.Builder> tune(
+      SparkWorkspace work, Tuning tuning, Manifest head, Model model) {
     Optional<FileRef> newQueries = tuning.writeQueries(work.draft(), head);
     tuning.reuseQueries(folder, head);
     Map<String, String> curve =
         measure(tuning, head, model)
             .orElseThrow(() -> new BadInputException(folder.location() + " was not tuned."));
-    return update.commitMetadata(
-        head,
-        next -> {
-          next.properties(curve);
-          newQueries.ifPresent(file -> KeptQueries.keep(file, next));
-        });
+    return next -> {
+      next.properties(curve);
+      newQueries.ifPresent(file -> KeptQueries.keep(file, next));
+    };
   }
 
   private Optional<Map<String, String>> measure(Tuning tuning, Manifest head, Model model) {

@@ -1,5 +1,6 @@
 package io.shardwright.spark.internal.update;
 
+import io.shardwright.format.internal.links.Products;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.rows.KeyedBytes;
@@ -13,6 +14,7 @@ import io.shardwright.format.internal.update.Update;
 import io.shardwright.format.internal.update.Workspace;
 import io.shardwright.jobs.internal.settings.CommitSettings;
 import io.shardwright.jobs.internal.settings.Settings;
+import io.shardwright.spark.internal.device.Device;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.segment.IdLookups;
 import io.shardwright.spark.internal.segment.SharedFolderCheck;
@@ -24,6 +26,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.api.java.JavaRDD;
+import org.jspecify.annotations.Nullable;
 
 /** Does an update's work in Spark tasks. */
 public final class SparkWorkspace implements Workspace {
@@ -31,11 +34,25 @@ public final class SparkWorkspace implements Workspace {
   private final HadoopStorage folder;
   private final StagedFiles draft;
   private boolean isChecked;
+  private @Nullable Device device;
 
   SparkWorkspace(JobContext job, HadoopStorage folder) {
+    this(job, folder, new StagedFiles(job, folder));
+  }
+
+  private SparkWorkspace(JobContext job, HadoopStorage folder, StagedFiles draft) {
     this.job = job;
     this.folder = folder;
-    this.draft = new StagedFiles(job, folder);
+    this.draft = draft;
+  }
+
+  /** For a step of a build, which has checked its folder, and closes its files itself. */
+  public static SparkWorkspace within(
+      JobContext job, HadoopStorage folder, StagedFiles files, Device device) {
+    SparkWorkspace work = new SparkWorkspace(job, folder, files);
+    work.isChecked = true;
+    work.device = device;
+    return work;
   }
 
   /** The workspace in the folder that {@code --index} names. */
@@ -68,6 +85,14 @@ public final class SparkWorkspace implements Workspace {
   @Override
   public void begin(String phase) {
     job.progress().begin(phase);
+  }
+
+  @Override
+  public Products.Source products() {
+    if (device == null) {
+      device = Device.choose(job);
+    }
+    return device::products;
   }
 
   @Override

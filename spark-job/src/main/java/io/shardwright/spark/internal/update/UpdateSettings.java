@@ -63,7 +63,8 @@ public final class UpdateSettings {
           SHAPE,
           CommitSettings.GROUP);
   public static final List<SettingGroup> DELETE = List.of(TARGET, IDS, CommitSettings.GROUP);
-  public static final List<SettingGroup> COMPACT = List.of(TARGET, SHAPE, CommitSettings.GROUP);
+  public static final List<SettingGroup> COMPACT =
+      List.of(TARGET, SHAPE, DeviceSettings.GROUP, CommitSettings.GROUP);
   public static final List<SettingGroup> MERGE = List.of(TARGET, SOURCES, CommitSettings.GROUP);
 
   private UpdateSettings() {}
