@@ -15,6 +15,8 @@ INLINE doubles from_f32(const void *values) { return _mm256_cvtps_pd(_mm_loadu_p
 INLINE shorts shorts_from_u8(const void *values) { return (shorts)_mm256_cvtepu8_epi16(_mm_loadu_si128(values)); }
 INLINE shorts shorts_from_i8(const void *values) { return (shorts)_mm256_cvtepi8_epi16(_mm_loadu_si128(values)); }
 INLINE integers pair_products(shorts a, shorts b) { return (integers)_mm256_madd_epi16((__m256i)a, (__m256i)b); }
+INLINE reals lesser_reals(reals a, reals b) { return _mm256_min_ps(a, b); }
+INLINE reals greater_reals(reals a, reals b) { return _mm256_max_ps(a, b); }
 INLINE integers greater_integers(integers a, integers b) { return (integers)_mm256_max_epi32((__m256i)a, (__m256i)b); }
 
 INLINE integers add_where(integers values, unsigned lanes, int amount) {

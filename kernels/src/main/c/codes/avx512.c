@@ -15,6 +15,8 @@ INLINE doubles from_f32(const void *values) { return _mm512_cvtps_pd(_mm256_load
 INLINE shorts shorts_from_u8(const void *values) { return (shorts)_mm512_cvtepu8_epi16(_mm256_loadu_si256(values)); }
 INLINE shorts shorts_from_i8(const void *values) { return (shorts)_mm512_cvtepi8_epi16(_mm256_loadu_si256(values)); }
 INLINE integers pair_products(shorts a, shorts b) { return (integers)_mm512_madd_epi16((__m512i)a, (__m512i)b); }
+INLINE reals lesser_reals(reals a, reals b) { return _mm512_min_ps(a, b); }
+INLINE reals greater_reals(reals a, reals b) { return _mm512_max_ps(a, b); }
 INLINE integers greater_integers(integers a, integers b) { return (integers)_mm512_max_epi32((__m512i)a, (__m512i)b); }
 
 INLINE integers add_where(integers values, unsigned lanes, int amount) {

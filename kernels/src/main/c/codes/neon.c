@@ -16,6 +16,8 @@ INLINE doubles from_f32(const void *values) { return (doubles)vcvt_f64_f32(vcrea
 INLINE bytes column(const uint8_t *const *blocks, int at) { return (bytes)vld1q_u8(blocks[0] + at); }
 INLINE shorts shorts_from_u8(const void *values) { return (shorts)vmovl_u8(vld1_u8(values)); }
 INLINE shorts shorts_from_i8(const void *values) { return (shorts)vmovl_s8(vld1_s8(values)); }
+INLINE reals lesser_reals(reals a, reals b) { return (reals)vminnmq_f32((float32x4_t)a, (float32x4_t)b); }
+INLINE reals greater_reals(reals a, reals b) { return (reals)vmaxnmq_f32((float32x4_t)a, (float32x4_t)b); }
 INLINE integers greater_integers(integers a, integers b) { return (integers)vmaxq_s32((int32x4_t)a, (int32x4_t)b); }
 
 INLINE integers pair_products(shorts a, shorts b) {

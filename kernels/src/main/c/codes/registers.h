@@ -26,6 +26,9 @@ INLINE shorts shorts_from_i8(const void *values);
 // Products of signed 16-bit numbers, two of them summed in each lane.
 INLINE integers pair_products(shorts a, shorts b);
 INLINE integers greater_integers(integers a, integers b);
+// These give `b` where `a` is NaN.
+INLINE reals lesser_reals(reals a, reals b);
+INLINE reals greater_reals(reals a, reals b);
 INLINE unsigned below(reals values, float limit);
 INLINE integers count_bits(integers values);
 // Adds `amount` to each lane whose bit is set.

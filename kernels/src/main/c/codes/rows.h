@@ -11,10 +11,20 @@ INLINE void load_centroid(int8_rows centroids, int cluster, float *out) {
   for (int i = 0; i < centroids.width; i += LANES) put(out + i, centroid_at(centroids, cluster, i));
 }
 
-// The centroid plus the codewords, times the row's distance from it and `stretch`.
+// The codewords of the fast scan's layout, which Blocks.java draws.
+INLINE void copy_interleaved(const float *words, int codes, int dims, const uint8_t *byte, float *out) {
+  for (int code = 0; code < codes; code += 8, words += 8 * CODEWORDS * dims, out += 8 * dims) {
+#pragma GCC unroll 4
+    for (int p = 0; p < 4; p++, byte += BLOCK_ROWS) {
+      const size_t both = *byte;
+      memcpy(out + p * dims, words + (p * CODEWORDS + (both & 15)) * dims, dims * sizeof *out);
+      memcpy(out + (p + 4) * dims, words + ((p + 4) * CODEWORDS + (both >> 4)) * dims, dims * sizeof *out);
+    }
+  }
+}
+
 // Codewords are copied four floats at a time, each over the excess of the one before.
-static void predict(int8_rows centroids, int cluster, packed_book book, const uint8_t *block,
-                    int block_bytes, int lane, float stretch, float *out) {
+static void copy_packed(packed_book book, int cluster, const uint8_t *block, int lane, float *out) {
   for (int code = 0; code < book.codes; code++) {
     const int bit = book.places[code] * book.bits;
     const uint8_t *low = block + bit / 8 * BLOCK_ROWS + lane;
@@ -23,7 +33,20 @@ static void predict(int8_rows centroids, int cluster, packed_book book, const ui
     const float *from = book.words + ((which << book.bits) + word) * book.code_dims;
     for (int j = 0; j < book.code_dims; j += 4) memcpy(out + book.starts[code] + j, from + j, 16);
   }
-  memset(out + book.starts[book.codes], 0, (centroids.width - book.starts[book.codes]) * sizeof *out);
+}
+
+// The centroid plus the codewords, times the row's distance from it and `stretch`.
+static void predict(int8_rows centroids, int cluster, packed_book book, const uint8_t *block,
+                    int block_bytes, int lane, float stretch, float *out) {
+  const int is_interleaved = book.codes > 1 && book.places[1] == 2, span = book.starts[book.codes];
+  if (is_interleaved && book.code_dims == 2) {
+    copy_interleaved(book.words, book.codes, 2, block + lane, out);
+  } else if (is_interleaved && book.code_dims == 4) {
+    copy_interleaved(book.words, book.codes, 4, block + lane, out);
+  } else {
+    copy_packed(book, cluster, block, lane, out);
+  }
+  if (span < centroids.width) memset(out + span, 0, (centroids.width - span) * sizeof *out);
   const float length = stretch * sqrtf(2 * float_at(block + block_bytes - TILE_BYTES + 4 * lane));
   for (int i = 0; i < centroids.width; i += LANES) {
     put(out + i, centroid_at(centroids, cluster, i) + length * reals_at(out + i));

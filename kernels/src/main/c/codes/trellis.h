@@ -11,16 +11,19 @@ INLINE reals value_of_level(reals level, int bits) {
 }
 
 INLINE reals clamped(reals values, float low, float high) {
-  const reals zero = {0};
-  values = (reals)choose(values > low, (integers)values, (integers)(zero + low));
-  return (reals)choose(values < high, (integers)values, (integers)(zero + high));
+  return lesser_reals(greater_reals(values, (reals){0} + low), (reals){0} + high);
 }
 
-// The inverse of value_of_level, by three steps of Newton's method.
-INLINE reals level_of_value(reals value, int bits) {
-  reals x = clamped(value, -1, 1);
-  for (int step = 0; step < 3; step++) x = (2 * x * x * x + value) / (1 + 3 * x * x);
-  return x * (float)(1 << bits) + ((1 << bits) - 0.5f);
+// The inverse of value_of_level for a run, by three steps of Newton's method. A step goes over the
+// whole run, so that its divisions overlap.
+INLINE void levels_of_values(const reals *values, int bits, reals *out) {
+  for (int i = 0; i < RUN; i++) out[i] = clamped(values[i], -1, 1);
+  for (int step = 0; step < 3; step++) {
+    for (int i = 0; i < RUN; i++) {
+      out[i] = (2 * out[i] * out[i] * out[i] + values[i]) / (1 + 3 * out[i] * out[i]);
+    }
+  }
+  for (int i = 0; i < RUN; i++) out[i] = out[i] * (float)(1 << bits) + ((1 << bits) - 0.5f);
 }
 
 // The m for which 4m + subset is nearest to a level.
@@ -39,14 +42,30 @@ typedef struct {
   reals gain, inverse_gain;
 } row_group;
 
+typedef float quad __attribute__((vector_size(16)));
+
+INLINE void transpose(quad rows[4]) {
+  for (int round = 0; round < 2; round++) {
+    const quad a = rows[0], b = rows[1], c = rows[2], d = rows[3];
+    rows[0] = (quad){a[0], c[0], a[1], c[1]};
+    rows[1] = (quad){a[2], c[2], a[3], c[3]};
+    rows[2] = (quad){b[0], d[0], b[1], d[1]};
+    rows[3] = (quad){b[2], d[2], b[3], d[3]};
+  }
+}
+
 // Transposes a run of the rows. In the scan tier's dimensions it comes from `head`.
 static void load_run(const row_group *group, const float *head, int run, reals *out) {
   const int width = group->code.head_width, is_head = run * RUN < width;
   const size_t stride = is_head ? width : group->code.runs * RUN - width;
   const float *from = is_head ? head + run * RUN : group->rows.tails + run * RUN - width;
-  for (int lane = 0; lane < LANES; lane++) {
-    const float *row = from + group->row[lane] * stride;
-    for (int i = 0; i < RUN; i++) ((float *)out)[i * LANES + lane] = row[i];
+  for (int lane = 0; lane < LANES; lane += 4) {
+    for (int i = 0; i < RUN; i += 4) {
+      quad rows[4];
+      for (int k = 0; k < 4; k++) memcpy(rows + k, from + group->row[lane + k] * stride + i, sizeof *rows);
+      transpose(rows);
+      for (int k = 0; k < 4; k++) memcpy((float *)(out + i + k) + lane, rows + k, sizeof *rows);
+    }
   }
 }
 
@@ -69,69 +88,87 @@ static void measure_gain(row_group *group) {
   }
 }
 
-// The Viterbi algorithm's step over one run. Bit s of a choice is the oldest path bit of the best
-// way into state s.
-static void search_run(const row_group *group, int run, reals costs[STATES], integers *choices) {
+// What the search leaves for each dimension of a run: its unrounded level, and in bit s the oldest
+// path bit of the best way into state s.
+typedef struct {
+  reals levels[RUN];
+  integers choices[RUN];
+} searched_run;
+
+// The Viterbi algorithm over one run.
+static void search_run(const row_group *group, int run, reals all_costs[STATES], searched_run *out) {
   const int bits = group->code.bits[run];
   const reals scale = group->inverse_gain / group->code.reaches[run];
-  reals deltas[RUN];
-  load_run(group, group->rows.deltas, run, deltas);
+  reals values[RUN], errors[RUN][4], costs[STATES];
+  load_run(group, group->rows.deltas, run, values);
+  for (int i = 0; i < RUN; i++) values[i] = clamped(values[i] * scale, -2, 2);
+  levels_of_values(values, bits, out->levels);
   for (int i = 0; i < RUN; i++) {
-    const reals value = clamped(deltas[i] * scale, -2, 2), level = level_of_value(value, bits);
-    reals errors[4], next[STATES];
 #pragma GCC unroll 4
     for (int subset = 0; subset < 4; subset++) {
-      const integers chosen = 4 * nearest_in_subset(level, (reals){0} + (float)subset, bits) + subset;
-      const reals error = (value_of_level(as_reals(chosen), bits) - value) * (float)(1 << bits);
-      errors[subset] = error * error;
+      const integers high = nearest_in_subset(out->levels[i], (reals){0} + (float)subset, bits);
+      const reals error = (value_of_level(as_reals(4 * high + subset), bits) - values[i]) * (float)(1 << bits);
+      errors[i][subset] = error * error;
     }
+  }
+  for (int state = 0; state < STATES; state++) costs[state] = all_costs[state];
+  for (int i = 0; i < RUN; i++) {
+    reals next[STATES];
     integers choice = {0};
 #pragma GCC unroll 8
     for (int state = 0; state < STATES; state++) {
-      const reals zero = costs[state >> 1] + errors[SUBSET(state)];
-      const reals one = costs[(state + STATES) >> 1] + errors[SUBSET(state + STATES)];
-      next[state] = (reals)choose(one < zero, (integers)one, (integers)zero);
+      const reals zero = costs[state >> 1] + errors[i][SUBSET(state)];
+      const reals one = costs[(state + STATES) >> 1] + errors[i][SUBSET(state + STATES)];
+      next[state] = lesser_reals(one, zero);
       choice |= (one < zero) & (1 << state);
     }
-    memcpy(costs, next, sizeof next);
-    choices[i] = choice;
+    for (int state = 0; state < STATES; state++) costs[state] = next[state];
+    out->choices[i] = choice;
   }
+  for (int state = 0; state < STATES; state++) all_costs[state] = costs[state];
 }
 
 // Follows the choices back through a run and sets its planes. Adds the squares of the residual, and
 // of what it decodes to, to `squares`.
-static void trace_run(const row_group *group, int run, const integers *choices, integers *state,
+static void trace_run(const row_group *group, int run, const searched_run *searched, integers *state,
                       wrapping *planes, reals squares[2]) {
   const int bits = group->code.bits[run];
-  const reals scale = group->inverse_gain / group->code.reaches[run];
-  reals deltas[RUN], residuals[RUN];
+  const reals reach = group->gain * group->code.reaches[run];
+  reals deltas[RUN], head_residuals[RUN], square = squares[0], decoded_square = squares[1];
+  const reals *residuals = run * RUN < group->code.head_width ? head_residuals : deltas;
   load_run(group, group->rows.deltas, run, deltas);
-  load_run(group, group->rows.residuals, run, residuals);
-  for (int plane = 0; plane < bits; plane++) planes[plane] = (wrapping){0};
+  if (residuals != deltas) load_run(group, group->rows.residuals, run, head_residuals);
+  integers window = 2 * *state, stored[RUN];
   for (int i = RUN - 1; i >= 0; i--) {
     reals decoded = residuals[i] - deltas[i];
     if (bits > 0) {
-      const integers window = *state | (choices[i] >> *state & 1) << 3, subset = SUBSET(window);
-      const reals level = level_of_value(clamped(deltas[i] * scale, -2, 2), bits);
-      const integers high = nearest_in_subset(level, as_reals(subset), bits), stored = 2 * high + (window & 1);
-      for (int plane = 0; plane < bits; plane++) planes[plane] |= (wrapping)(stored >> plane & 1) << i;
-      decoded += value_of_level(as_reals(4 * high + subset), bits) * (group->gain * group->code.reaches[run]);
-      *state = window >> 1;
+      window = window >> 1 | (searched->choices[i] >> (window >> 1) & 1) << 3;
+      const integers high = nearest_in_subset(searched->levels[i], as_reals(SUBSET(window)), bits);
+      stored[i] = 2 * high + (window & 1);
+      decoded += value_of_level(as_reals(4 * high + SUBSET(window)), bits) * reach;
     }
-    squares[0] += residuals[i] * residuals[i];
-    squares[1] += decoded * decoded;
+    square += residuals[i] * residuals[i];
+    decoded_square += decoded * decoded;
   }
+  for (int plane = 0; plane < bits; plane++) {
+    wrapping word = {0};
+    for (int i = 0; i < RUN; i++) word |= (wrapping)(stored[i] >> plane & 1) << i;
+    planes[plane] = word;
+  }
+  *state = window >> 1;
+  squares[0] = square;
+  squares[1] = decoded_square;
 }
 
 // Encodes runs `from` to `to` on the best path from each row's `state`, which becomes its last.
 static void encode_runs(const row_group *group, int from, int to, integers *state, reals squares[2],
                         uint8_t *records, int stride) {
-  integers choices[RUNS_AT_ONCE * RUN];
+  searched_run searched[RUNS_AT_ONCE];
   reals costs[STATES];
   for (int s = 0; s < STATES; s++) costs[s] = (reals)(~(*state == s) & (integers)((reals){0} + 0x1p100f));
   int words = 1;
   for (int run = 0; run < to; run++) {
-    if (run >= from && group->code.bits[run] > 0) search_run(group, run, costs, choices + (run - from) * RUN);
+    if (run >= from && group->code.bits[run] > 0) search_run(group, run, costs, searched + (run - from));
     words += group->code.bits[run];
   }
   *state = (integers){0};
@@ -143,7 +180,7 @@ static void encode_runs(const row_group *group, int from, int to, integers *stat
   integers earlier = *state;
   for (int run = to - 1; run >= from; run--) {
     wrapping planes[8];
-    trace_run(group, run, choices + (run - from) * RUN, &earlier, planes, squares);
+    trace_run(group, run, searched + (run - from), &earlier, planes, squares);
     words -= group->code.bits[run];
     for (int plane = 0; plane < group->code.bits[run]; plane++) {
       for (int lane = 0; lane < LANES; lane++) {
