@@ -2,7 +2,7 @@
 #pragma once
 #include "planes.cuh"
 
-// RowNarrower.narrow. The axes are interleaved by words, so that threads read side by side:
+// ScanPcaEncoder.narrow. The axes are interleaved by words, so that threads read side by side:
 //
 //   word 0 of axis 0 | word 0 of axis 1 | … | word 1 of axis 0 | …
 KERNEL project_rounded(const int *rounded, const RowFacts *rounded_facts, int whole_width,
@@ -18,7 +18,7 @@ KERNEL project_rounded(const int *rounded, const RowFacts *rounded_facts, int wh
   }
 }
 
-// RowNarrower.sharpenNearRows. Shared: two planes of the whole row.
+// ScanPcaEncoder.sharpenNearRows. Shared: two planes of the whole row.
 KERNEL project_near(const float *whole, const RowFacts *rounded_facts, int whole_width,
                     const int *axes, const RowFacts *axis_facts, int width, const int64 *keys,
                     const RowFacts *point_facts, int very_near, float *working) {

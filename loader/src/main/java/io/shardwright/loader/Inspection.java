@@ -46,8 +46,8 @@ public final class Inspection implements AutoCloseable {
 
   /** A list's centroid, in the space of the input: under cosine, of its normalized rows. */
   public float[] centroid(int list) {
-    float[] whole = new float[model.settings().wholeWidth()];
-    model.wholeCentroids().rows().get(Objects.checkIndex(list, model.clusters()), whole, 0);
+    float[] whole = new float[model.settings().fullWidth()];
+    model.fullCentroids().rows().get(Objects.checkIndex(list, model.clusters()), whole, 0);
     return model.transform().invert(whole);
   }
 

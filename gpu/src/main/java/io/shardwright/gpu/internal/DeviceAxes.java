@@ -1,6 +1,6 @@
 package io.shardwright.gpu.internal;
 
-import io.shardwright.format.internal.encode.RowNarrower;
+import io.shardwright.format.internal.encode.ScanPcaEncoder;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.gpu.internal.driver.Address;
 import io.shardwright.gpu.internal.driver.Kernel;
@@ -10,40 +10,41 @@ import java.nio.ByteBuffer;
 import java.util.List;
 
 /**
- * A narrow scan tier's axes and whole centroids in a GPU's memory, for as long as a lane is held.
+ * A PCA-reduced scan tier's axes and full centroids in a GPU's memory, for as long as a lane is
+ * held.
  */
 final class DeviceAxes {
   private final Lane lane;
   private final int width;
-  private final int wholeWidth;
+  private final int fullWidth;
   private final List<Address> arrays;
 
   /** Models with equal keys are uploaded once. */
   DeviceAxes(Lane lane, Model model, Object key) {
     this.lane = lane;
     width = model.settings().width();
-    wholeWidth = model.settings().wholeWidth();
+    fullWidth = model.settings().fullWidth();
     arrays =
-        lane.resident(key, () -> arraysOf(model.transform().axes(), model.wholeCentroids().rows()));
+        lane.resident(key, () -> arraysOf(model.transform().axes(), model.fullCentroids().rows()));
   }
 
   /** The room that a row takes while it is rounded. */
   int roundedBytes() {
-    return wholeWidth + DeviceRouter.FACTS_BYTES;
+    return fullWidth + DeviceRouter.FACTS_BYTES;
   }
 
-  /** Queues the step from whole rows, through rounded ones, to working rows. */
-  void narrow(Address whole, int count, Address rounded, Address working) {
+  /** Queues the step from full rows, through rounded ones, to working rows. */
+  void narrow(Address full, int count, Address rounded, Address working) {
     Address facts = factsOf(rounded, count);
     lane.launch(
-        Kernel.QUANTIZE, count, wholeWidth, whole, wholeWidth, Int8Rows.HALF_RANGE, rounded, facts);
+        Kernel.QUANTIZE, count, fullWidth, full, fullWidth, Int8Rows.HALF_RANGE, rounded, facts);
     lane.launch(
         Kernel.PROJECT_ROUNDED,
         count,
-        wholeWidth,
+        fullWidth,
         rounded,
         facts,
-        wholeWidth,
+        fullWidth,
         arrays.get(0),
         arrays.get(1),
         width,
@@ -52,30 +53,25 @@ final class DeviceAxes {
 
   /** Queues that step again, finer, for the rows that their keys show to be very near. */
   void sharpenNearRows(
-      Address whole,
-      int count,
-      Address rounded,
-      Address keys,
-      Address pointFacts,
-      Address working) {
+      Address full, int count, Address rounded, Address keys, Address pointFacts, Address working) {
     lane.launch(
         Kernel.PROJECT_NEAR,
         count,
-        wholeWidth,
-        whole,
+        fullWidth,
+        full,
         factsOf(rounded, count),
-        wholeWidth,
+        fullWidth,
         arrays.get(0),
         arrays.get(1),
         width,
         keys,
         pointFacts,
-        RowNarrower.VERY_NEAR,
+        ScanPcaEncoder.VERY_NEAR,
         working);
   }
 
   private Address factsOf(Address rounded, int count) {
-    return rounded.plus((long) count * wholeWidth);
+    return rounded.plus((long) count * fullWidth);
   }
 
   Address centroids() {

@@ -123,8 +123,8 @@ public final class GpuEncoder implements BatchEncoder {
   }
 
   /**
-   * In: the raw rows. Scratch: the router's, then whole rows, working rows if they are narrower or
-   * else deltas, points and their facts, and rounded whole rows beside narrower ones. Out: keys,
+   * In: the raw rows. Scratch: the router's, then full rows, working rows if they are narrower or
+   * else deltas, points and their facts, and rounded full rows beside narrower ones. Out: keys,
    * marks for unusable rows, squares of deltas from the centroid, then records.
    */
   private final class Encoding implements Work {
@@ -138,7 +138,7 @@ public final class GpuEncoder implements BatchEncoder {
     private final List<Address> codec;
     private final int dim = settings.dim();
     private final int width = settings.width();
-    private final int wholeWidth = settings.wholeWidth();
+    private final int fullWidth = settings.fullWidth();
     private final int narrowWidth = settings.scanDim();
 
     /**
@@ -156,7 +156,7 @@ public final class GpuEncoder implements BatchEncoder {
       this.records = records;
       this.errors = errors;
       axes =
-          model.transform().narrows()
+          model.transform().hasScanPca()
               ? new DeviceAxes(lane, model, new Part(model.fingerprint(), "axes"))
               : null;
       router = new DeviceRouter(lane, model.router(), new Part(model.fingerprint(), "router"));
@@ -176,7 +176,7 @@ public final class GpuEncoder implements BatchEncoder {
     @Override
     public long scratchBytes() {
       return router.scratchBytes()
-          + (long) (wholeWidth + narrowWidth + apartWidth) * Float.BYTES
+          + (long) (fullWidth + narrowWidth + apartWidth) * Float.BYTES
           + width
           + FACTS_BYTES
           + (axes == null ? 0 : axes.roundedBytes());
@@ -189,10 +189,10 @@ public final class GpuEncoder implements BatchEncoder {
 
     @Override
     public void launch(int count, Address input, Address scratch, Address keys) {
-      Address whole = scratch.plus(count * router.scratchBytes());
-      Address working = axes == null ? whole : whole.plus((long) count * wholeWidth * Float.BYTES);
+      Address full = scratch.plus(count * router.scratchBytes());
+      Address working = axes == null ? full : full.plus((long) count * fullWidth * Float.BYTES);
       Address afterWorking = working.plus((long) count * width * Float.BYTES);
-      Address deltas = apartWidth == 0 ? whole : afterWorking;
+      Address deltas = apartWidth == 0 ? full : afterWorking;
       Address points = afterWorking.plus((long) count * apartWidth * Float.BYTES);
       Address facts = points.plus((long) count * width);
       Address rounded = facts.plus((long) count * FACTS_BYTES);
@@ -204,25 +204,25 @@ public final class GpuEncoder implements BatchEncoder {
       lane.launch(
           Kernel.CENTER_AND_ROTATE,
           count,
-          wholeWidth,
+          fullWidth,
           input,
           dim,
-          wholeWidth,
+          fullWidth,
           normalize,
           codec.get(0),
           model.transform().scale(),
           codec.get(1),
           codec.get(2),
-          whole,
+          full,
           marks);
       if (axes != null) {
-        axes.narrow(whole, count, rounded, working);
+        axes.narrow(full, count, rounded, working);
       }
       lane.launch(
           Kernel.QUANTIZE, count, width, working, width, Int8Rows.HALF_RANGE, points, facts);
       router.launch(points, facts, count, scratch, keys);
       if (axes != null) {
-        axes.sharpenNearRows(whole, count, rounded, keys, facts, working);
+        axes.sharpenNearRows(full, count, rounded, keys, facts, working);
       }
       Address centroids = axes == null ? router.centroids() : axes.centroids();
       Address centroidFacts = axes == null ? router.centroidFacts() : axes.centroidFacts();
@@ -230,9 +230,9 @@ public final class GpuEncoder implements BatchEncoder {
         lane.launch(
             Kernel.SUBTRACT_CENTROID,
             count,
-            wholeWidth,
-            whole,
-            wholeWidth,
+            fullWidth,
+            full,
+            fullWidth,
             keys,
             centroids,
             centroidFacts,
@@ -259,9 +259,9 @@ public final class GpuEncoder implements BatchEncoder {
         lane.launch(
             Kernel.ENCODE_DELTAS,
             count,
-            wholeWidth,
+            fullWidth,
             deltas,
-            wholeWidth,
+            fullWidth,
             bits,
             deltaRecords,
             recordBytes);
@@ -270,11 +270,11 @@ public final class GpuEncoder implements BatchEncoder {
         lane.launch(
             Kernel.FINISH_RESIDUALS,
             count,
-            wholeWidth,
+            fullWidth,
             keys,
             centroids,
             centroidFacts,
-            wholeWidth,
+            fullWidth,
             squares,
             deltaRecords,
             recordBytes);

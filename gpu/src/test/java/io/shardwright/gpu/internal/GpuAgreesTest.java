@@ -113,7 +113,7 @@ class GpuAgreesTest {
       Metric metric, int dim, int scanDim, DeltaKind delta, int clusters, int rows) {
     CodecSettings settings = CodecSettings.of(metric, dim).withDelta(delta).withScanDim(scanDim);
     Fixture fixture = Fixture.of(settings, clusters, rows);
-    assertThat(fixture.model().transform().narrows()).isTrue();
+    assertThat(fixture.model().transform().hasScanPca()).isTrue();
     assertThat(GpuEncoder.supports(fixture.model())).isTrue();
     assertThat(fixture.encode(new GpuEncoder(gpu, fixture.model()))).isEqualTo(fixture.onCpu());
   }

@@ -14,7 +14,7 @@ import java.nio.ByteBuffer;
 public final class CentroidDeltas extends QuantizedDeltas {
   private final Int8Rows centroids;
 
-  public CentroidDeltas(Transform transform, WholeCentroids predictor) {
+  public CentroidDeltas(Transform transform, FullCentroids predictor) {
     super(transform, predictor, Byte.SIZE, true);
     centroids = predictor.centroids().rows();
   }
@@ -40,6 +40,6 @@ public final class CentroidDeltas extends QuantizedDeltas {
   @Override
   public void score(Query query, ChunkBatch lists, long[] keys, int count) {
     Kernels.get()
-        .scoreResiduals(query.whole(), query.isInnerProduct(), centroids, lists, keys, count);
+        .scoreResiduals(query.full(), query.isInnerProduct(), centroids, lists, keys, count);
   }
 }

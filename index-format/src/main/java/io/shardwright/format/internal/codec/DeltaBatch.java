@@ -4,7 +4,7 @@ package io.shardwright.format.internal.codec;
  * Rows whose deltas are to be encoded.
  *
  * @param raw the input rows
- * @param whole the whole rows, for {@link TrellisDeltas} beside a PCA-reduced scan tier
+ * @param full the full rows, for {@link TrellisDeltas} beside a PCA-reduced scan tier
  * @param residuals the working rows less their centroids, for {@link TrellisDeltas}
  * @param deltas what the {@link Predictor} leaves of the rows
  * @param squares the squared length of each delta, where the predictor is the centroid alone
@@ -12,7 +12,7 @@ package io.shardwright.format.internal.codec;
 @SuppressWarnings("ArrayRecordComponent") // It only carries the encoder's buffers.
 public record DeltaBatch(
     float[] raw,
-    float[] whole,
+    float[] full,
     float[] residuals,
     float[] deltas,
     int[] clusters,

@@ -22,10 +22,10 @@ public interface DeltaCodec {
   void encode(DeltaBatch rows, byte[] records, int at, int stride);
 
   /**
-   * Adds to each prediction in {@code wholeRows} its delta, of those from {@code at} on and {@code
+   * Adds to each prediction in {@code fullRows} its delta, of those from {@code at} on and {@code
    * stride} apart. Returns false, and does nothing, if records hold input rows instead.
    */
-  boolean addTo(byte[] records, int at, int stride, int count, float[] wholeRows);
+  boolean addTo(byte[] records, int at, int stride, int count, float[] fullRows);
 
   /** Whether {@link #encode} could have written the delta at {@code at}. */
   boolean isValid(ByteBuffer bytes, int at);

@@ -21,7 +21,7 @@ public final class NoDeltas implements DeltaCodec {
   public void encode(DeltaBatch rows, byte[] records, int at, int stride) {}
 
   @Override
-  public boolean addTo(byte[] records, int at, int stride, int count, float[] wholeRows) {
+  public boolean addTo(byte[] records, int at, int stride, int count, float[] fullRows) {
     return true;
   }
 

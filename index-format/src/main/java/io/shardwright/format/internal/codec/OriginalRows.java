@@ -28,7 +28,7 @@ public final class OriginalRows implements DeltaCodec {
   }
 
   @Override
-  public boolean addTo(byte[] records, int at, int stride, int count, float[] wholeRows) {
+  public boolean addTo(byte[] records, int at, int stride, int count, float[] fullRows) {
     return false;
   }
 

@@ -19,7 +19,7 @@ public sealed class QuantizedDeltas implements DeltaCodec permits CentroidDeltas
     this.refines = refines;
     this.transform = transform;
     this.predictor = predictor;
-    this.width = transform.wholeWidth();
+    this.width = transform.fullWidth();
     this.bits = bits;
   }
 
@@ -34,8 +34,8 @@ public sealed class QuantizedDeltas implements DeltaCodec permits CentroidDeltas
   }
 
   @Override
-  public boolean addTo(byte[] records, int at, int stride, int count, float[] wholeRows) {
-    Kernels.get().addDeltas(records, at, stride, count, width, bits, wholeRows);
+  public boolean addTo(byte[] records, int at, int stride, int count, float[] fullRows) {
+    Kernels.get().addDeltas(records, at, stride, count, width, bits, fullRows);
     return true;
   }
 

@@ -32,7 +32,7 @@ public final class Query {
   private final Centering direction;
   private final float[] raw;
   private final float[] working;
-  private final float[] whole;
+  private final float[] full;
   private final float[] centred;
   private double[] sums = new double[0];
   private TablePrecision precision = TablePrecision.INT8;
@@ -48,8 +48,8 @@ public final class Query {
     direction = new Centering(true, new float[mean.length], FAR);
     raw = new float[mean.length];
     working = new float[transform.width()];
-    whole = transform.narrows() ? new float[transform.wholeWidth()] : working;
-    centred = transform.projects() ? new float[transform.centredWidth()] : whole;
+    full = transform.hasScanPca() ? new float[transform.fullWidth()] : working;
+    centred = transform.projects() ? new float[transform.centredWidth()] : full;
   }
 
   /**
@@ -59,9 +59,9 @@ public final class Query {
    *     where the metric needs one
    */
   public void set(float[] vector) {
-    setWhole(vector);
-    if (transform.narrows()) {
-      transform.narrow(whole, 1, working);
+    setFull(vector);
+    if (transform.hasScanPca()) {
+      transform.applyScanPca(full, 1, working);
     }
     measure();
   }
@@ -69,7 +69,7 @@ public final class Query {
   /** Becomes a copy of a query whose working row was made elsewhere. */
   void set(Query unfinished, float[] workingRows, int at) {
     System.arraycopy(unfinished.raw, 0, raw, 0, raw.length);
-    System.arraycopy(unfinished.whole, 0, whole, 0, whole.length);
+    System.arraycopy(unfinished.full, 0, full, 0, full.length);
     System.arraycopy(workingRows, at, working, 0, working.length);
     distanceAtZero = unfinished.distanceAtZero;
     distancePerCost = unfinished.distancePerCost;
@@ -77,8 +77,8 @@ public final class Query {
     measure();
   }
 
-  /** The steps of {@link #set(float[])} up to the whole row. */
-  void setWhole(float[] vector) {
+  /** The steps of {@link #set(float[])} up to the full row. */
+  void setFull(float[] vector) {
     boolean isPacked =
         metric == Metric.HAMMING
             && vector.length != raw.length
@@ -105,7 +105,7 @@ public final class Query {
     if (transform.projects()) {
       project();
     }
-    transform.rotate(whole, 1);
+    transform.rotate(full, 1);
   }
 
   private void measure() {
@@ -222,16 +222,16 @@ public final class Query {
   }
 
   /** The query as wide as deltas are. That is {@link #working}, unless the scan tier is narrow. */
-  public float[] whole() {
-    return whole;
+  public float[] full() {
+    return full;
   }
 
   /** The share of the query's square that a PCA-reduced scan tier drops, or 0. */
   public float unseenShare() {
-    if (!transform.narrows()) {
+    if (!transform.hasScanPca()) {
       return 0;
     }
-    float square = Lanes.square(whole, 0, whole.length);
+    float square = Lanes.square(full, 0, full.length);
     float share = 1 - Lanes.square(working, 0, working.length) / square;
     return share > 0 ? share : 0;
   }

@@ -4,22 +4,22 @@ import io.shardwright.format.Metric;
 import io.shardwright.format.internal.transform.Transform;
 
 /**
- * Queries that pass a narrow scan tier's axes together, which is faster and gives the same bits.
- * For one thread.
+ * Queries that pass a PCA-reduced scan tier's axes together, which is faster and gives the same
+ * bits. For one thread.
  */
 public final class QueryGroup {
   public static final int CAPACITY = 64;
 
   private final Transform transform;
   private final Query[] members = new Query[CAPACITY];
-  private final float[] whole;
+  private final float[] full;
   private final float[] working;
   private int size;
 
   /** For a transform that narrows. */
   public QueryGroup(Metric metric, Transform transform) {
     this.transform = transform;
-    whole = new float[CAPACITY * transform.wholeWidth()];
+    full = new float[CAPACITY * transform.fullWidth()];
     working = new float[CAPACITY * transform.width()];
     for (int i = 0; i < CAPACITY; i++) {
       members[i] = new Query(metric, transform);
@@ -32,15 +32,15 @@ public final class QueryGroup {
 
   /** Refuses what {@link Query#set(float[])} refuses. */
   public void add(float[] vector) {
-    members[size].setWhole(vector);
-    int width = transform.wholeWidth();
-    System.arraycopy(members[size].whole(), 0, whole, size * width, width);
+    members[size].setFull(vector);
+    int width = transform.fullWidth();
+    System.arraycopy(members[size].full(), 0, full, size * width, width);
     size++;
   }
 
   /** Follows the last {@link #add}. */
   public void narrow() {
-    transform.narrow(whole, size, working);
+    transform.applyScanPca(full, size, working);
   }
 
   public void copy(int member, Query to) {

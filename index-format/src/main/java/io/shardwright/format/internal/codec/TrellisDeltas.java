@@ -66,7 +66,7 @@ public final class TrellisDeltas implements DeltaCodec, Predictor {
   public void encode(DeltaBatch rows, byte[] records, int at, int stride) {
     float[] tails = new float[rows.count() * tail];
     if (tailAxes != null) {
-      Kernels.get().project(rows.whole(), rows.count(), tailAxes, tails);
+      Kernels.get().project(rows.full(), rows.count(), tailAxes, tails);
     }
     Kernels.get()
         .encodeTrellis(
@@ -85,20 +85,20 @@ public final class TrellisDeltas implements DeltaCodec, Predictor {
   }
 
   @Override
-  public boolean addTo(byte[] records, int at, int stride, int count, float[] wholeRows) {
-    addTo(ByteBuffer.wrap(records).order(ByteOrder.LITTLE_ENDIAN), at, stride, count, wholeRows);
+  public boolean addTo(byte[] records, int at, int stride, int count, float[] fullRows) {
+    addTo(ByteBuffer.wrap(records).order(ByteOrder.LITTLE_ENDIAN), at, stride, count, fullRows);
     return true;
   }
 
-  private void addTo(ByteBuffer records, int at, int stride, int count, float[] wholeRows) {
-    int width = transform.wholeWidth();
-    float[] coded = transform.narrows() ? new float[count * code.width()] : wholeRows;
+  private void addTo(ByteBuffer records, int at, int stride, int count, float[] fullRows) {
+    int width = transform.fullWidth();
+    float[] coded = transform.hasScanPca() ? new float[count * code.width()] : fullRows;
     for (int row = 0; row < count; row++) {
-      System.arraycopy(wholeRows, row * width, coded, row * code.width(), head);
+      System.arraycopy(fullRows, row * width, coded, row * code.width(), head);
       code.add(records, at + row * stride, coded, row * code.width());
     }
-    if (transform.narrows()) {
-      Kernels.get().multiply(coded, count, code.width(), codedAxes(), width, wholeRows);
+    if (transform.hasScanPca()) {
+      Kernels.get().multiply(coded, count, code.width(), codedAxes(), width, fullRows);
     }
   }
 
@@ -106,7 +106,7 @@ public final class TrellisDeltas implements DeltaCodec, Predictor {
   private float[] codedAxes() {
     float[] axes = codedAxes;
     if (axes == null) {
-      int width = transform.wholeWidth();
+      int width = transform.fullWidth();
       axes = new float[code.width() * width];
       for (int i = 0; i < code.width(); i++) {
         (i < head ? transform.axes() : transform.tailAxes())
@@ -138,10 +138,10 @@ public final class TrellisDeltas implements DeltaCodec, Predictor {
   public void score(Query query, ChunkBatch lists, long[] keys, int count) {
     float[] coded = tailAxes == null ? query.working() : withTail(query, tailAxes);
     float base = 0;
-    if (!query.isInnerProduct() && code.width() < transform.wholeWidth()) {
+    if (!query.isInnerProduct() && code.width() < transform.fullWidth()) {
       // What the query has beyond the coded dimensions lies between it and every decoded row.
-      float whole = Lanes.square(query.whole(), 0, transform.wholeWidth());
-      base = Math.max(0, whole - Lanes.square(coded, 0, code.width())) / 2;
+      float full = Lanes.square(query.full(), 0, transform.fullWidth());
+      base = Math.max(0, full - Lanes.square(coded, 0, code.width())) / 2;
     }
     Kernels.get()
         .scoreTrellis(
@@ -154,8 +154,8 @@ public final class TrellisDeltas implements DeltaCodec, Predictor {
       last = new float[][] {new float[axes.width()], new float[code.width()], new float[tail]};
       lastQuery.set(last);
     }
-    if (!Arrays.equals(last[0], query.whole())) {
-      System.arraycopy(query.whole(), 0, last[0], 0, axes.width());
+    if (!Arrays.equals(last[0], query.full())) {
+      System.arraycopy(query.full(), 0, last[0], 0, axes.width());
       Kernels.get().project(last[0], 1, axes, last[2]);
       System.arraycopy(query.working(), 0, last[1], 0, head);
       System.arraycopy(last[2], 0, last[1], head, tail);

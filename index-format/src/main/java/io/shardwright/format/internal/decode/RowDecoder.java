@@ -13,12 +13,12 @@ public final class RowDecoder {
   private final Model model;
   private final Span span = new Span();
   private final byte[] record;
-  private final float[] whole;
+  private final float[] full;
 
   public RowDecoder(Model model) {
     this.model = model;
     record = new byte[model.recordBytes()];
-    whole = new float[model.settings().wholeWidth()];
+    full = new float[model.settings().fullWidth()];
   }
 
   /** A row of a chunk. Each call reads the chunk: for a remote one, unpack it and use the other. */
@@ -36,8 +36,8 @@ public final class RowDecoder {
 
   /** The row whose whole record starts at {@code at}. */
   public float[] decode(int cluster, byte[] records, int at) {
-    model.predictor().predict(records, at, cluster, whole);
+    model.predictor().predict(records, at, cluster, full);
     ByteBuffer bytes = ByteBuffer.wrap(records).order(ByteOrder.LITTLE_ENDIAN);
-    return model.delta().decode(whole, bytes, at + model.scan().recordBytes());
+    return model.delta().decode(full, bytes, at + model.scan().recordBytes());
   }
 }

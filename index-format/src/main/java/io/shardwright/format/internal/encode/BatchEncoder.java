@@ -8,9 +8,9 @@ public interface BatchEncoder {
   /** Other work on the same rows. */
   interface Onlooker {
     /**
-     * Sees a batch, and its whole rows if the encoder has them at hand. Both are reused afterwards.
+     * Sees a batch, and its full rows if the encoder has them at hand. Both are reused afterwards.
      */
-    void accept(RowBatch rows, float @Nullable [] whole);
+    void accept(RowBatch rows, float @Nullable [] full);
   }
 
   /**

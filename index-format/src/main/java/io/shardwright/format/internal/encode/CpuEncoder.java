@@ -4,8 +4,8 @@ import io.shardwright.format.internal.cluster.CentroidFinder;
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.format.internal.cluster.Points;
 import io.shardwright.format.internal.codec.DeltaBatch;
+import io.shardwright.format.internal.codec.FullCentroids;
 import io.shardwright.format.internal.codec.TrellisDeltas;
-import io.shardwright.format.internal.codec.WholeCentroids;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.transform.Transform;
@@ -17,12 +17,12 @@ public final class CpuEncoder implements BatchEncoder {
   private final Model model;
   private final CentroidFinder finder;
   private final Points points;
-  private final RowNarrower narrower;
+  private final ScanPcaEncoder narrower;
   private final Transform transform;
   private final boolean isTrellis;
   private final boolean isFromCentroid;
   private float[] working = new float[0];
-  private float[] whole = working;
+  private float[] full = working;
   private float[] residuals = working;
   private float[] squares = new float[0];
 
@@ -36,14 +36,14 @@ public final class CpuEncoder implements BatchEncoder {
     this.finder = finder;
     points = new Points(model.settings().width(), 0);
     transform = model.transform();
-    narrower = new RowNarrower(transform);
+    narrower = new ScanPcaEncoder(transform);
     isTrellis = model.delta() instanceof TrellisDeltas;
-    isFromCentroid = model.predictor() instanceof WholeCentroids;
+    isFromCentroid = model.predictor() instanceof FullCentroids;
   }
 
   @Override
   public double encode(RowBatch rows, int[] clusters, byte[] records) {
-    return encode(rows, clusters, records, (batch, itsWholeRows) -> {});
+    return encode(rows, clusters, records, (batch, itsFullRows) -> {});
   }
 
   @Override
@@ -51,32 +51,32 @@ public final class CpuEncoder implements BatchEncoder {
     int count = rows.size();
     makeRoom(count);
     toWorking(rows, count);
-    onlooker.accept(rows, transform.narrows() ? whole : working);
+    onlooker.accept(rows, transform.hasScanPca() ? full : working);
     points.clear();
     points.add(working, count);
     finder.nearest(points, clusters, squares);
-    if (transform.narrows() && !isTrellis) {
-      narrower.sharpenNearRows(whole, squares, working);
+    if (transform.hasScanPca() && !isTrellis) {
+      narrower.sharpenNearRows(full, squares, working);
     }
-    double outside = transform.narrows() && isTrellis ? squaresOutsideScanTier(count) : 0;
+    double outside = transform.hasScanPca() && isTrellis ? squaresOutsideScanTier(count) : 0;
     if (isTrellis || isFromCentroid) {
-      if (isTrellis || !transform.narrows()) {
+      if (isTrellis || !transform.hasScanPca()) {
         System.arraycopy(working, 0, residuals, 0, count * transform.width());
       }
-      Centroids centroids = isTrellis ? model.centroids() : model.wholeCentroids();
+      Centroids centroids = isTrellis ? model.centroids() : model.fullCentroids();
       Kernels.get().subtract(residuals, clusters, count, centroids.rows(), squares);
     }
     int stride = model.recordBytes();
     model.scan().encode(working, clusters, count, records, stride);
     float[] deltas = isFromCentroid ? residuals : working;
     DeltaBatch batch =
-        new DeltaBatch(rows.vectors(), whole, residuals, deltas, clusters, squares, count);
+        new DeltaBatch(rows.vectors(), full, residuals, deltas, clusters, squares, count);
     model.delta().encode(batch, records, model.scan().recordBytes(), stride);
     double error = outside;
     for (int row = 0; row < count; row++) {
       double radius = model.scan().radius(records, row * stride);
       // Rows may drift out of the scan's axes, which their radius would not show.
-      error += transform.narrows() ? squares[row] : radius * radius;
+      error += transform.hasScanPca() ? squares[row] : radius * radius;
     }
     return error;
   }
@@ -85,31 +85,31 @@ public final class CpuEncoder implements BatchEncoder {
     if (squares.length < count) {
       squares = new float[count];
       working = new float[Math.multiplyExact(count, transform.width())];
-      whole =
-          new float[transform.narrows() ? Math.multiplyExact(count, transform.wholeWidth()) : 0];
-      boolean needsCopy = isTrellis || (isFromCentroid && !transform.narrows());
-      residuals = needsCopy ? new float[working.length] : whole;
+      full =
+          new float[transform.hasScanPca() ? Math.multiplyExact(count, transform.fullWidth()) : 0];
+      boolean needsCopy = isTrellis || (isFromCentroid && !transform.hasScanPca());
+      residuals = needsCopy ? new float[working.length] : full;
     }
   }
 
   private void toWorking(RowBatch rows, int count) {
-    if (!transform.narrows()) {
+    if (!transform.hasScanPca()) {
       transform.apply(rows.vectors(), count, working);
       return;
     }
-    transform.toWhole(rows.vectors(), 0, count, whole);
+    transform.toFull(rows.vectors(), 0, count, full);
     if (isTrellis) {
       // These deltas are of the working row, so it needs a query's precision.
-      transform.narrow(whole, count, working);
+      transform.applyScanPca(full, count, working);
     } else {
-      narrower.narrow(whole, count, working);
+      narrower.narrow(full, count, working);
     }
   }
 
   private double squaresOutsideScanTier(int count) {
     double sum = 0;
     for (int row = 0; row < count; row++) {
-      float all = Lanes.square(whole, row * transform.wholeWidth(), transform.wholeWidth());
+      float all = Lanes.square(full, row * transform.fullWidth(), transform.fullWidth());
       sum += Math.max(0, all - points.rows().square(row));
     }
     return sum;

@@ -29,7 +29,7 @@ final class ChunkDecoder {
     unpacker = new ChunkUnpacker(model);
     decoder = new RowDecoder(model);
     stride = model.recordBytes();
-    prediction = new float[transform.wholeWidth()];
+    prediction = new float[transform.fullWidth()];
     whole = new float[BATCH * prediction.length];
     working = new float[BATCH * transform.width()];
     rounded = new Points(prediction.length, BATCH);
@@ -65,7 +65,7 @@ final class ChunkDecoder {
     if (!model.delta().addTo(records, at + model.scan().recordBytes(), stride, count, whole)) {
       return fromInputRows(list, records, at, count);
     }
-    if (!transform.narrows()) {
+    if (!transform.hasScanPca()) {
       return whole;
     }
     rounded.clear();

@@ -6,6 +6,7 @@ import io.shardwright.format.internal.codec.BitRows;
 import io.shardwright.format.internal.codec.CentroidDeltas;
 import io.shardwright.format.internal.codec.DeltaCodec;
 import io.shardwright.format.internal.codec.FlatRows;
+import io.shardwright.format.internal.codec.FullCentroids;
 import io.shardwright.format.internal.codec.KeyframeDeltas;
 import io.shardwright.format.internal.codec.NoDeltas;
 import io.shardwright.format.internal.codec.OriginalRows;
@@ -15,7 +16,6 @@ import io.shardwright.format.internal.codec.ProductCodes;
 import io.shardwright.format.internal.codec.QuantizedDeltas;
 import io.shardwright.format.internal.codec.ScanCodec;
 import io.shardwright.format.internal.codec.TrellisDeltas;
-import io.shardwright.format.internal.codec.WholeCentroids;
 import io.shardwright.format.internal.file.ByteSource;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.settings.DeltaCoding;
@@ -34,12 +34,12 @@ public record Codecs(ScanCodec scan, Predictor predictor, DeltaCodec delta) {
       CodecSettings settings,
       Transform transform,
       Centroids centroids,
-      Centroids whole) {
+      Centroids full) {
     ScanCodec scan =
         scan(settings, centroids, in.getFiniteFloats(settings.codebookValues(centroids.size())));
     return settings.delta() == DeltaKind.TRELLIS
         ? trellis(transform, scan, centroids, readTrellis(in, settings))
-        : of(settings, transform, scan, centroids, whole);
+        : of(settings, transform, scan, centroids, full);
   }
 
   private static Trellis readTrellis(ByteSource in, CodecSettings settings) {
@@ -48,7 +48,7 @@ public record Codecs(ScanCodec scan, Predictor predictor, DeltaCodec delta) {
             [in.getInt(
                 "the runs of a delta",
                 settings.width() / Trellis.RUN,
-                settings.wholeWidth() / Trellis.RUN)];
+                settings.fullWidth() / Trellis.RUN)];
     float[] reaches = new float[bits.length];
     for (int run = 0; run < bits.length; run++) {
       bits[run] = in.getInt();
@@ -76,12 +76,12 @@ public record Codecs(ScanCodec scan, Predictor predictor, DeltaCodec delta) {
       Transform transform,
       ScanCodec scan,
       Centroids centroids,
-      Centroids whole) {
-    WholeCentroids centroidAlone = new WholeCentroids(whole);
+      Centroids full) {
+    FullCentroids centroidAlone = new FullCentroids(full);
     if (settings.coding() == DeltaCoding.CENTROID) {
       return new Codecs(scan, centroidAlone, new CentroidDeltas(transform, centroidAlone));
     }
-    Predictor.Scoring predictor = transform.narrows() ? centroidAlone : scan;
+    Predictor.Scoring predictor = transform.hasScanPca() ? centroidAlone : scan;
     int bits = settings.delta().bits();
     boolean refines = settings.scan().kind() == ScanKind.PQ;
     if (settings.keyframeEvery() > 0) {

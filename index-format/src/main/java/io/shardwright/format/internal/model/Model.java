@@ -3,9 +3,9 @@ package io.shardwright.format.internal.model;
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.format.internal.cluster.Router;
 import io.shardwright.format.internal.codec.DeltaCodec;
+import io.shardwright.format.internal.codec.FullCentroids;
 import io.shardwright.format.internal.codec.Predictor;
 import io.shardwright.format.internal.codec.ScanCodec;
-import io.shardwright.format.internal.codec.WholeCentroids;
 import io.shardwright.format.internal.file.ByteSource;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.shard.ShardWriter;
@@ -28,7 +28,7 @@ public final class Model implements Serializable {
   private final transient Predictor predictor;
   private final transient DeltaCodec delta;
   private final transient long fingerprint;
-  private transient volatile @Nullable Centroids wholeCentroids;
+  private transient volatile @Nullable Centroids fullCentroids;
 
   Model(
       CodecSettings settings, Transform transform, Router router, Codecs codecs, long fingerprint) {
@@ -64,17 +64,17 @@ public final class Model implements Serializable {
     return router.centroids();
   }
 
-  /** The centroids as whole rows. */
-  public Centroids wholeCentroids() {
-    Centroids whole = wholeCentroids;
-    if (whole == null) {
-      whole =
-          predictor instanceof WholeCentroids stored
+  /** The centroids as full rows. */
+  public Centroids fullCentroids() {
+    Centroids full = fullCentroids;
+    if (full == null) {
+      full =
+          predictor instanceof FullCentroids stored
               ? stored.centroids()
               : transform.widen(centroids());
-      wholeCentroids = whole;
+      fullCentroids = full;
     }
-    return whole;
+    return full;
   }
 
   public int clusters() {

@@ -54,8 +54,8 @@ public final class ModelFile {
     SettingsSection.write(model.settings(), out[0]);
     model.transform().writeTo(out[1]);
     model.centroids().writeTo(out[2]);
-    if (storesWholeCentroids(model.settings())) {
-      model.wholeCentroids().writeTo(out[2]);
+    if (storesFullCentroids(model.settings())) {
+      model.fullCentroids().writeTo(out[2]);
     }
     model.router().writeTo(out[3]);
     model.scan().writeTo(out[4]);
@@ -67,18 +67,18 @@ public final class ModelFile {
     CodecSettings settings = SettingsSection.read(in[0], file);
     Transform transform = Transform.read(in[1], settings);
     Centroids centroids = Centroids.read(in[2], settings.width());
-    Centroids whole =
-        storesWholeCentroids(settings) ? Centroids.read(in[2], settings.wholeWidth()) : centroids;
-    in[2].check(whole.size() == centroids.size(), "the whole centroids don't fit the others");
+    Centroids full =
+        storesFullCentroids(settings) ? Centroids.read(in[2], settings.fullWidth()) : centroids;
+    in[2].check(full.size() == centroids.size(), "the whole centroids don't fit the others");
     Router router = Router.read(in[3], centroids);
-    Codecs codecs = Codecs.read(in[4], settings, transform, centroids, whole);
+    Codecs codecs = Codecs.read(in[4], settings, transform, centroids, full);
     for (ByteSource section : in) {
       section.expectEnd();
     }
     return new Model(settings, transform, router, codecs, fingerprint);
   }
 
-  private static boolean storesWholeCentroids(CodecSettings settings) {
+  private static boolean storesFullCentroids(CodecSettings settings) {
     return settings.scanDim() > 0 && settings.deltasFromCentroid();
   }
 

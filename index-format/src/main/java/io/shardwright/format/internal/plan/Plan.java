@@ -100,11 +100,11 @@ public record Plan(
     long wholeRows =
         codec.scanDim() == 0
             ? 0
-            : codec.deltasFromCentroid() ? lists + codec.width() : codec.wholeWidth();
+            : codec.deltasFromCentroid() ? lists + codec.width() : codec.fullWidth();
     return (long) lists * (codec.width() + 12)
-        + wholeRows * (codec.wholeWidth() + 12)
+        + wholeRows * (codec.fullWidth() + 12)
         + routerBytes
-        + codec.wholeWidth() * 12L
+        + codec.fullWidth() * 12L
         + Float.BYTES * (codec.codebookValues(lists) + codec.projectionValues());
   }
 
@@ -176,7 +176,7 @@ public record Plan(
 
   /** A GPU's memory for the model and two batches in flight. With less, batches shrink. */
   public long gpuBytes() {
-    long scratch = 9L * codec.wholeWidth() + 5L * codec.width();
+    long scratch = 9L * codec.fullWidth() + 5L * codec.width();
     return modelBytes() + 2 * GPU_BATCH_ROWS * (scratch + (long) rowBytes());
   }
 

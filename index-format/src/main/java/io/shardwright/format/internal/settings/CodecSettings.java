@@ -79,7 +79,7 @@ public record CodecSettings(
             + dim
             + ".\nLeave both out.");
     require(
-        scanDim == 0 || canNarrow(dim, delta, scan, rotation, reducedDim),
+        scanDim == 0 || allowsScanPca(dim, delta, scan, rotation, reducedDim),
         "--scan-dim takes vectors of up to "
             + MAX_PROJECTED_DIM
             + " values, with product codes, deltas and --rotation random, and without --reduce-dim.\nLeave it out.");
@@ -91,10 +91,10 @@ public record CodecSettings(
             + ", but a row has room for "
             + width
             + " codes, one a dimension.\nChoose fewer, or raise --pq-bits.");
-    int wholeWidth = padded(reducedDim > 0 ? reducedDim : dim);
+    int fullWidth = padded(reducedDim > 0 ? reducedDim : dim);
     boolean isTrellis = delta == DeltaKind.TRELLIS;
     trellisBytes =
-        !isTrellis ? 0 : trellisBytes == 0 ? Integer.BYTES + wholeWidth / 2 : trellisBytes;
+        !isTrellis ? 0 : trellisBytes == 0 ? Integer.BYTES + fullWidth / 2 : trellisBytes;
     require(
         !isTrellis || scan.kind() == ScanKind.PQ,
         "--delta trellis adds to product codes, and this index has none.\nChoose another --delta.");
@@ -102,13 +102,13 @@ public record CodecSettings(
         !isTrellis
             || (trellisBytes % Integer.BYTES == 0
                 && trellisBytes >= MIN_TRELLIS_BYTES
-                && trellisBytes <= Integer.BYTES + wholeWidth),
+                && trellisBytes <= Integer.BYTES + fullWidth),
         "--delta-bytes is "
             + trellisBytes
             + ", which does not suit these vectors.\nChoose a multiple of 4 from "
             + MIN_TRELLIS_BYTES
             + " to "
-            + (Integer.BYTES + wholeWidth)
+            + (Integer.BYTES + fullWidth)
             + ".");
     boolean isFlat = scan.kind() == ScanKind.FLAT;
     require(
@@ -252,17 +252,17 @@ public record CodecSettings(
   }
 
   /** Whether the other settings allow a {@code scanDim}. */
-  public boolean canNarrow() {
-    return canNarrow(dim, delta, scan, rotation, reducedDim);
+  public boolean allowsScanPca() {
+    return allowsScanPca(dim, delta, scan, rotation, reducedDim);
   }
 
   /** The dimension of the working space, where clusters and codes live. */
   public int width() {
-    return scanDim > 0 ? scanDim : wholeWidth();
+    return scanDim > 0 ? scanDim : fullWidth();
   }
 
   /** The dimension of a delta. */
-  public int wholeWidth() {
+  public int fullWidth() {
     return padded(keptDim());
   }
 
@@ -311,8 +311,8 @@ public record CodecSettings(
       return trellisBytes;
     }
     return coding == DeltaCoding.CENTROID
-        ? Deltas.residualBytes(wholeWidth())
-        : delta.rowBytes(dim, wholeWidth());
+        ? Deltas.residualBytes(fullWidth())
+        : delta.rowBytes(dim, fullWidth());
   }
 
   public int keptDim() {
@@ -328,7 +328,7 @@ public record CodecSettings(
     return width() / (scanDim > 0 ? CODE_DIMS / 2 : CODE_DIMS);
   }
 
-  private static boolean canNarrow(
+  private static boolean allowsScanPca(
       int dim, DeltaKind delta, ScanSettings scan, RotationKind rotation, int reducedDim) {
     return dim <= MAX_PROJECTED_DIM
         && delta != DeltaKind.NONE

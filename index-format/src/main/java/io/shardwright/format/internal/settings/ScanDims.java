@@ -2,7 +2,7 @@ package io.shardwright.format.internal.settings;
 
 import io.shardwright.format.Metric;
 
-/** The narrow scan tiers that a build may choose from, by their dimensions. */
+/** The PCA-reduced scan tiers that a build may choose from, by their dimensions. */
 public record ScanDims(int least, int most) {
   public static final ScanDims NONE = new ScanDims(1, 0);
   public static final int STEP = 32;
@@ -27,7 +27,7 @@ public record ScanDims(int least, int most) {
   public static ScanDims of(CodecSettings codec, long rows) {
     boolean isTrellis = codec.delta() == DeltaKind.TRELLIS;
     if (!codec.isDefaultFamily()
-        || !codec.canNarrow()
+        || !codec.allowsScanPca()
         || codec.scanDim() > 0
         || codec.metric() == Metric.IP
         || (isTrellis

@@ -12,7 +12,7 @@ import io.shardwright.kernels.internal.Trellis;
 import java.util.function.IntFunction;
 
 /**
- * The principal components that a PCA-reduced scan tier keeps of whole rows. They are int8, so that
+ * The principal components that a PCA-reduced scan tier keeps of full rows. They are int8, so that
  * a query is projected in under a microsecond. That leaves them orthonormal only to 1%, which is
  * far below the codes' error. Immutable.
  *
@@ -27,13 +27,13 @@ record Axes(Int8Rows rows, Int8Rows tail, float[] tailVariances) {
    * The first columns of a basis, and any tail. The scan tier's axes are mixed so that all have a
    * like variance, and so are those of each run of the tail.
    *
-   * @param whole {@code count} rows to measure the tail's variances on
+   * @param full {@code count} rows to measure the tail's variances on
    */
   static Axes of(
       CodecSettings settings,
       Subspace basis,
       IntFunction<Rotation> mixing,
-      float[] whole,
+      float[] full,
       int count) {
     int head = settings.width();
     Int8Rows tail = new Int8Rows(basis.width(), tailWidth(settings));
@@ -42,14 +42,14 @@ record Axes(Int8Rows rows, Int8Rows tail, float[] tailVariances) {
     }
     float[] tails = new float[count * tail.rows()];
     if (tail.rows() > 0) {
-      Kernels.get().project(whole, count, tail, tails);
+      Kernels.get().project(full, count, tail, tails);
     }
     return new Axes(
         mixed(basis, 0, head, mixing), tail, Trellis.runVariances(tails, count, tail.rows()));
   }
 
   static int tailWidth(CodecSettings settings) {
-    return settings.delta() == DeltaKind.TRELLIS ? settings.wholeWidth() - settings.width() : 0;
+    return settings.delta() == DeltaKind.TRELLIS ? settings.fullWidth() - settings.width() : 0;
   }
 
   private static Int8Rows mixed(
@@ -64,25 +64,25 @@ record Axes(Int8Rows rows, Int8Rows tail, float[] tailVariances) {
     return Centroids.of(axes, count, width).rows();
   }
 
-  void narrow(float[] whole, int count, float[] working) {
-    Kernels.get().project(whole, count, rows, working);
+  void narrow(float[] full, int count, float[] working) {
+    Kernels.get().project(full, count, rows, working);
   }
 
-  /** Where points of the working space lie among whole rows. */
+  /** Where points of the working space lie among full rows. */
   Centroids widen(Centroids narrow) {
     float[] matrix = new Centroids(rows).toFloats();
     float[] some = new float[WIDENED_AT_ONCE * narrow.width()];
     float[] wide = new float[WIDENED_AT_ONCE * rows.width()];
-    Int8Rows whole = new Int8Rows(rows.width(), narrow.size());
+    Int8Rows full = new Int8Rows(rows.width(), narrow.size());
     for (int from = 0; from < narrow.size(); from += WIDENED_AT_ONCE) {
       int count = Math.min(WIDENED_AT_ONCE, narrow.size() - from);
       for (int i = 0; i < count; i++) {
         narrow.rows().get(from + i, some, i * narrow.width());
       }
       Kernels.get().multiply(some, count, narrow.width(), matrix, rows.width(), wide);
-      Kernels.get().quantize(wide, count, Int8Rows.FULL_RANGE, whole, from);
+      Kernels.get().quantize(wide, count, Int8Rows.FULL_RANGE, full, from);
     }
-    return new Centroids(whole);
+    return new Centroids(full);
   }
 
   void writeTo(ByteSink out) {
@@ -94,9 +94,9 @@ record Axes(Int8Rows rows, Int8Rows tail, float[] tailVariances) {
   }
 
   static Axes read(ByteSource in, CodecSettings settings) {
-    Centroids axes = Centroids.read(in, settings.wholeWidth());
+    Centroids axes = Centroids.read(in, settings.fullWidth());
     in.check(axes.size() == settings.width(), "the axes don't fit the scan tier");
-    int width = settings.wholeWidth();
+    int width = settings.fullWidth();
     Int8Rows tail =
         tailWidth(settings) == 0 ? new Int8Rows(width, 0) : Centroids.read(in, width).rows();
     in.check(tail.rows() == tailWidth(settings), "the axes don't fit the deltas");

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * The way from input rows to the working space, where clusters and codes live: normalize for
  * cosine, centre, scale by a power of two, pad, project if asked to, and rotate. The scale keeps
  * squares within a float whatever the input's magnitude, and the rotation spreads every row evenly
- * over the dimensions. That gives a whole row, which a narrow scan tier takes on to its {@link
+ * over the dimensions. That gives a full row, which a PCA-reduced scan tier takes on to its {@link
  * Axes}. Immutable.
  */
 public final class Transform implements Serializable {
@@ -65,10 +65,10 @@ public final class Transform implements Serializable {
       Transform wide =
           fit(settings.withScan(ScanSettings.DEFAULT).withScanDim(0), raw, count, seed);
       int rows = Math.min(count, MAX_SUBSPACE_ROWS);
-      float[] whole = wide.whole(raw, rows);
+      float[] full = wide.full(raw, rows);
       int size = settings.scanDim() + Axes.tailWidth(settings);
-      return wide.narrowed(
-          settings, new Subspace(whole, rows, wide.width(), size, seed), whole, rows, seed);
+      return wide.withAxes(
+          settings, new Subspace(full, rows, wide.width(), size, seed), full, rows, seed);
     }
     MeanAndScale spread =
         settings.metric() == Metric.HAMMING
@@ -96,16 +96,16 @@ public final class Transform implements Serializable {
    * This transform with the narrowest scan tier that serves the rows it was fitted to, which are in
    * random order; or itself, where none in the range does.
    */
-  public Transform narrowest(float[] raw, int count, ScanDims range, long seed) {
-    int rows = Math.min(count - Narrowing.PROBES, MAX_SUBSPACE_ROWS);
+  public Transform withScanPca(float[] raw, int count, ScanDims range, long seed) {
+    int rows = Math.min(count - ScanDimChoice.PROBES, MAX_SUBSPACE_ROWS);
     if (range.isEmpty() || rows < 4 * range.most()) {
       return this;
     }
-    float[] whole = whole(raw, rows + Narrowing.PROBES);
+    float[] full = full(raw, rows + ScanDimChoice.PROBES);
     int size = settings.delta() == DeltaKind.TRELLIS ? width() : range.most();
-    Subspace subspace = new Subspace(whole, rows, width(), size, seed);
-    int chosen = Narrowing.choose(subspace, whole, rows, range);
-    return chosen == 0 ? this : narrowed(settings.withScanDim(chosen), subspace, whole, rows, seed);
+    Subspace subspace = new Subspace(full, rows, width(), size, seed);
+    int chosen = ScanDimChoice.choose(subspace, full, rows, range);
+    return chosen == 0 ? this : withAxes(settings.withScanDim(chosen), subspace, full, rows, seed);
   }
 
   /** This transform for trellis-coded deltas of another size. */
@@ -113,26 +113,24 @@ public final class Transform implements Serializable {
     return new Transform(settings.withTrellis(bytes), mean, scale, projection, rotation, axes);
   }
 
-  private Transform narrowed(
-      CodecSettings narrow, Subspace subspace, float[] whole, int count, long seed) {
-    Axes found = Axes.of(narrow, subspace, width -> randomRotation(width, seed), whole, count);
+  private Transform withAxes(
+      CodecSettings narrow, Subspace subspace, float[] full, int count, long seed) {
+    Axes found = Axes.of(narrow, subspace, width -> randomRotation(width, seed), full, count);
     return new Transform(narrow, mean, scale, null, rotation, found);
   }
 
-  /**
-   * The default codec's transform whose working rows are this one's whole rows, if there is one.
-   */
+  /** The default codec's transform whose working rows are this one's full rows, if there is one. */
   public @Nullable Transform plain() {
     CodecSettings plain = CodecSettings.of(settings.metric(), settings.dim());
-    return projects() || rotation == null || wholeWidth() != plain.width()
+    return projects() || rotation == null || fullWidth() != plain.width()
         ? null
         : new Transform(plain, mean, scale, null, rotation, null);
   }
 
-  private float[] whole(float[] raw, int count) {
-    float[] whole = new float[count * wholeWidth()];
-    toWhole(raw, 0, count, whole);
-    return whole;
+  private float[] full(float[] raw, int count) {
+    float[] full = new float[count * fullWidth()];
+    toFull(raw, 0, count, full);
+    return full;
   }
 
   private static Rotation randomRotation(int width, long seed) {
@@ -151,16 +149,16 @@ public final class Transform implements Serializable {
   /** Turns {@code count} finite input rows into working rows. */
   public void apply(float[] raw, int count, float[] working) {
     if (projection == null && axes == null) {
-      toWhole(raw, 0, count, working);
+      toFull(raw, 0, count, working);
       return;
     }
     float[] wide = new float[PROJECTED_AT_ONCE * centredWidth()];
     float[] done = new float[PROJECTED_AT_ONCE * width()];
     for (int from = 0; from < count; from += PROJECTED_AT_ONCE) {
       int size = Math.min(PROJECTED_AT_ONCE, count - from);
-      if (narrows()) {
-        toWhole(raw, from, size, wide);
-        narrow(wide, size, done);
+      if (hasScanPca()) {
+        toFull(raw, from, size, wide);
+        applyScanPca(wide, size, done);
       } else {
         centerAll(raw, from, size, wide);
         project(wide, size, done);
@@ -170,10 +168,10 @@ public final class Transform implements Serializable {
     }
   }
 
-  /** Turns finite input rows into whole rows, unless this {@link #projects}. */
-  public void toWhole(float[] raw, int from, int count, float[] whole) {
-    centerAll(raw, from, count, whole);
-    rotate(whole, count);
+  /** Turns finite input rows into full rows, unless this {@link #projects}. */
+  public void toFull(float[] raw, int from, int count, float[] full) {
+    centerAll(raw, from, count, full);
+    rotate(full, count);
   }
 
   private void centerAll(float[] raw, int from, int count, float[] centred) {
@@ -205,16 +203,16 @@ public final class Transform implements Serializable {
     Objects.requireNonNull(projection).apply(centred, count, working);
   }
 
-  /** Whether whole rows must pass through {@link #narrow} to become working rows. */
-  public boolean narrows() {
+  /** Whether full rows must pass through {@link #applyScanPca} to become working rows. */
+  public boolean hasScanPca() {
     return axes != null;
   }
 
-  public void narrow(float[] whole, int count, float[] working) {
-    Objects.requireNonNull(axes).narrow(whole, count, working);
+  public void applyScanPca(float[] full, int count, float[] working) {
+    Objects.requireNonNull(axes).narrow(full, count, working);
   }
 
-  /** The axes of a transform that {@link #narrows}. */
+  /** The axes of a transform that {@link #hasScanPca}. */
   public Int8Rows axes() {
     return Objects.requireNonNull(axes).rows();
   }
@@ -229,7 +227,7 @@ public final class Transform implements Serializable {
     return axes == null ? new float[0] : axes.tailVariances().clone();
   }
 
-  /** Centroids as whole rows. */
+  /** Centroids as full rows. */
   public Centroids widen(Centroids centroids) {
     return axes == null ? centroids : axes.widen(centroids);
   }
@@ -244,7 +242,7 @@ public final class Transform implements Serializable {
     }
   }
 
-  /** The input row of a whole row, which this changes. Under cosine its length is about 1. */
+  /** The input row of a full row, which this changes. Under cosine its length is about 1. */
   public float[] invert(float[] working) {
     if (rotation != null) {
       rotation.invert(working);
@@ -261,8 +259,8 @@ public final class Transform implements Serializable {
     return settings;
   }
 
-  public int wholeWidth() {
-    return settings.wholeWidth();
+  public int fullWidth() {
+    return settings.fullWidth();
   }
 
   public int width() {
@@ -316,7 +314,7 @@ public final class Transform implements Serializable {
       flips.set(i, gains[i] < 0);
     }
     out.putInts(rotation.order());
-    out.putBytes(Arrays.copyOf(flips.toByteArray(), flipBytes(wholeWidth())));
+    out.putBytes(Arrays.copyOf(flips.toByteArray(), flipBytes(fullWidth())));
   }
 
   public static Transform read(ByteSource in, CodecSettings settings) {
@@ -331,7 +329,7 @@ public final class Transform implements Serializable {
   }
 
   private static Rotation readRotation(ByteSource in, CodecSettings settings) {
-    int[] order = in.getInts(settings.wholeWidth());
+    int[] order = in.getInts(settings.fullWidth());
     BitSet flips = BitSet.valueOf(in.getBytes(flipBytes(order.length)));
     try {
       return new Rotation(order, flips);

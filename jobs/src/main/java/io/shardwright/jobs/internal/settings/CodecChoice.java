@@ -189,7 +189,7 @@ public final class CodecChoice {
     int most =
         settings.isGiven(DELTA)
             ? codec.withTrellis(0).deltaBytes()
-            : Integer.BYTES + codec.wholeWidth() / Byte.SIZE * 7;
+            : Integer.BYTES + codec.fullWidth() / Byte.SIZE * 7;
     return IntStream.iterate(
             most, bytes -> bytes >= CodecSettings.MIN_TRELLIS_BYTES, bytes -> bytes - Integer.BYTES)
         .mapToObj(codec::withTrellis)

@@ -24,11 +24,11 @@ record CostModel(CodecSettings codec) {
   double of(Trial.Outcome work) {
     return (double) work.rowsScanned() * codec.scanBytes()
         + work.lists() * (LIST + codec.width())
-        + work.rowsRefined() * (ROW + codec.wholeWidth() + codec.deltaBytes())
+        + work.rowsRefined() * (ROW + codec.fullWidth() + codec.deltaBytes())
         + work.rowsFollowed() * FOLLOWED_ROW;
   }
 
   double fixed() {
-    return FIXED_PER_DIMENSION * codec.wholeWidth();
+    return FIXED_PER_DIMENSION * codec.fullWidth();
   }
 }

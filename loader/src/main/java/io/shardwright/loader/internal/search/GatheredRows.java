@@ -29,7 +29,7 @@ final class GatheredRows {
   /** Null where they would not help. */
   static @Nullable GatheredRows of(OpenIndex index, Matches matches) {
     Model model = index.model();
-    int width = model.settings().wholeWidth();
+    int width = model.settings().fullWidth();
     boolean isSparse = matches.rows() < index.chunks().liveRows() / 16;
     boolean suitsCodec = model.settings().isDefaultFamily() && model.delta().refines();
     if (!isSparse || matches.rows() * width > MAX_BYTES || !suitsCodec) {
@@ -66,8 +66,7 @@ final class GatheredRows {
     for (int i = 0; i < size(); i++) {
       keys[i] = i;
     }
-    Kernels.get()
-        .scoreRows(query.whole(), vectors, query.isInnerProduct() ? 0 : 0.5f, keys, size());
+    Kernels.get().scoreRows(query.full(), vectors, query.isInnerProduct() ? 0 : 0.5f, keys, size());
   }
 
   /** The number in the {@link ChunkTable} of a row's chunk. */

@@ -41,7 +41,7 @@ final class KernelWalk implements Walk {
     markScanned(firstSlot, true);
     int found =
         kernel.run(
-            scan.query.whole(),
+            scan.query.full(),
             isByProduct,
             Objects.requireNonNull(graph.table()),
             addresses,

@@ -28,7 +28,7 @@ final class QueryFeed {
     int reading = index;
     try {
       if (index >= groupEnd) {
-        if (!model.transform().narrows() || vectors.length - index < LEAST_GROUP) {
+        if (!model.transform().hasScanPca() || vectors.length - index < LEAST_GROUP) {
           to.set(vectors[index]);
           return;
         }

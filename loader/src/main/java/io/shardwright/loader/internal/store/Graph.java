@@ -70,7 +70,7 @@ public final class Graph implements ChunkSet {
   private GraphTable newTable(Model model) {
     GraphTable filled =
         new GraphTable(
-            model.wholeCentroids().rows(),
+            model.fullCentroids().rows(),
             layout.chunks(),
             layout.degree(),
             layout.linkBytes(),

@@ -6,7 +6,7 @@ import java.io.Serializable;
 /** Sees every row during the pass that encodes them, and so needs no pass of its own. */
 @FunctionalInterface
 public interface RowObserver extends Serializable {
-  RowObserver NONE = () -> (rows, whole) -> {};
+  RowObserver NONE = () -> (rows, full) -> {};
 
   /** Called once by each task. A task may run twice: report through {@code PartitionResults}. */
   Task start();

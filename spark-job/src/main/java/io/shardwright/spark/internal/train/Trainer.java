@@ -76,7 +76,7 @@ public final class Trainer {
             ? ScanDims.NONE
             : CodecChoice.scanDims(settings, plan.codec(), plan.rows());
     Transform full = Transform.fit(plan.codec(), raw.vectors(), driverRows, seed);
-    Transform reduced = full.narrowest(raw.vectors(), driverRows, choices, seed);
+    Transform reduced = full.withScanPca(raw.vectors(), driverRows, choices, seed);
     transform = SizeLimit.refit(settings, plan, mostRows, full, reduced);
     width = transform.width();
     driverSample = working(transform, raw.vectors(), driverRows, width);
@@ -109,7 +109,7 @@ public final class Trainer {
   }
 
   private int globalIterations() {
-    long cheap = CHEAP_VALUES / (plan.trainingRows() * transform.wholeWidth());
+    long cheap = CHEAP_VALUES / (plan.trainingRows() * transform.fullWidth());
     return (int) Math.max(MIN_GLOBAL_ITERATIONS, Math.min(cheap, MAX_GLOBAL_ITERATIONS));
   }
 

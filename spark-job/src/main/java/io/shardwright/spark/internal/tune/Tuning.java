@@ -149,7 +149,7 @@ public final class Tuning {
   }
 
   ExactSearch start(RowBatch sample, long rows, Model model, int depth) {
-    boolean isReduced = model.transform().narrows();
+    boolean isReduced = model.transform().hasScanPca();
     queries =
         given == null
             ? QuerySet.ofRows(metric, isReduced, sample, rows)

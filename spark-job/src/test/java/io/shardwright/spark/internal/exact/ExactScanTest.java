@@ -110,7 +110,7 @@ class ExactScanTest {
     float[] whole = null;
     if (queries.hasModelsTransform) {
       whole = new float[batch.size() * queries.transform.width()];
-      queries.transform.toWhole(batch.vectors(), 0, batch.size(), whole);
+      queries.transform.toFull(batch.vectors(), 0, batch.size(), whole);
     }
     ExactScan scan = new ExactScan(queries);
     scan.accept(batch, whole);

@@ -12,7 +12,7 @@ import java.util.Random;
 import java.util.function.IntToDoubleFunction;
 import org.junit.jupiter.api.Test;
 
-class NarrowingTest {
+class ScanDimChoiceTest {
   private static final int DIM = 384;
   private static final int ROWS = 1500;
   private static final CodecSettings USUAL = CodecSettings.of(Metric.L2, DIM);
@@ -27,7 +27,7 @@ class NarrowingTest {
 
   @Test
   void keepsEveryDimensionOfRowsThatFillThemAll() {
-    assertThat(narrowest(rows(i -> 1)).narrows()).isFalse();
+    assertThat(narrowest(rows(i -> 1)).hasScanPca()).isFalse();
   }
 
   @Test
@@ -36,14 +36,14 @@ class NarrowingTest {
     for (int row = 0; row < ROWS; row++) {
       rows[row * DIM + row % 20] += 1000;
     }
-    assertThat(narrowest(rows).narrows()).isFalse();
+    assertThat(narrowest(rows).hasScanPca()).isFalse();
   }
 
   @Test
   void leavesCopiesOfOneRowAlone() {
     float[] rows = new float[ROWS * DIM];
     Arrays.fill(rows, 3);
-    assertThat(narrowest(rows).narrows()).isFalse();
+    assertThat(narrowest(rows).hasScanPca()).isFalse();
   }
 
   @Test
@@ -70,7 +70,7 @@ class NarrowingTest {
 
   private static Transform narrowest(float[] rows) {
     return Transform.fit(USUAL, rows, ROWS, 1)
-        .narrowest(rows, ROWS, ScanDims.of(USUAL, 1_000_000), 1);
+        .withScanPca(rows, ROWS, ScanDims.of(USUAL, 1_000_000), 1);
   }
 
   private float[] rows(IntToDoubleFunction spreadOfDimension) {

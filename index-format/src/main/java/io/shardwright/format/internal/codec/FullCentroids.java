@@ -4,8 +4,8 @@ import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Kernels;
 
-/** The centroids as whole rows, for deltas that are taken from them alone. */
-public record WholeCentroids(Centroids centroids) implements Predictor.Scoring {
+/** The centroids as full rows, for deltas that are taken from them alone. */
+public record FullCentroids(Centroids centroids) implements Predictor.Scoring {
   @Override
   public void predict(byte[] record, int at, int cluster, float[] row) {
     centroids.rows().get(cluster, row, 0);
@@ -15,7 +15,7 @@ public record WholeCentroids(Centroids centroids) implements Predictor.Scoring {
   public void score(Query query, int deltaBits, ChunkBatch lists, long[] keys, int count) {
     Kernels.get()
         .refine(
-            query.whole(),
+            query.full(),
             query.isInnerProduct(),
             centroids.rows(),
             null,

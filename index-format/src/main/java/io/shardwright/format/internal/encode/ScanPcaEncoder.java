@@ -6,46 +6,46 @@ import io.shardwright.kernels.internal.Kernels;
 import java.util.stream.IntStream;
 
 /**
- * Takes one thread's whole rows to a narrow scan tier. Rounded to 7 bits they need half the
+ * Takes one thread's full rows to a PCA-reduced scan tier. Rounded to 7 bits they need half the
  * products that a query does, and the error is lost in that of the codes. But the codes' error
  * follows a row's distance from its centroid, so a row that is very near gets a query's 12 bits.
  */
-public final class RowNarrower {
+public final class ScanPcaEncoder {
   /** The squared ratio of length to distance at which rounding adds a thirtieth to the error. */
   public static final int VERY_NEAR = 64;
 
   private final Transform transform;
   private final Points rounded;
-  private float[] nearWhole = new float[0];
+  private float[] nearFull = new float[0];
   private float[] nearWorking = new float[0];
 
-  RowNarrower(Transform transform) {
+  ScanPcaEncoder(Transform transform) {
     this.transform = transform;
-    rounded = new Points(transform.wholeWidth(), 0);
+    rounded = new Points(transform.fullWidth(), 0);
   }
 
-  void narrow(float[] whole, int count, float[] working) {
+  void narrow(float[] full, int count, float[] working) {
     rounded.clear();
-    rounded.add(whole, count);
+    rounded.add(full, count);
     Kernels.get().dots(rounded.rows(), 0, count, transform.axes(), 0, transform.width(), working);
   }
 
   /** Follows {@link #narrow}, once each row's squared distance from its centroid is known. */
-  void sharpenNearRows(float[] whole, float[] distances, float[] working) {
-    int wholeWidth = transform.wholeWidth();
+  void sharpenNearRows(float[] full, float[] distances, float[] working) {
+    int fullWidth = transform.fullWidth();
     int width = transform.width();
     int[] near =
         IntStream.range(0, rounded.size())
             .filter(row -> VERY_NEAR * distances[row] < rounded.rows().square(row))
             .toArray();
     if (nearWorking.length < near.length * width) {
-      nearWhole = new float[whole.length];
+      nearFull = new float[full.length];
       nearWorking = new float[working.length];
     }
     for (int i = 0; i < near.length; i++) {
-      System.arraycopy(whole, near[i] * wholeWidth, nearWhole, i * wholeWidth, wholeWidth);
+      System.arraycopy(full, near[i] * fullWidth, nearFull, i * fullWidth, fullWidth);
     }
-    transform.narrow(nearWhole, near.length, nearWorking);
+    transform.applyScanPca(nearFull, near.length, nearWorking);
     for (int i = 0; i < near.length; i++) {
       System.arraycopy(nearWorking, i * width, working, near[i] * width, width);
     }

@@ -11,29 +11,29 @@ import java.util.Arrays;
  * Measures how few principal components a scan can do with. They must hold most of what separates
  * <em>near</em> rows: a share of the variance would be fooled by groups that lie far apart.
  */
-final class Narrowing {
+final class ScanDimChoice {
   /** So many rows look for their nearest among the others, and take no part in the fit. */
   static final int PROBES = 256;
 
   /** The mean share of a near pair's squared distance at which refining few rows mends the rest. */
   private static final double ENOUGH = 0.65;
 
-  private Narrowing() {}
+  private ScanDimChoice() {}
 
   /**
    * The fewest columns of a range that suffice, or 0.
    *
-   * @param whole {@code count} rows that the subspace was fitted to, and then the probes
+   * @param full {@code count} rows that the subspace was fitted to, and then the probes
    */
-  static int choose(Subspace subspace, float[] whole, int count, ScanDims range) {
+  static int choose(Subspace subspace, float[] full, int count, ScanDims range) {
     int width = subspace.width();
-    float[] apart = Arrays.copyOfRange(whole, count * width, (count + PROBES) * width);
+    float[] apart = Arrays.copyOfRange(full, count * width, (count + PROBES) * width);
     int[] nearest = new int[PROBES];
-    Router.flat(Centroids.of(whole, count, width))
+    Router.flat(Centroids.of(full, count, width))
         .finder()
         .nearest(Points.of(apart, PROBES, width), nearest, new float[PROBES]);
     for (int i = 0; i < apart.length; i++) {
-      apart[i] -= whole[nearest[i / width] * width + i % width];
+      apart[i] -= full[nearest[i / width] * width + i % width];
     }
     float[] coordinates = subspace.coordinates(apart, PROBES);
     for (int columns = range.least(); columns <= range.most(); columns += ScanDims.STEP) {
