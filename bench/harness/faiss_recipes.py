@@ -14,6 +14,8 @@ from harness.dataset import DataSet
 from harness.faiss_index import Recipe
 
 WIDTHS = (192, 256, 384)
+# Up to so many lists the sweep starts from the flat coarse quantizer, and above from fast scan.
+FLAT_LISTS = 512
 
 
 def usual_lists(data: DataSet) -> int:
@@ -41,10 +43,15 @@ def byte_refiner(data: DataSet) -> str:
     return "SQ8_direct" if holds_bytes else "SQ8"
 
 
+def with_other_router(recipe: Recipe) -> Recipe:
+    return replace(recipe, router=f"{recipe.code},RFlat" if recipe.router == "Flat" else "Flat")
+
+
 def sweep(data: DataSet, winners: Callable[[], list[Recipe]]) -> Iterator[Recipe]:
     """Changes one part at a time, and goes on in a direction for as long as that wins."""
     for scan in scans(data):
-        recipe = replace(scan, router=f"{scan.code},RFlat", refiner="SQfp16")
+        recipe = replace(scan, refiner="SQfp16")
+        recipe = recipe if recipe.lists <= FLAT_LISTS else with_other_router(recipe)
         yield recipe
         if winners() and recipe not in winners():
             break
@@ -54,7 +61,7 @@ def sweep(data: DataSet, winners: Callable[[], list[Recipe]]) -> Iterator[Recipe
             while other in winners() and 16 <= other.lists * factor <= data.rows // 64:
                 other = replace(other, lists=int(other.lists * factor))
                 yield other
-    yield from [replace(recipe, router="Flat") for recipe in winners()[:2]]
+    yield from [with_other_router(recipe) for recipe in winners()[:2]]
     yield from [replace(recipe, refiner=byte_refiner(data)) for recipe in winners()[:1]]
     # By default the scan goes list by list. Loop 10 goes query by query.
     yield from [replace(recipe, implem=10) for recipe in winners()]

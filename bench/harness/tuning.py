@@ -152,19 +152,21 @@ class Tuner:
         for rough in self._ranking(case):
             if len(entries) == FINALISTS or rough.seconds > NOISE * best:
                 break
-            if entry := self._fine_entry(rough, case):
+            # A busy machine must not leave an engine without any setting.
+            limit = 2 * self._limit(case._replace(mode="batch")) if entries else math.inf
+            if entry := self._fine_entry(rough, case, limit):
                 entries.append(entry)
                 best = min(best, rough.seconds)
         return entries
 
-    def _fine_entry(self, rough: Point, case: Case) -> Entry:
+    def _fine_entry(self, rough: Point, case: Case, limit: float) -> Entry:
         batch, count = case._replace(mode="batch"), len(self._engine.data.queries)
         # A batch may find other rows than its queries do one by one, so the race checks recall.
         entry = bracket(
             ladder(*self._engine.probe_range(rough.index, case.k), FINE_STEPS),
             rough.probes,
             case.recall,
-            2 * self._limit(batch),
+            limit,
             lambda probes: self._measure(rough.index, batch, probes, rough.refine, count),
         )
         is_fine = entry and entry[-1].probes <= entry[0].probes * 2 ** (1.5 / FINE_STEPS)
