@@ -7,13 +7,20 @@ import io.shardwright.spark.internal.update.Delete;
 import io.shardwright.spark.internal.update.UpdateSettings;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
 
 /** A delete that has yet to run. Immutable: each setter returns a changed copy. */
 public final class DeleteAction {
-  private final Dataset<Row> ids;
+  private final SparkSession spark;
+
+  /** Null where a condition names the rows. */
+  private final @Nullable Dataset<Row> ids;
+
   private final Settings settings;
 
-  DeleteAction(Dataset<Row> ids, Settings settings) {
+  DeleteAction(SparkSession spark, @Nullable Dataset<Row> ids, Settings settings) {
+    this.spark = spark;
     this.ids = ids;
     this.settings = settings;
   }
@@ -29,7 +36,7 @@ public final class DeleteAction {
    */
   public DeleteAction option(String name, Object value) {
     return new DeleteAction(
-        ids, settings.withOption(UpdateSettings.DELETE, name, value.toString()));
+        spark, ids, settings.withOption(UpdateSettings.DELETE, name, value.toString()));
   }
 
   /**
@@ -42,8 +49,9 @@ public final class DeleteAction {
    */
   public UpdateResult from(String folder) {
     return JobContext.runUpdate(
-        ids.sparkSession(),
+        spark,
         settings.with(UpdateSettings.INDEX, folder),
-        job -> Delete.run(job, reader -> reader.of(ids, settings)));
+        job ->
+            ids == null ? Delete.where(job) : Delete.run(job, reader -> reader.of(ids, settings)));
   }
 }

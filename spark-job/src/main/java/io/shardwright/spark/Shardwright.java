@@ -4,6 +4,7 @@ import io.shardwright.format.internal.update.StoredFolder;
 import io.shardwright.format.update.IndexFolder;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.update.SparkHost;
+import io.shardwright.spark.internal.update.UpdateSettings;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -46,7 +47,18 @@ public final class Shardwright {
    * @return the job, with every setting at its default
    */
   public static DeleteAction delete(Dataset<Row> ids) {
-    return new DeleteAction(ids, Settings.NONE);
+    return new DeleteAction(ids.sparkSession(), ids, Settings.NONE);
+  }
+
+  /**
+   * Starts to describe the deletion of the rows that match a condition.
+   *
+   * @param spark tests the rows
+   * @param condition on their attributes, as a search's filter is written: {@code tenant = 'acme'}
+   * @return the job, with every setting at its default
+   */
+  public static DeleteAction deleteWhere(SparkSession spark, String condition) {
+    return new DeleteAction(spark, null, Settings.NONE.with(UpdateSettings.WHERE, condition));
   }
 
   /**

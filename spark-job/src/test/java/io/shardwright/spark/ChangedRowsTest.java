@@ -138,6 +138,25 @@ class ChangedRowsTest {
   }
 
   @Test
+  void deleteWhereRemovesJustTheMatchingRowsOfEverySegment() {
+    Dataset<Row> rows =
+        sql(
+            "select string(id) as id, array(id + 1.0, 1.0) as vector, if(id % 3 = 2, null, concat('t', id % 3)) as tenant, float(4 + id / 10) as rating from range(9)");
+    Shardwright.build(rows.limit(5)).attributes("tenant", "rating").overwrite().writeTo(index);
+    Shardwright.extend(rows.where("id >= 3")).writeTo(index);
+    assertThat(submit(0, "delete", "--index", index, "--where", "tenant = 't0'").err())
+        .contains("3 deleted");
+    assertThat(
+            Shardwright.deleteWhere(TestSpark.session(), "rating >= 4.7").from(index).rowsDeleted())
+        .isEqualTo(2);
+    assertThat(submit(2, "delete", "--index", index, "--where", "tennant = 't1'").err())
+        .contains("tennant");
+    assertThat(submit(2, "delete", "--index", index, "--where", "tenant = 't1'", "2").err())
+        .contains("not both");
+    assertThat(ids()).containsExactlyInAnyOrder("1", "2", "4", "5");
+  }
+
+  @Test
   void everyCommandOfSubmitTakesJsonAndPrintsItsErrorSo() {
     Program.commandLine(new Submit())
         .getSubcommands()

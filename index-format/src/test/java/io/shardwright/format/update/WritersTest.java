@@ -7,9 +7,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shardwright.format.CommitConflictException;
 import io.shardwright.format.internal.storage.FileNames;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
@@ -62,12 +65,92 @@ class WritersTest {
   }
 
   @Test
-  void aCompactionNeverBringsBackRowsThatWereDeletedMeanwhile() {
-    assertThatThrownBy(
-            () -> beforeCommit(() -> rival.delete(contents.remove(range(0, 5)))).compact())
+  void aCompactionCarriesOverWhatIsDeletedAndReplacedBeforeEachOfItsAttempts() {
+    Iterator<Runnable> rivals =
+        List.<Runnable>of(
+                () -> rival.delete(contents.remove(range(0, 5))),
+                () -> rival.extend(contents.put(range(3, 30), 1), contents.remove(range(100, 110))),
+                () -> rival.extend(contents.put(range(200, 220), 2)),
+                () -> rival.delete(contents.remove(range(20, 40))))
+            .iterator();
+    IndexFolder compactor =
+        WatchedStorage.of(
+            path,
+            (step, name) -> {
+              if (step.equals("commit") && rivals.hasNext()) {
+                rivals.next().run();
+              }
+            });
+    assertThat(compactor.compact(3).version()).isEqualTo(7);
+    assertThat(Contents.head(path).segments())
+        .map(segment -> segment.shards().size())
+        .containsExactly(3, 1, 1);
+    contents.assertIn(path);
+    assertThat(rival.previewVacuum(100, Duration.ZERO).files()).as("leftovers").isEmpty();
+  }
+
+  @Test
+  void aCompactionThatLosesToAnotherHasNothingLeftToDo() {
+    assertThat(beforeCommit(rival::compact).compact().committed()).isFalse();
+    contents.assertIn(path);
+  }
+
+  @Test
+  void aCompactionNeverDropsRowsThatARollbackBroughtBack() {
+    rival.delete(range(0, 5));
+    assertThatThrownBy(() -> beforeCommit(() -> rival.rollback(2)).compact())
         .isInstanceOf(CommitConflictException.class)
         .hasMessageContaining("Run it again");
     contents.assertIn(path);
+  }
+
+  @Test
+  void aWriterThatLosesThirtyTimesStillCommits() {
+    Iterator<Long> doomed = range(0, 30).iterator();
+    IndexFolder unlucky =
+        WatchedStorage.of(
+            path,
+            (step, name) -> {
+              if (step.equals("commit") && doomed.hasNext()) {
+                rival.delete(contents.remove(List.of(doomed.next())));
+              }
+            });
+    assertThat(unlucky.extend(contents.put(range(300, 305), 0)).version()).isEqualTo(33);
+    contents.assertIn(path);
+  }
+
+  @Test
+  void manifestsStaySmallAndEveryJobIdOutlastsARollbackARebuildAndAVacuum() throws IOException {
+    for (int job = 0; job < 150; job++) {
+      rival.withJobId("a-rather-long-name-for-job-" + job).delete(List.of());
+    }
+    assertThat(
+            Files.size(path.resolve(FileNames.manifest(152)))
+                - Files.size(path.resolve(FileNames.manifest(2))))
+        .isLessThan(3000);
+    IndexFolder copy = IndexFolder.at(root.resolve("merged"));
+    copy.merge(List.of(rival));
+    assertThat(copy.withJobId("a-rather-long-name-for-job-0").delete(List.of()).committed())
+        .isTrue();
+    List<Runnable> events =
+        List.of(
+            () -> {},
+            () -> rival.rollback(100),
+            () -> rival.delete(List.of(1)),
+            () -> contents = Contents.build(path, range(0, 100), 7));
+    for (Runnable event : events) {
+      event.run();
+      Contents.verify(path);
+      for (int job : new int[] {0, 63, 64, 120, 149}) {
+        UpdateResult again =
+            rival.withJobId("a-rather-long-name-for-job-" + job).delete(List.of(2));
+        assertThat(again.wasAlreadyCommitted()).isTrue();
+        assertThat(again.version()).isEqualTo(job + 3);
+      }
+    }
+    rival.vacuum(1, Duration.ZERO);
+    assertThat(rival.withJobId("a-rather-long-name-for-job-0").compact().wasAlreadyCommitted())
+        .isTrue();
   }
 
   @Test

@@ -1,8 +1,10 @@
 package io.shardwright.format.internal.lookup;
 
+import io.shardwright.format.internal.file.Checksums;
 import io.shardwright.format.internal.file.FileKind;
 import io.shardwright.format.internal.file.FileRef;
 import io.shardwright.format.internal.file.FrameWriter;
+import io.shardwright.format.internal.rows.ByteSink;
 import io.shardwright.format.internal.storage.Storage;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -13,7 +15,10 @@ import java.nio.ByteOrder;
  */
 public final class LookupWriter implements AutoCloseable {
   private final FrameWriter frame;
-  private final ByteBuffer pending = ByteBuffer.allocate(1 << 16).order(ByteOrder.LITTLE_ENDIAN);
+  private final ByteBuffer pending =
+      ByteBuffer.allocate(LookupFile.BLOCK_ENTRIES * Long.BYTES).order(ByteOrder.LITTLE_ENDIAN);
+  private final ByteSink blockTable = new ByteSink();
+  private int blocks;
   private boolean isEmpty = true;
   private long last;
 
@@ -36,6 +41,11 @@ public final class LookupWriter implements AutoCloseable {
 
   public FileRef finish() {
     flush();
+    if (blocks > 1) {
+      frame
+          .begin(LookupFile.BLOCKS_SECTION, false)
+          .write(blockTable.toArray(), 0, blockTable.size());
+    }
     return frame.finish();
   }
 
@@ -45,7 +55,11 @@ public final class LookupWriter implements AutoCloseable {
   }
 
   private void flush() {
-    frame.write(pending.flip());
+    if (pending.flip().hasRemaining()) {
+      blockTable.putLong(pending.getLong(0)).putInt(Checksums.of(pending));
+      blocks++;
+      frame.write(pending);
+    }
     pending.clear();
   }
 }

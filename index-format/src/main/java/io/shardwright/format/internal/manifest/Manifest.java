@@ -8,6 +8,7 @@ import io.shardwright.format.internal.shard.ShardFile;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param id names this commit
  * @param parentId the id of the version before, or {@link #NO_PARENT}
- * @param jobIds the job ids of this and earlier commits with their versions, oldest first
+ * @param jobIds the newest job ids with their versions, oldest first; {@link JobIds} has all
  * @param fingerprint the model's, which every file repeats
  * @param nextRowId where {@code --row-ids} goes on
  * @param extras files that no search needs; their names say what they are
@@ -48,7 +49,7 @@ public record Manifest(
   /** The parent of a first version, and of one that replaces an unreadable one. */
   public static final UUID NO_PARENT = new UUID(0, 0);
 
-  /** How many of the latest job ids a manifest carries. */
+  /** How many of the latest job ids an index remembers. */
   public static final int MAX_JOB_IDS = 10_000;
 
   public Manifest {
@@ -214,6 +215,16 @@ public record Manifest(
       return this;
     }
 
+    /** Sets the job ids of the versions before this one. */
+    Builder earlierJobs(Map<String, Long> earlier) {
+      Map<String, Long> own = new HashMap<>(jobIds);
+      own.values().removeIf(made -> made != version);
+      jobIds.clear();
+      jobIds.putAll(earlier);
+      jobIds.putAll(own);
+      return this;
+    }
+
     /** Forgets the job of a version that is being undone, so that it can run again. */
     public Builder withoutJobsOf(long undoneVersion) {
       jobIds.values().removeIf(made -> made == undoneVersion);
@@ -255,6 +266,11 @@ public record Manifest(
 
     public Builder addExtra(FileRef file) {
       extras.add(file);
+      return this;
+    }
+
+    public Builder removeExtra(FileRef file) {
+      extras.remove(file);
       return this;
     }
 

@@ -79,9 +79,7 @@ public final class ManifestFile {
   private static byte[] commitBytes(Manifest manifest) {
     ByteSink out = new ByteSink().putLong(manifest.version()).putUuid(manifest.parentId());
     out.putLong(manifest.timeMillis()).putString(manifest.operation());
-    out.putInt(manifest.jobIds().size());
-    manifest.jobIds().forEach((jobId, version) -> out.putString(jobId).putLong(version));
-    return out.toArray();
+    return JobIds.write(manifest.jobIds(), out).toArray();
   }
 
   private static byte[] schemaBytes(Manifest manifest) {
@@ -122,10 +120,7 @@ public final class ManifestFile {
     UUID parentId = commit.getUuid();
     long timeMillis = commit.getLong();
     String operation = commit.getString();
-    Map<String, Long> jobIds = new LinkedHashMap<>();
-    for (int left = commit.getCount(1); left > 0; left--) {
-      jobIds.put(commit.getString(), commit.getLong());
-    }
+    Map<String, Long> jobIds = JobIds.read(commit);
     commit.expectEnd();
 
     ByteSource schema = frame.source(SCHEMA);

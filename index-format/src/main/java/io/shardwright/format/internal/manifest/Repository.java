@@ -108,7 +108,9 @@ public final class Repository {
 
   /** The version that the job with this id committed, or 0 if it has not, or has no id. */
   public long versionOfJob(@Nullable String jobId) {
-    return jobId == null || headVersion() == 0 ? 0 : head().jobIds().getOrDefault(jobId, 0L);
+    return jobId == null || headVersion() == 0
+        ? 0
+        : JobIds.all(storage, head()).getOrDefault(jobId, 0L);
   }
 
   /**
@@ -131,7 +133,7 @@ public final class Repository {
               + ": there is an index here already.\nPass --overwrite to replace it with a new version, or choose another --output.");
     }
     try {
-      return head().replacement(operation);
+      return JobIds.replacement(storage, head(), operation);
     } catch (CorruptIndexException | IndexTooOldException rebuilt) {
       return new Manifest.Builder(version + 1, Manifest.NO_PARENT, operation);
     }

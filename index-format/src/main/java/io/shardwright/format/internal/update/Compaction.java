@@ -36,17 +36,14 @@ public final class Compaction {
       return update.commit(base, (head, next) -> Optional.empty());
     }
     List<Segment> compacted = shards == 0 ? List.of() : List.of(rewrite(work, base, model, shards));
+    CarriedDeletes carried = new CarriedDeletes(update, base, compacted);
     return update.commit(
         base,
         (head, next) -> {
-          if (!head.segments().containsAll(base.segments())) {
-            throw update.conflict(head, "another job changed the rows that this one was copying");
-          }
-          next.segments(compacted);
-          head.segments().stream()
-              .filter(segment -> !base.segments().contains(segment))
-              .forEach(next::addSegment);
-          return Optional.of(Changes.NONE);
+          List<Segment> segments = carried.onto(head);
+          next.segments(segments);
+          // They are the same if another compaction has replaced every shard that this one copied.
+          return segments.equals(head.segments()) ? Optional.empty() : Optional.of(Changes.NONE);
         });
   }
 

@@ -4,6 +4,7 @@ import io.shardwright.format.BadInputException;
 import io.shardwright.format.internal.file.FileRef;
 import io.shardwright.format.internal.file.PinnedFiles;
 import io.shardwright.format.internal.manifest.BuildProperties;
+import io.shardwright.format.internal.manifest.JobIds;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.manifest.Segment;
@@ -68,9 +69,9 @@ public final class Merge {
     model.properties().keySet().stream()
         .filter(key -> key.startsWith(BuildProperties.ROWS_SET_ASIDE))
         .forEach(key -> next.property(key, null));
-    Update.withoutDescription(next, model);
+    Update.withoutDescription(next, model).property(JobIds.FILE, null);
     model.extras().stream()
-        .filter(FileRef::isFramed)
+        .filter(extra -> extra.isFramed() && !JobIds.file(model).equals(Optional.of(extra)))
         .forEach(extra -> next.addExtra(copy(first, extra)));
     Changes changes = addRows(next, model);
     return update.commitOnce(next, changes, changes.added());

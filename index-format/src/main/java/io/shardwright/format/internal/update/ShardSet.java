@@ -22,6 +22,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.LongFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -87,11 +88,11 @@ public final class ShardSet implements Serializable {
     return folders.get(shard);
   }
 
-  ShardReader open(int shard) {
+  public ShardReader open(int shard) {
     return ShardReader.open(folder(shard), file(shard), fingerprint, idType);
   }
 
-  Deletes openDeletes(int shard) {
+  public Deletes openDeletes(int shard) {
     return Deletes.open(folder(shard), file(shard), fingerprint);
   }
 
@@ -136,13 +137,14 @@ public final class ShardSet implements Serializable {
       FileRef ref = placed.segment.lookups().get(partition);
       try (LookupFile lookup =
           LookupFile.open(placed.folder, ref, fingerprint, layout, partition)) {
-        lookup.checked();
-        for (;
-            next < sorted.size() && layout.partition(sorted.get(next).hash) == partition;
-            next++) {
+        int end = next;
+        while (end < sorted.size() && layout.partition(sorted.get(end).hash) == partition) {
+          end++;
+        }
+        LongFunction<long[]> entries = lookup.checkedSearch(end - next);
+        for (; next < end; next++) {
           Hashed id = sorted.get(next);
-          for (int at = lookup.firstCandidate(id.hash); lookup.isCandidate(at, id.hash); at++) {
-            long entry = lookup.entry(at);
+          for (long entry : entries.apply(id.hash)) {
             found
                 .computeIfAbsent(firstShard + layout.shard(entry), shard -> new ArrayList<>())
                 .add(new Candidate(layout.row(entry), id.id));
@@ -178,11 +180,25 @@ public final class ShardSet implements Serializable {
     return idType;
   }
 
-  /** The ids of some of a shard's rows. */
-  public List<String> idsAsText(int shard, BitSet rows) {
+  /** The ids of some of a shard's rows. Reads only the chunks that they lie in. */
+  List<byte[]> ids(int shard, BitSet rows) {
+    List<byte[]> found = new ArrayList<>();
+    ShardColumn ids = new ShardColumn();
     try (ShardReader reader = open(shard)) {
-      return rows.stream().mapToObj(row -> Ids.toText(idType, reader.id(row))).toList();
+      int chunk = -1;
+      for (int row = rows.nextSetBit(0); row >= 0; row = rows.nextSetBit(row + 1)) {
+        if (reader.chunkOf(row) != chunk) {
+          chunk = reader.chunkOf(row);
+          reader.checkedIds(chunk, ids);
+        }
+        found.add(ids.get(row - reader.firstRow(chunk)));
+      }
     }
+    return found;
+  }
+
+  public List<String> idsAsText(int shard, BitSet rows) {
+    return ids(shard, rows).stream().map(id -> Ids.toText(idType, id)).toList();
   }
 
   /** A few of the ids of a shard's rows, quoted for a message. */

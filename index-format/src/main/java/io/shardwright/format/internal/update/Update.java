@@ -3,6 +3,7 @@ package io.shardwright.format.internal.update;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.CommitConflictException;
 import io.shardwright.format.internal.file.PinnedFiles;
+import io.shardwright.format.internal.manifest.JobIds;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.update.Outcome.Status;
@@ -17,7 +18,9 @@ import org.jspecify.annotations.Nullable;
 
 /** One job's commit: at most once for a job id, and on top of whatever others commit meanwhile. */
 public final class Update {
-  private static final int ATTEMPTS = 20;
+  /** Lost commits in a row after which no newer version shows, as where listings are cached. */
+  private static final int MAX_STALLS = 20;
+
   private static final long PAUSE_NANOS = 20_000_000;
 
   private final Workspace work;
@@ -80,23 +83,31 @@ public final class Update {
     return jobId != null;
   }
 
-  /** Commits a change that was prepared for {@code base}. */
+  /**
+   * Commits a change that was prepared for {@code base}. It tries for as long as it loses to
+   * others, as each loss means that some writer got through.
+   */
   Outcome commit(Manifest base, Change change) {
     Manifest head = base;
-    for (int attempt = 1; ; attempt++) {
+    int stalls = 0;
+    while (true) {
       Manifest.Builder next = withoutDescription(head.next(operation), head).jobId(jobId);
       Optional<Changes> changes = change.apply(head, next);
       if (changes.isEmpty()) {
         return outcome(head, Status.NOTHING_TO_DO);
       }
+      JobIds.moveOlderToFile(head, next, work.folder(), work::draft);
       try {
         return publish(next, changes.get(), head.liveRows() + changes.get().growth());
       } catch (CommitConflictException lost) {
-        if (attempt == ATTEMPTS) {
+        // The pause does not grow with the losses, which would put the oldest writer last.
+        LockSupport.parkNanos(ThreadLocalRandom.current().nextLong((stalls + 1) * PAUSE_NANOS));
+        Manifest latest = repository.head();
+        stalls = latest.version() > head.version() ? 0 : stalls + 1;
+        if (stalls == MAX_STALLS) {
           throw lost;
         }
-        LockSupport.parkNanos(ThreadLocalRandom.current().nextLong(attempt * PAUSE_NANOS));
-        head = repository.head();
+        head = latest;
         Optional<Outcome> twin = earlierRun(head);
         if (twin.isPresent()) {
           return twin.get();
@@ -139,7 +150,7 @@ public final class Update {
   }
 
   private Optional<Outcome> earlierRun(Manifest head) {
-    Long version = jobId == null ? null : head.jobIds().get(jobId);
+    Long version = jobId == null ? null : JobIds.all(work.folder(), head).get(jobId);
     if (version == null) {
       return Optional.empty();
     }

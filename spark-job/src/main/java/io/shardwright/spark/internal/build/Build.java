@@ -4,6 +4,7 @@ import io.shardwright.format.CommitConflictException;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.encode.ShardRanges;
 import io.shardwright.format.internal.manifest.BuildProperties;
+import io.shardwright.format.internal.manifest.JobIds;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.manifest.Segment;
@@ -90,7 +91,8 @@ public final class Build {
         .orElseGet(
             () -> {
               folder.checkCanCommit();
-              return build(index.replacement("retrain"), open(source), index, finish);
+              return build(
+                  JobIds.replacement(folder, index, "retrain"), open(source), index, finish);
             });
   }
 

@@ -21,7 +21,8 @@ import picocli.CommandLine.Parameters;
       "",
       "Examples:",
       "  ./submit delete --index words.index violin viola",
-      "  ./submit delete --index docs.index --input gone.parquet --id-column url"
+      "  ./submit delete --index docs.index --input gone.parquet --id-column url",
+      "  ./submit delete --index docs.index --where \"tenant = 'acme'\""
     })
 final class DeleteCommand extends JobCommand {
   @Parameters(
@@ -40,7 +41,12 @@ final class DeleteCommand extends JobCommand {
         Stream.of(InputSettings.INPUT, InputSettings.TABLE, InputSettings.FORMAT)
             .anyMatch(settings::isGiven);
     if (!reads && ids.isEmpty()) {
-      throw badUsage("Name the rows to delete: give their ids, --input PATH or --table NAME.");
+      if (!settings.isGiven(UpdateSettings.WHERE)) {
+        throw badUsage(
+            "Name the rows to delete: give their ids, --input PATH, --table NAME or --where CONDITION.");
+      }
+      report(job, Delete.where(job));
+      return;
     }
     Outcome outcome =
         Delete.run(

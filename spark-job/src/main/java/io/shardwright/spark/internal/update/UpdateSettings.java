@@ -48,6 +48,14 @@ public final class UpdateSettings {
               InputSettings.IGNORE_TABLE_LOG,
               InputSettings.ID_COLUMN);
 
+  private static final SettingGroup CONDITION = new SettingGroup("Condition");
+
+  public static final Setting<String> WHERE =
+      CONDITION.text(
+          "where",
+          "CONDITION",
+          "Delete the rows that match, in place of ids. Written as a search's --where.");
+
   private static final SettingGroup SOURCES = new SettingGroup("Merge");
   public static final Setting<String> SOURCE =
       SOURCES.texts("input", "DIR", "An index whose rows to copy in. May be repeated.");
@@ -62,9 +70,10 @@ public final class UpdateSettings {
           REMOVAL,
           SHAPE,
           CommitSettings.GROUP);
-  public static final List<SettingGroup> DELETE = List.of(TARGET, IDS, CommitSettings.GROUP);
   public static final List<SettingGroup> COMPACT =
       List.of(TARGET, SHAPE, DeviceSettings.GROUP, CommitSettings.GROUP);
+  public static final List<SettingGroup> DELETE =
+      List.of(TARGET, IDS, CONDITION, CommitSettings.GROUP);
   public static final List<SettingGroup> MERGE = List.of(TARGET, SOURCES, CommitSettings.GROUP);
 
   private UpdateSettings() {}

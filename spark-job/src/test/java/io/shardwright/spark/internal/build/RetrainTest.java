@@ -54,7 +54,7 @@ class RetrainTest {
         .metric(Metric.L2)
         .option("lists", 7)
         .option("shards", 2)
-        .option("pq-dim", 8)
+        .option("pq-dim", 4)
         .option("embedding-model", "mini")
         .option("target-recall", 0.8);
   }
@@ -172,7 +172,7 @@ class RetrainTest {
   @ParameterizedTest
   @CsvSource({
     "seed=0, ''",
-    "lists=3 pq-dim=8 seed=9 metric=ip, --metric ip --lists 3 --pq-dim 8 --seed 9",
+    "lists=3 pq-dim=4 seed=9 metric=ip, --metric ip --lists 3 --pq-dim 4 --seed 9",
     "delta=int8 delta-from=keyframe, --delta int8 --delta-from keyframe"
   })
   void anIndexThatRecordedNoSettingsShowsThoseThatWereNoDefaults(String options, String expected) {
