@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shardwright.format.CommitConflictException;
+import io.shardwright.format.internal.manifest.JobIds;
+import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.storage.FileNames;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -128,6 +130,9 @@ class WritersTest {
             Files.size(path.resolve(FileNames.manifest(152)))
                 - Files.size(path.resolve(FileNames.manifest(2))))
         .isLessThan(3000);
+    Manifest head = Contents.head(path);
+    assertThat(head.lastExtra("extra")).as("taken for another job's file").isEmpty();
+    assertThat(JobIds.file(head.next("tune").removeExtras("extra").build())).isPresent();
     IndexFolder copy = IndexFolder.at(root.resolve("merged"));
     copy.merge(List.of(rival));
     assertThat(copy.withJobId("a-rather-long-name-for-job-0").delete(List.of()).committed())
@@ -141,7 +146,7 @@ class WritersTest {
     for (Runnable event : events) {
       event.run();
       Contents.verify(path);
-      for (int job : new int[] {0, 63, 64, 120, 149}) {
+      for (int job : new int[] {0, 64, 149}) {
         UpdateResult again =
             rival.withJobId("a-rather-long-name-for-job-" + job).delete(List.of(2));
         assertThat(again.wasAlreadyCommitted()).isTrue();

@@ -122,9 +122,15 @@ public record Manifest(
     return bytes;
   }
 
-  /** The newest of the extra files that have this role. */
+  /** The newest of the extra files that have this role, that of {@link JobIds} aside. */
   public Optional<FileRef> lastExtra(String role) {
-    return extras.stream().filter(file -> file.role().equals(role)).reduce((older, newer) -> newer);
+    return extras.stream()
+        .filter(file -> hasRole(file, role, properties))
+        .reduce((older, newer) -> newer);
+  }
+
+  private static boolean hasRole(FileRef file, String role, Map<String, String> properties) {
+    return file.role().equals(role) && !file.name().equals(properties.get(JobIds.FILE));
   }
 
   /** This version with one more extra file, before it is committed. */
@@ -274,8 +280,9 @@ public record Manifest(
       return this;
     }
 
+    /** Removes the extra files that have this role, but never that of {@link JobIds}. */
     public Builder removeExtras(String role) {
-      extras.removeIf(file -> file.role().equals(role));
+      extras.removeIf(file -> hasRole(file, role, properties));
       return this;
     }
 

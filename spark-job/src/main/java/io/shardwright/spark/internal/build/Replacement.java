@@ -1,6 +1,7 @@
 package io.shardwright.spark.internal.build;
 
 import io.shardwright.format.IndexFileException;
+import io.shardwright.format.internal.file.FileKind;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.model.Model;
@@ -13,6 +14,7 @@ import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.input.InputSettings;
 import io.shardwright.spark.internal.job.JobContext;
+import io.shardwright.spark.internal.tune.TuneSettings;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -48,6 +50,9 @@ final class Replacement {
     List<String> losses = losses(old, input);
     if (model.settings().dim() != input.dim()) {
       losses.add("its dimension " + model.settings().dim());
+    }
+    if (old.lastExtra(FileKind.EXTRA.role()).isPresent() && !given.isGiven(TuneSettings.QUERIES)) {
+      losses.add("the --tune-queries that it keeps");
     }
     if (!dropped.isEmpty()) {
       losses.add("its settings " + RetrainSettings.spell(own, dropped));

@@ -207,6 +207,10 @@ public final class RetrainSettings {
         flags = fewer;
       }
     }
+    if (codec.keyframeEvery() == 0) {
+      // The first release had no other choice, so this was not the user's.
+      flags = flags.without(IndexSettings.DELTA_FROM);
+    }
     Settings measuring = flags.without(IndexSettings.SCAN_DIM);
     ScanDims choices =
         agree(measuring, codec.dim())

@@ -10,6 +10,7 @@ import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.format.internal.tune.RecallCurve;
+import io.shardwright.jobs.internal.RecallTooLowException;
 import io.shardwright.jobs.internal.Units;
 import io.shardwright.jobs.internal.settings.IndexSettings;
 import io.shardwright.jobs.internal.settings.Settings;
@@ -223,7 +224,7 @@ public final class Tuning {
   private void accept(Tuner.Result tuned, Model model) {
     RecallCurve curve = tuned.curve();
     if (curve.chosenPoint().recall() < (float) minimum) {
-      throw new ShardwrightException(
+      throw new RecallTooLowException(
           RecallSummary.shortfall(curve, model.settings(), TuneSettings.MIN_RECALL.flag(), minimum)
               + " Nothing was committed.");
     }
