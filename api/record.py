@@ -117,18 +117,27 @@ def server_lists(address: str) -> tuple[list[str], list[str]]:
     return routes + [f"metric {name}" for name in metrics], names
 
 
-def build_index(index: Path) -> None:
-    """An index that gives every field a value: it is extended, and misses its target."""
+def build_index(index: Path) -> Iterator[str]:
+    """Makes an index that gives every field a value, as it is extended and misses its target.
+
+    Yields the fields that the jobs print on the way.
+    """
     source = ["--input", "examples/words.parquet", "--row-ids"]
-    run("./submit", "build", *source, "--output", index, "--attributes=category", "--delta=none")
-    run("./submit", "extend", *source, "--index", index)
+    for launcher, name, *arguments in (
+        ("./submit", "build", *source, "--output", index, "--attributes=category", "--delta=none"),
+        ("./submit", "extend", *source, "--index", index),
+        ("./shardwright", "vacuum", index),
+        ("./shardwright", "pull", index, "--output", index.with_name("copy")),
+    ):
+        yield from fields(f"{name} ", json.loads(run(launcher, name, *arguments, "--json")))
+    refusal = subprocess.run([ROOT / "shardwright", "history", "--json"], capture_output=True)
+    yield from fields("failure ", json.loads(refusal.stdout))
 
 
 def observe() -> dict[str, set[str]]:
     with tempfile.TemporaryDirectory() as folder:
         index = Path(folder) / "words.index"
-        build_index(index)
-        names = list(command_fields(index))
+        names = [*build_index(index), *command_fields(index)]
         command = [f"{ROOT}/shardwright", "serve", str(index), "--port=0"]
         with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
             try:

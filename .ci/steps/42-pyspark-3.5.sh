@@ -38,8 +38,27 @@ join = spark.read.format("shardwright").options(queries="words", k=3, partSize=0
 hits = join.load(index).collect()
 assert len(hits) == 9000
 assert max(hit.distance for hit in hits if hit.rank == 1) < 0.001
+
+# The recipe of docs/spark.md. Both streams have a batch 0, and Python must see each query's id.
+path = index + "-streamed"
+
+
+def add(batch, number):
+    batch.write.format("shardwright").mode("append").option("job-id", f"feed-{number}").save(path)
+
+
+for name, query in {
+    "a": "select id, array(id + 1d, 1d) as vector from range(5)",
+    "b": "select * from values (0L, null), (9L, array(1d, 9d)) as t(id, vector)",
+}.items():
+    rows = spark.sql(query)
+    rows.write.parquet(f"{index}-{name}")
+    stream = spark.readStream.schema(rows.schema).parquet(f"{index}-{name}")
+    writer = stream.writeStream.option("checkpointLocation", f"{index}-{name}-checkpoint")
+    writer.trigger(availableNow=True).foreachBatch(add).start().awaitTermination()
+assert spark.read.format("shardwright").load(path).count() == 6
 END
-echo "ok: PySpark 3.5 writes, appends, reads and joins"
+echo "ok: PySpark 3.5 writes, appends, reads, joins and streams"
 
 SPARK_HOME=$(python -c 'import pyspark; print(pyspark.__path__[0])') \
   ./submit --master 'local[2]' --conf spark.ui.enabled=false join --index "$work/index" \
