@@ -58,11 +58,11 @@ class InfoAndVerifyTest {
   }
 
   @Test
-  void aRollbackWritesItsOwnReport() throws IOException {
+  void aRollbackStoresNoReportAndInfoDrawsOne() {
     Fixture.line(index, IdType.STRING, "a", "b");
     run("rollback", index, "--version", 1);
-    String report = run("info", index).out().replaceAll("(?s).*\nreport +(\\S+).*", "$1");
-    assertThat(Files.readString(Path.of(report)))
+    assertThat(run("info", index).out()).contains("pass --html to print it");
+    assertThat(run("info", index, "--html").out())
         .contains("Version 3, from rollback", "<b>4</b>rows");
     assertThat(run("verify", index).exitCode()).isZero();
   }
