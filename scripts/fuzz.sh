@@ -32,7 +32,7 @@ printf '\2\x93NUMPY\1\0\x39\0%s12345678' "{'descr': '<f4', 'fortran_order': Fals
 printf '\6%s' "not (a in ('x', 2.5) or b between 1 and 2) and c is null" >"$work/input/corpus/filter"
 
 mkdir -p "$work/parquet/corpus"
-cp spark-job/src/test/resources/input/{.,pages,float32,bits}/*.parquet "$work/parquet/corpus"
+cp spark-job/src/test/resources/input/{.,pages,float32}/*.parquet "$work/parquet/corpus"
 
 status=0
 fuzz index loader.damage.IndexFuzzer 67 || status=1
