@@ -53,7 +53,7 @@ class FooterTest {
     Path original = Inputs.FIXTURES.resolve("float32/no-dictionary.parquet");
     byte[] bytes = Files.readAllBytes(original);
     // Thrift's bytes for the first page's 24 values, and then for its encoding, PLAIN.
-    int at = new String(bytes, ISO_8859_1).indexOf("\u001c\u0015\u0030\u0015\0") + 4;
+    int at = new String(bytes, ISO_8859_1).indexOf("\u001c\u00150\u0015\0") + 4;
     bytes[at] = (byte) (2 * encoding);
     Path path = Files.write(folder.resolve("new.parquet"), bytes);
     InputFile file =
