@@ -111,9 +111,14 @@ class BadRowsTest {
             .scan(HadoopStorage.of(Session.of(SPARK), folder.toString(), false));
     assertThat(scan.rows().count()).isZero();
     assertThatThrownBy(scan::counts)
-        .isInstanceOf(BadInputException.class)
-        .hasMessageContainingAll("no row that can be indexed", "zero vector (1)");
-    assertThat(folder).isEmptyDirectory();
+        .hasMessageContainingAll("no row that can be indexed", "zero vector (1)")
+        .isInstanceOfSatisfying(
+            NoVectorsException.class,
+            none ->
+                assertThat(none.setAsideFiles())
+                    .isNotEmpty()
+                    .map(file -> file.name())
+                    .containsExactlyInAnyOrder(folder.toFile().list()));
   }
 
   @Test
