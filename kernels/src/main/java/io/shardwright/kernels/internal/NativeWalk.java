@@ -130,7 +130,7 @@ public final class NativeWalk {
 
   /** C packs three counts of up to {@link #MAX_ROWS} into its result. */
   private int count(int place) {
-    return (int) (counts >>> 20 * place) & ((1 << 20) - 1);
+    return (int) (counts >>> (20 * place)) & ((1 << 20) - 1);
   }
 
   private void grow() {

@@ -31,7 +31,7 @@ final class VisitedSet {
     int kept = 0;
     for (int i = 0; i < count; i++) {
       int address = addresses[i];
-      int at = address * 0x9e3779b1 >>> shift;
+      int at = (address * 0x9e3779b1) >>> shift;
       // A product of two differences takes one branch, which is nearly always predicted.
       while ((long) (slots[at] ^ address) * (slots[at] ^ EMPTY) != 0) {
         at = (at + 1) & mask;
