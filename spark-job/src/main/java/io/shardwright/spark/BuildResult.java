@@ -33,7 +33,7 @@ public final class BuildResult {
     return Long.parseLong(manifest.properties().getOrDefault(BuildProperties.ROWS_SET_ASIDE, "0"));
   }
 
-  /** {@return the clusters that the rows are divided into} */
+  /** {@return the lists that the rows are divided into, one for each centroid} */
   public int lists() {
     return lists;
   }

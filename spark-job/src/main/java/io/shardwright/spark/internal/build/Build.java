@@ -77,7 +77,7 @@ public final class Build {
               Manifest.Builder next =
                   repository.startBuild("build", settings.get(BuildSettings.OVERWRITE));
               Embeddings input = open(source);
-              Replacement.warnOfOverwrite(job, repository, input);
+              OverwriteWarnings.warnOfOverwrite(job, repository, input);
               return build(next, input, null, version -> {});
             });
   }

@@ -89,7 +89,7 @@ public final class Retrain {
               job.progress()
                   .note("Retraining with " + (flags.isEmpty() ? "the default settings." : flags));
               Embeddings input = source.apply(metric);
-              Replacement.warnOfRetrain(job, folder.location(), index, input);
+              OverwriteWarnings.warnOfRetrain(job, folder.location(), index, input);
               return input;
             },
             finish);

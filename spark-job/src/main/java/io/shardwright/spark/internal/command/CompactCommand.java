@@ -10,7 +10,7 @@ import picocli.CommandLine.Command;
 
 @Command(
     name = "compact",
-    description = "Merges each cluster's lists, drops deleted rows and evens out the shards.",
+    description = "Merges each list's chunks, drops deleted rows and evens out the shards.",
     footer = {"", "Example:", "  ./submit compact --index docs.index"})
 final class CompactCommand extends JobCommand {
   CompactCommand() {

@@ -12,9 +12,9 @@ import javax.management.ObjectName;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps the JVM's costly second compiler to the code that handles rows. The rest of Spark runs too
- * briefly to repay it, and would take a quarter of a small machine's time. There is a JVM flag for
- * this, but it prints a line to standard output.
+ * Limits HotSpot's C2 compiler to the code that handles rows. The rest of Spark runs too briefly to
+ * repay compiling, which would take a quarter of a small machine's time. The directives are added
+ * through JMX, because the JVM flag for them prints a line to standard output.
  */
 public final class CompilerDirectives {
   private static final String RESOURCE = "/io/shardwright/spark/compiler-directives.json";

@@ -59,7 +59,7 @@ public abstract class JobCommand extends SettingsCommand {
       }
     }
     check(settings);
-    // The launcher can tell whether standard error is a terminal; Java can't.
+    // The launcher sets this if standard error is a terminal, which Java can't tell.
     ProgressDisplay display =
         "1".equals(System.getenv("SHARDWRIGHT_TERMINAL"))
             ? ProgressDisplay.bar(err())

@@ -25,8 +25,8 @@ import org.apache.spark.sql.types.StructType;
 import scala.Tuple2;
 
 /**
- * The data source. It keeps to Spark's first interface for them, which hands over a whole DataFrame
- * as a build needs, and is the same in Spark 3.5 and 4.
+ * The data source. It implements DataSource V1, which hands over the whole DataFrame that a build
+ * needs, and is the same in Spark 3.5 and 4.
  */
 public final class ShardwrightSource
     implements DataSourceRegister, RelationProvider, CreatableRelationProvider {
@@ -64,7 +64,7 @@ public final class ShardwrightSource
       throw new BadInputException(
           "An index can't be partitioned by columns. Name them in the option \"attributes\", to filter by.");
     }
-    if (!Saving.run(rows, mode, path, options)) {
+    if (!IndexWriter.run(rows, mode, path, options)) {
       return new BaseRelation() {
         @Override
         public SQLContext sqlContext() {

@@ -6,7 +6,10 @@ import org.apache.spark.SparkContext;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
-/** A running Spark. Its SQL side takes a second to start, and many jobs never need it. */
+/**
+ * A SparkContext, and a SparkSession that starts on first use: it takes a second, and many jobs
+ * need none.
+ */
 public final class Session {
   private final SparkContext context;
   private final boolean isEmbedded;

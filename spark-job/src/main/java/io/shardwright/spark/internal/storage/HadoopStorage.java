@@ -49,7 +49,8 @@ public final class HadoopStorage implements Storage, Serializable {
   /**
    * The folder at a path or URI.
    *
-   * @param singleWriter the user's word that no two jobs write at once, where the store can't tell
+   * @param singleWriter the user's promise that no two jobs write at once, for a store with no
+   *     atomic create
    */
   public static HadoopStorage of(Configuration conf, String location, boolean singleWriter) {
     Path path;

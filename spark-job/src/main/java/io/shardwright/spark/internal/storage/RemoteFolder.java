@@ -225,7 +225,7 @@ final class RemoteFolder implements Storage {
         return new RemoteFile(files, status);
       }
     } catch (FileNotFoundException absent) {
-      // Reported below, in the storage interface's words.
+      // Reported below as NoSuchFileException, which Storage promises.
     }
     throw new NoSuchFileException(location(name));
   }

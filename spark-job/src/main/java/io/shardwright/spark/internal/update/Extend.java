@@ -88,7 +88,7 @@ public final class Extend {
     return paths.isEmpty() ? ids : ids.union(reader.beside(settings, paths));
   }
 
-  /** The input, or null if it is empty: a night with nothing new is no failure. */
+  /** The input, or null if it has no rows, which is not an error for an extend. */
   private @Nullable Embeddings open(
       BiFunction<Settings, Metric, Embeddings> source, CompatibilityCheck fit, Model model) {
     Manifest base = fit.index();

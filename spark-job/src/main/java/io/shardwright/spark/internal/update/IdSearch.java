@@ -22,11 +22,11 @@ import org.apache.spark.api.java.JavaRDD;
 import scala.Tuple2;
 
 /**
- * Finds the rows of any number of ids. The ids meet the lookup files by hash, and the candidates
- * meet the shards by number, so each file is read by few tasks and only where it must be.
+ * Finds the rows of any number of ids. The ids are shuffled to the lookup partitions of their
+ * hashes, and the candidate rows then to their shards, so each file is read by few tasks.
  */
 final class IdSearch {
-  /** A task holds so many ids at a time. */
+  /** The most ids that a task holds in memory. */
   private static final int BATCH_IDS = 1 << 20;
 
   private IdSearch() {}

@@ -164,7 +164,7 @@ public final class SparkWorkspace implements Workspace {
     draft.close();
   }
 
-  /** Not at the start, as it makes the folder: a mistyped path must be left as it is. */
+  /** Checked on first use, because the check creates the folder, even for a mistyped path. */
   private void checkShared() {
     if (!isChecked) {
       SharedFolderCheck.run(job, folder);

@@ -19,8 +19,8 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Says what an index loses when a build takes its place, before the build has cost anything. */
-final class Replacement {
-  private Replacement() {}
+final class OverwriteWarnings {
+  private OverwriteWarnings() {}
 
   /** For {@code --overwrite}. An index that can't be read has nothing to lose. */
   static void warnOfOverwrite(JobContext job, Repository repository, Embeddings input) {

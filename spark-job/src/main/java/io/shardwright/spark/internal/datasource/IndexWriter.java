@@ -26,14 +26,14 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SaveMode;
 
 /** Runs the job that a save mode stands for. */
-final class Saving {
-  /** An append builds the index if there is none, so the same options serve every night. */
+final class IndexWriter {
+  /** An append builds the index if there is none, so it takes a build's options too. */
   private static final List<SettingGroup> APPEND =
       Stream.concat(UpdateSettings.EXTEND.stream(), BuildSettings.GROUPS.stream())
           .distinct()
           .toList();
 
-  private Saving() {}
+  private IndexWriter() {}
 
   /** Returns whether the folder now holds an index. */
   static boolean run(Dataset<Row> rows, SaveMode mode, String path, Map<String, String> options) {
