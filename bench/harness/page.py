@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from harness.bench import ROOT, java_command, output_of
+from harness.bench import ROOT, output_of
 from harness.log import log
 from harness.table import Table
 
@@ -22,7 +22,8 @@ def machine() -> str:
     processor = cpuinfo.read_text() if cpuinfo.exists() else ""
     model = re.search(r"model name\s*: (.*)", processor)
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
-    java = " ".join(output_of([java_command()[0], "--version"]).split()[:2])
+    home = os.environ.get("JAVA_HOME")
+    java = " ".join(output_of([f"{home}/bin/java" if home else "java", "--version"]).split()[:2])
     cpu = model[1] if model else platform.machine()
     if " avx2 " in processor:
         cpu += " with AVX-512" if " avx512f " in processor else " with AVX2"

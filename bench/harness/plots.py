@@ -40,6 +40,7 @@ def draw_search(outcomes: Sequence[Outcome], file: Path) -> None:
         row[0].set_ylabel("queries a second, one thread")
     for axes in grid[-1]:
         axes.set_xlabel("recall@10")
-    figure.legend(lines.values(), lines, loc="outside upper center", ncols=8, frameon=False)
+    columns = 2 * len(outcomes)
+    figure.legend(lines.values(), lines, loc="outside upper center", ncols=columns, frameon=False)
     file.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(file, dpi=110)
