@@ -8,6 +8,10 @@ SET = "wordnet-384"
 RECALLS = (0.6, 0.95)
 FLAGS = (
     "",
+    "--delta-from codes",
+    "--scan-dim 160 --delta-bytes 220",
+    "--scan-dim 160 --delta-bytes 124",
+    "--delta-bytes 112",
     "--delta float32",
     "--delta float16",
     "--delta int6",

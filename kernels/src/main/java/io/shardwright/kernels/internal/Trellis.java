@@ -25,10 +25,8 @@ public final class Trellis {
   /** The header's bits that hold the stretch. */
   static final int STRETCH = 1023;
 
-  /** For each number of bits, the reach with the least error on a Gaussian of deviation 1. */
-  private static final float[] GAUSSIAN_REACH = {
-    1, 1.05f, 1.28f, 1.45f, 1.6f, 1.75f, 1.9f, 2.05f, 2.2f
-  };
+  /** For each number of bits, the reach for a deviation of 1. It is a tenth more than is best for a Gaussian, because the runs of real rows differ in length. */
+  private static final float[] UNIT_REACH = {1, 1.12f, 1.37f, 1.55f, 1.71f, 1.87f, 2.03f, 2.2f, 2.35f};
 
   /** A typical row has a square of 1 to 4. A far longer one counts as this long. */
   private static final float LARGEST_SQUARE = 256;
@@ -62,7 +60,7 @@ public final class Trellis {
             "no run has " + bits[run] + " bits and a reach of " + reaches[run]);
       }
       scales[run] = reaches[run];
-      scales[runs + run] = GAUSSIAN_REACH[bits[run]] / reaches[run];
+      scales[runs + run] = UNIT_REACH[bits[run]] / reaches[run];
       planes += bits[run];
     }
     if (planes == 0 || Int8Rows.checkWidth(width()) < headWidth) {
@@ -73,7 +71,7 @@ public final class Trellis {
 
   /** The reach for a run whose deviation is 0.01 to 1 times the largest. */
   public static float reachFor(int bits, float deviation) {
-    return GAUSSIAN_REACH[bits] * deviation;
+    return UNIT_REACH[bits] * deviation;
   }
 
   /** The mean square of the values in each run of dimensions. */
@@ -89,9 +87,9 @@ public final class Trellis {
     return variances;
   }
 
-  /** The share of a Gaussian's variance that so many bits leave: 5.7 dB less for each. */
+  /** The share of a run's variance that so many bits leave as error: 5.7 dB less for each. A run without bits counts twice, as its error is no random noise: it is correlated with near queries. */
   public static double distortion(int bits) {
-    return bits == 0 ? 1 : StrictMath.pow(10, 0.07 - 0.57 * bits);
+    return bits == 0 ? 2 : StrictMath.pow(10, 0.07 - 0.57 * bits);
   }
 
   /** The factor of a row's codewords, which gives its decoded residual the true length. */
