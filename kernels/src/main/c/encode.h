@@ -2,7 +2,8 @@
 #pragma once
 #include "int8.h"
 
-// A non-negative float orders as its bits do. Its last four make room for the codeword's number.
+// Distances are compared as integers, which keeps the order of non-negative floats. The lowest four
+// bits of each are replaced by the codeword's number, so one minimum finds both.
 INLINE int nearest_codeword(const float *part, float gain, const float *words, int code_dims) {
   floats low = {0}, high = {0};
   for (int j = 0; j < code_dims; j++) {
@@ -88,7 +89,7 @@ INLINE floats from_halves(ints halves) {
   return (floats)((halves & 0x7fff) << 13 | ((halves > 0x7fff) & INT32_MIN)) * 0x1p112f;
 }
 
-// Rounds to nearest even. What would be subnormal becomes zero.
+// Rounds to nearest even. Subnormal results are flushed to zero.
 INLINE ints to_halves(floats v) {
   ints bits = (ints)magnitude(v);
   ints halves = ((bits + 0xfff + (bits >> 13 & 1)) >> 13) - (112 << 10);

@@ -10,7 +10,7 @@ typedef struct {
   void *data;
 } pinned;
 
-// The sanitizer's build has its own, which hand out copies with guarded ends.
+// The AddressSanitizer build redefines these two to copy each array into guarded memory.
 #ifndef HOLD
 #define HOLD(env, array) (*env)->GetPrimitiveArrayCritical(env, array, 0)
 #define LET_GO(env, array, data) (*env)->ReleasePrimitiveArrayCritical(env, array, data, 0)

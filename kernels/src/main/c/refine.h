@@ -3,7 +3,7 @@
 #pragma once
 #include "encode.h"
 
-// The levels of 8 of a chunk's 32 dimensions. Deltas.java draws the planes.
+// The levels of 8 of a chunk's 32 dimensions. Deltas.java has the layout.
 INLINE floats load_levels(const uint8_t *chunk, int quarter, int bits) {
   if (bits == 16) return from_halves(widen_u16(chunk + 16 * quarter));
   if (bits == 8) return to_floats(widen_u8(chunk + 8 * quarter));
@@ -75,8 +75,8 @@ INLINE float cost_of_row(const float *query, int inner_product, int8_rows centro
   return sum_of(sums[0] + sums[1]) * (inner_product ? -1 : 0.5f);
 }
 
-// Deltas are cold. Their first bytes are all asked for at once, which also starts the page walks;
-// the rest follows this many rows ahead of its use.
+// Deltas are seldom cached. The first line of every row is prefetched at once, which overlaps the
+// page walks. The other lines are prefetched this many rows ahead.
 enum { ROWS_AHEAD = 4 };
 
 INLINE void refine_as(const float *query, int inner_product, int8_rows centroids,
@@ -114,8 +114,8 @@ INLINE float cost_from_residual(const float *residual, size_t width, stored_row 
   return sum_of((sums[0] + sums[1]) + (sums[2] + sums[3])) * 0.5f;
 }
 
-// For distances from 8-bit deltas without `words`. Rows go list by list, and so can share the query's
-// residual. It takes no more keys than can be ranked.
+// For distances from 8-bit deltas without `words`. Rows are sorted by chunk, so the query's
+// residual is computed once for each. It takes at most MAX_RANKED_KEYS keys.
 static void refine_by_list(const float *query, int8_rows centroids, const list_entry *lists,
                            int64_t *keys, int count) {
   enum { AHEAD = 2, PLACE_BITS = 8 };

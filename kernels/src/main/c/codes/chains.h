@@ -1,10 +1,10 @@
-// Decodes and scores the links of chains, which Chain.java draws.
+// Decodes and scores rows that are stored as differences from keyframes. Chain.java has the layout.
 #pragma once
 #include "rows.h"
 
 enum { COPY = 255, RICE = 128, LINK_HEAD = 7, PATCH_BYTES = 3 };
 
-// A place in a list of chains, and the row before it.
+// A position in a chunk's chains, and the row that was decoded last.
 typedef struct {
   const uint8_t *at, *end;
   float step;
@@ -21,7 +21,7 @@ typedef struct {
 #define PLACES_64(B) PLACES_16(B), PLACES_16(B + 16), PLACES_16(B + 32), PLACES_16(B + 48)
 static const uint64_t set_bits[256] = {PLACES_64(0), PLACES_64(64), PLACES_64(128), PLACES_64(192)};
 
-// Reads a unary number for each dimension, unless there are too few or too many.
+// Reads a unary number for each dimension. Fails if the link has too few or too many.
 INLINE int find_stops(chain *c, int width) {
   const uint8_t *at = c->at, *const end = c->end;
   size_t found = 0;
@@ -79,7 +79,7 @@ INLINE int apply_patches(chain *c, int width, int bits, int patches) {
   case PLANES: advance(c, width, bits, step_ratio, words, PLANES, 0); break; \
   case RICE + PLANES: advance(c, width, bits, detail, words, PLANES, 1); break;
 
-// Decodes the next link, unless it is impossible.
+// Decodes the next link. Fails if it is damaged.
 static int follow(chain *c, int width, int bits) {
   if (c->at >= c->end) return 0;
   const int kind = c->at[0], plane_bytes = width / 8 * (kind % RICE);

@@ -18,7 +18,7 @@ typedef struct {
   float step;
 } packed_table;
 
-// Lists to scan, and room for a key of each of their rows.
+// Chunks to scan, and room for a key of each of their rows.
 typedef struct {
   const list_entry *lists;
   int from, to, block_bytes;
@@ -26,7 +26,7 @@ typedef struct {
   int64_t *keys;
 } list_run;
 
-// Rows to score, as keys, and how their lists are laid out.
+// Rows to score, as keys, and how their chunks are laid out.
 typedef struct {
   const list_entry *lists;
   int block_bytes, delta_bytes;

@@ -30,7 +30,7 @@ static void multiply(const float *rows, int count, int inner, const float *matri
   }
 }
 
-// A lane is a point. Four words at a time keep four sums in flight.
+// Each lane holds one point. Four codewords are compared at a time, to hide the latency of adding.
 static void nearest_words(const float *columns, int count, int dims, const float *words,
                           int word_count, int32_t *nearest) {
   for (int point = 0; point < count; point += LANES, columns += LANES) {
@@ -38,7 +38,7 @@ static void nearest_words(const float *columns, int count, int dims, const float
     reals least = (reals){0} + INFINITY;
     integers best = {0};
     for (int word = 0; word < word_count; word += 4) {
-      // Beyond the last word it stands in, and can't be nearer than itself.
+      // The last codeword fills a short group. A repeat never wins, as only a smaller distance does.
       const float *four[4];
       for (int i = 0; i < 4; i++) {
         four[i] = words + (size_t)(word + i < word_count ? word + i : word_count - 1) * dims;

@@ -1,4 +1,4 @@
-// NEON, whose table instructions look up 64 entries and leave alone a lane whose index is beyond.
+// NEON, whose table instructions look up 64 entries and skip a lane whose index is out of range.
 #include <arm_neon.h>
 
 #define VECTOR_BYTES 16

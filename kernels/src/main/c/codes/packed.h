@@ -54,7 +54,7 @@ INLINE bytes codes_at(const uint8_t *const *blocks, int bit, int bits) {
   return codes & (uint8_t)((1 << bits) - 1);
 }
 
-// Sums of 16 bits hold the entries of this many codes.
+// The entries of this many codes can be added without overflowing 16 bits.
 enum { CODES_AT_ONCE = 256 };
 
 INLINE void add_plane(const uint8_t *const *blocks, const uint8_t *plane, int codes, int bits,
@@ -105,7 +105,7 @@ static void add_planes(const uint8_t *const *blocks, packed_table table, float *
   }
 }
 
-// Appends the keys of those of a register's rows that exist and cost less than the threshold.
+// Appends a key for each row of a register that exists and costs less than the threshold.
 INLINE int64_t *keep_cheap(reals costs, list_run run, int slot, int row, int64_t *key) {
   for (unsigned lanes = below(costs, run.threshold); lanes; lanes &= lanes - 1) {
     int lane = __builtin_ctz(lanes);
@@ -115,7 +115,7 @@ INLINE int64_t *keep_cheap(reals costs, list_run run, int slot, int row, int64_t
   return key;
 }
 
-// Blocks that share a register. They may be of different lists.
+// Blocks that share a register. They may be of different chunks.
 typedef struct {
   const uint8_t *blocks[BLOCKS_AT_ONCE];
   int slots[BLOCKS_AT_ONCE], rows[BLOCKS_AT_ONCE], count;
@@ -137,7 +137,7 @@ static int64_t *scan_group(packed_table table, int term, list_run run, block_gro
   return key;
 }
 
-// A group is fetched while the one before it is scanned.
+// Each group is prefetched while the one before it is scanned.
 static int scan_packed(packed_table table, int term, list_run run) {
   block_group ready = {0}, next = {0};
   int64_t *key = run.keys;

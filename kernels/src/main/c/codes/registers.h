@@ -1,5 +1,5 @@
-// One register of VECTOR_BYTES, which the file of an instruction set defines, as the compiler's own
-// vector types. No sum that an index stores runs across lanes, so their number changes no bit.
+// GCC vector types of one register, whose size VECTOR_BYTES each instruction set's file defines. No
+// float that an index stores is summed across lanes, so the register's size never changes the bytes.
 #pragma once
 #include <math.h>
 #include <string.h>

@@ -23,7 +23,7 @@ INLINE void copy_interleaved(const float *words, int codes, int dims, const uint
   }
 }
 
-// Codewords are copied four floats at a time, each over the excess of the one before.
+// Codewords are copied four floats at a time. The next one overwrites any floats too many.
 static void copy_packed(packed_book book, int cluster, const uint8_t *block, int lane, float *out) {
   for (int code = 0; code < book.codes; code++) {
     const int bit = book.places[code] * book.bits;

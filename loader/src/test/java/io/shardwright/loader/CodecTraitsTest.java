@@ -125,6 +125,37 @@ class CodecTraitsTest {
   }
 
   @Test
+  void aTrellisHasLessErrorThanEvenStepsAndLessStillWithBitsByVariance() {
+    float[][] rows = new float[1000][128];
+    Random random = new Random(1);
+    for (float[] row : rows) {
+      for (int i = 0; i < row.length; i++) {
+        row[i] = (float) random.nextGaussian() / (1 << (i / 32));
+      }
+    }
+    CodecSettings int2 = CodecSettings.of(L2, 128).withDelta(DeltaKind.INT2);
+    CodecSettings trellis = int2.withTrellis(int2.deltaBytes());
+    CodecSettings reduced = trellis.withScanDim(64);
+    assertThat(reduced.scanBytes()).isEqualTo(int2.scanBytes());
+    double even = error(trellis, rows);
+    assertThat(even).isLessThan(0.8 * error(int2, rows));
+    assertThat(error(reduced, rows)).isLessThan(0.7 * even);
+  }
+
+  @Test
+  void aTrellisTrainedOnCopiesOfOneRowStillFindsAFarRow() {
+    float[][] rows = new float[300][70];
+    Arrays.fill(rows[7], 1e12f);
+    for (int scanDim : new int[] {0, 32}) {
+      CodecSettings settings = CodecSettings.of(L2, 70).withScanDim(scanDim).withTrellis(40);
+      try (VectorIndex index = index(settings, rows, 1)) {
+        assertThat(index.search(rows[7], 1, EXHAUSTIVE).longId(0)).isEqualTo(7);
+        assertThat(index.search(rows[0], 300, EXHAUSTIVE).longId(299)).isEqualTo(7);
+      }
+    }
+  }
+
+  @Test
   void aCodebookForEachClusterFitsClustersOfUnlikeShapes() {
     float[][] rows = new float[2000][32];
     Random random = new Random(1);

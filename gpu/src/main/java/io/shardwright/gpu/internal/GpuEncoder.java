@@ -82,7 +82,9 @@ public final class GpuEncoder implements BatchEncoder {
     return sum(DoubleStream.of(errors));
   }
 
-  /** In order, as the CPU adds them: a stream's own sum is compensated. */
+  /**
+   * Adds in order, as the CPU does. DoubleStream.sum() compensates for rounding, and would differ.
+   */
   private static double sum(DoubleStream errors) {
     return errors.reduce(0, Double::sum);
   }

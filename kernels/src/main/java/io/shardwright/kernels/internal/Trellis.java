@@ -25,8 +25,13 @@ public final class Trellis {
   /** The header's bits that hold the stretch. */
   static final int STRETCH = 1023;
 
-  /** For each number of bits, the reach for a deviation of 1. It is a tenth more than is best for a Gaussian, because the runs of real rows differ in length. */
-  private static final float[] UNIT_REACH = {1, 1.12f, 1.37f, 1.55f, 1.71f, 1.87f, 2.03f, 2.2f, 2.35f};
+  /**
+   * For each number of bits, the reach for a deviation of 1. It is a tenth more than is best for a
+   * Gaussian, because the runs of real rows differ in length.
+   */
+  private static final float[] UNIT_REACH = {
+    1, 1.12f, 1.37f, 1.55f, 1.71f, 1.87f, 2.03f, 2.2f, 2.35f
+  };
 
   /** A typical row has a square of 1 to 4. A far longer one counts as this long. */
   private static final float LARGEST_SQUARE = 256;
@@ -87,7 +92,10 @@ public final class Trellis {
     return variances;
   }
 
-  /** The share of a run's variance that so many bits leave as error: 5.7 dB less for each. A run without bits counts twice, as its error is no random noise: it is correlated with near queries. */
+  /**
+   * The share of a run's variance that so many bits leave as error: 5.7 dB less for each. A run
+   * without bits counts twice, as its error is no random noise: it is correlated with near queries.
+   */
   public static double distortion(int bits) {
     return bits == 0 ? 2 : StrictMath.pow(10, 0.07 - 0.57 * bits);
   }

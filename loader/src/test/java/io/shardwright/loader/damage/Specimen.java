@@ -68,7 +68,8 @@ record Specimen(Map<String, byte[]> files, String head) {
               .withDelta(DeltaKind.FLOAT16),
           CodecSettings.of(Metric.IP, DIM).withScan(ScanSettings.FLAT).withDelta(DeltaKind.INT6),
           CodecSettings.of(Metric.L2, DIM).withKeyframes(4),
-          CodecSettings.of(Metric.HAMMING, DIM));
+          CodecSettings.of(Metric.HAMMING, DIM),
+          CodecSettings.of(Metric.L2, DIM).withTrellis(16));
 
   static Specimen build(Path folder, CodecSettings settings, IdType idType, long seed) {
     Random random = new Random(seed);

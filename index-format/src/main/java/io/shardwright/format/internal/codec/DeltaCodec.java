@@ -9,7 +9,7 @@ public interface DeltaCodec {
   /** The size of a delta in a record. */
   int recordBytes();
 
-  /** How far apart deltas lie in a list, or 0 where that varies. */
+  /** How far apart deltas lie in a chunk, or 0 where that varies. */
   default int rowBytes() {
     return recordBytes();
   }

@@ -4,7 +4,7 @@ import io.shardwright.format.internal.storage.Span;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** How a list stores the deltas of its records. It loses nothing. Immutable. */
+/** How a chunk stores the deltas of its records, without loss. Immutable. */
 public interface DeltaLayout {
   /** The order to store the rows in, or null where any will do. */
   int @Nullable [] order(byte[] deltas, int rows);
@@ -12,12 +12,12 @@ public interface DeltaLayout {
   /** The bytes to store for deltas that lie one after another. */
   ByteBuffer pack(byte[] deltas, int rows);
 
-  /** Whether a list of so many rows can be so long. */
+  /** Whether this length is possible for a chunk of so many rows. */
   boolean fits(int rows, int length);
 
   /**
-   * Copies the deltas of rows {@code from} to {@code to} out of a list that {@link #fits}, to
-   * places {@code stride} apart. Returns false if the list is damaged.
+   * Copies the deltas of rows {@code from} to {@code to} out of a chunk that {@link #fits}, to
+   * places {@code stride} apart. Returns false if the chunk is damaged.
    */
   boolean unpack(Span list, int from, int to, byte[] records, int at, int stride);
 

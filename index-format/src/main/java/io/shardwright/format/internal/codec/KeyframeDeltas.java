@@ -6,7 +6,7 @@ import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Kernels;
 
-/** Quantized deltas from the centroid, which a list stores as {@link Keyframes}. */
+/** Quantized deltas from the centroid, which a chunk stores as {@link Keyframes}. */
 public final class KeyframeDeltas extends QuantizedDeltas {
   private final Centroids centroids;
   private final Keyframes keyframes;

@@ -12,11 +12,12 @@ import java.util.Arrays;
 
 /**
  * Puts similar rows side by side, and stores them as {@link Chain}s that start anew {@code every}
- * so many rows. A row is quantized before it meets its neighbours, so it decodes to the same values
- * whoever they are: no error builds up along a chain, nor when a compaction links the rows again.
+ * so many rows. A row is quantized first, and differences are stored without loss, so it decodes to
+ * the same values in any order: no error builds up along a chain, nor when a compaction links the
+ * rows again.
  */
 public record Keyframes(int width, int bits, int every) implements DeltaLayout {
-  /** A walk from the row furthest from the centroid, always on to the nearest that is left. */
+  /** A greedy nearest-neighbour tour that starts at the row furthest from the centroid. */
   @Override
   public int[] order(byte[] deltas, int rows) {
     ByteBuffer bytes = littleEndian(deltas);

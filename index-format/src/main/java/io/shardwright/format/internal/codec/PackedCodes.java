@@ -163,7 +163,7 @@ public final class PackedCodes extends BlockRecords {
       float halfSquare = Lanes.square(rows, from, width) / 2;
       float length = (float) Math.sqrt(2 * halfSquare);
       float along = Lanes.dot(rows, from, direction, 0, width);
-      // Codes that say almost nothing of the residual would get a huge scale.
+      // Codewords nearly at right angles to the residual would get a huge scale.
       float scale = along > length / 8 ? 2 * halfSquare / along : length;
       float offset = halfSquare + scale * Lanes.dot(centroid, 0, direction, 0, width);
       int floats = row * stride + nibbles / 2;

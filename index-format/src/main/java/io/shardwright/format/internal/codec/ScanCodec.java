@@ -8,8 +8,8 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The scan tier. It encodes a working row as a record of fixed size, and stores a list as blocks of
- * 16 records, each 16 times that size. Immutable.
+ * The scan tier. It encodes a working row as a record of fixed size, and stores a chunk as blocks
+ * of 16 records, each 16 times that size. Immutable.
  */
 public interface ScanCodec extends Predictor.Scoring {
   int recordBytes();
@@ -17,7 +17,7 @@ public interface ScanCodec extends Predictor.Scoring {
   /** Writes a record for each row, {@code stride} apart, and replaces the row by its delta. */
   void encode(float[] rows, int[] clusters, int count, byte[] records, int stride);
 
-  /** Copies a record to its place among the blocks of a list. */
+  /** Copies a record to its place among the blocks of a chunk. */
   void pack(byte[] record, int at, byte[] blocks, int row);
 
   /** Copies a row's record out of the blocks that start at {@code blocksAt}. */
@@ -47,7 +47,7 @@ public interface ScanCodec extends Predictor.Scoring {
 
     /**
      * Offers the visible rows in slots {@code from} to {@code to} to {@code best}, and trims it. A
-     * list's base is about the cost of its centroid.
+     * chunk's base is the approximate cost of its centroid.
      */
     void scan(ChunkBatch lists, int from, int to, TopKCollector best);
   }

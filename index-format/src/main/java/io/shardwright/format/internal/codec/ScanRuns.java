@@ -1,11 +1,11 @@
 package io.shardwright.format.internal.codec;
 
 import io.shardwright.kernels.internal.Blocks;
-import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.ChunkBatch;
+import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.TopKCollector;
 
-/** Feeds {@link TopKCollector} from a loop that writes keys, a run of lists at a time. */
+/** Feeds {@link TopKCollector} from a loop that writes keys, a run of chunks at a time. */
 abstract class ScanRuns {
   private static final int MAX_ROWS = 1 << Keys.ROW_BITS;
   private static final int FIRST_ROWS = 128;
@@ -15,7 +15,7 @@ abstract class ScanRuns {
   /** Writes at least the keys of the visible rows below the threshold, and counts them. */
   abstract int scanRun(ChunkBatch lists, int from, int to, float threshold, long[] into);
 
-  /** Runs start short, so that the threshold is tight before most rows meet it. */
+  /** The first runs are short, so that the threshold has fallen before most rows are scanned. */
   final void offerAll(ChunkBatch lists, int from, int to, TopKCollector best) {
     int start = from;
     for (int most = FIRST_ROWS; start < to; most = Math.min(MAX_ROWS, 3 * most)) {

@@ -3,18 +3,19 @@ package io.shardwright.format.internal.codec;
 import io.shardwright.format.TablePrecision;
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.kernels.internal.Blocks;
-import io.shardwright.kernels.internal.Lanes;
 import io.shardwright.kernels.internal.ChunkBatch;
+import io.shardwright.kernels.internal.Lanes;
 import io.shardwright.kernels.internal.TopKCollector;
 import java.util.function.Function;
 
 /**
  * Scans product codes. One table of the query serves every list. Its rounding error follows the
  * query's length, while that of the codes follows the query's distance from the centroid. So a list
- * that is very near, as in data of tight and far-flung groups, gets a table of that difference.
+ * that is very near, as in tight groups far from the origin, gets its own table of the query less
+ * its centroid.
  */
 final class TableScanner implements ScanCodec.Scanner {
-  /** The squared ratio of the two at which rounding adds a twentieth to the error. */
+  /** The value of |q|² / |q − c|² at which the table's rounding adds 5% to the error. */
   private static final float VERY_NEAR = 36;
 
   /** A vector's product with each codeword. */

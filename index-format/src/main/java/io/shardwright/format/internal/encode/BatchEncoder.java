@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 /** Assigns and encodes rows, on some device. One thread uses it. */
 public interface BatchEncoder {
   /** Other work on the same rows. */
-  interface Onlooker {
+  interface Observer {
     /**
      * Sees a batch, and its full rows if the encoder has them at hand. Both are reused afterwards.
      */
@@ -21,9 +21,9 @@ public interface BatchEncoder {
    */
   double encode(RowBatch rows, int[] clusters, byte[] records);
 
-  /** Also shows the rows to an onlooker, once. */
-  default double encode(RowBatch rows, int[] clusters, byte[] records, Onlooker onlooker) {
-    onlooker.accept(rows, null);
+  /** Also shows the rows to an observer, once. */
+  default double encode(RowBatch rows, int[] clusters, byte[] records, Observer observer) {
+    observer.accept(rows, null);
     return encode(rows, clusters, records);
   }
 }

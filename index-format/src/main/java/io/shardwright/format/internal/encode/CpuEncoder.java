@@ -47,11 +47,11 @@ public final class CpuEncoder implements BatchEncoder {
   }
 
   @Override
-  public double encode(RowBatch rows, int[] clusters, byte[] records, Onlooker onlooker) {
+  public double encode(RowBatch rows, int[] clusters, byte[] records, Observer observer) {
     int count = rows.size();
     makeRoom(count);
     toWorking(rows, count);
-    onlooker.accept(rows, transform.hasScanPca() ? full : working);
+    observer.accept(rows, transform.hasScanPca() ? full : working);
     points.clear();
     points.add(working, count);
     finder.nearest(points, clusters, squares);
@@ -99,7 +99,7 @@ public final class CpuEncoder implements BatchEncoder {
     }
     transform.toFull(rows.vectors(), 0, count, full);
     if (isTrellis) {
-      // These deltas are of the working row, so it needs a query's precision.
+      // These deltas are of the working row, so 7 bits would be too coarse.
       transform.applyScanPca(full, count, working);
     } else {
       narrower.narrow(full, count, working);

@@ -6,12 +6,13 @@ import io.shardwright.kernels.internal.Kernels;
 import java.util.stream.IntStream;
 
 /**
- * Takes one thread's full rows to a PCA-reduced scan tier. Rounded to 7 bits they need half the
- * products that a query does, and the error is lost in that of the codes. But the codes' error
- * follows a row's distance from its centroid, so a row that is very near gets a query's 12 bits.
+ * Takes one thread's full rows to a PCA-reduced scan tier. Rows are rounded to 7 bits, which halves
+ * the multiplications of a query's 12, and adds little to the error of the codes. But the codes'
+ * error follows a row's distance from its centroid, so a row that is very near it is projected
+ * again at 12 bits.
  */
 public final class ScanPcaEncoder {
-  /** The squared ratio of length to distance at which rounding adds a thirtieth to the error. */
+  /** The value of |x|² / |x − c|² at which rounding to 7 bits adds 3% to the error. */
   public static final int VERY_NEAR = 64;
 
   private final Transform transform;

@@ -38,7 +38,7 @@ public record CodecSettings(
 
   public static final int MAX_DIM = Kernels.MAX_WIDTH;
 
-  /** Finding principal axes takes the cube of this in time. */
+  /** The time to find principal axes grows with the cube of the dimension. */
   public static final int MAX_PROJECTED_DIM = 4096;
 
   public static final int MAX_KEYFRAME_EVERY = 1024;
@@ -243,7 +243,7 @@ public record CodecSettings(
         trellisBytes);
   }
 
-  /** Whether this is the default codec but for its delta. */
+  /** Whether the transform and the scan tier are the defaults, with any delta. */
   public boolean isDefaultFamily() {
     return hasFastScan()
         && codes() == usualCodes()
@@ -323,7 +323,7 @@ public record CodecSettings(
     return (dimensions + 31) & -32;
   }
 
-  /** Principal components carry more than other dimensions do, and earn twice the bits. */
+  /** One bit a dimension, or two for principal components, which have more variance. */
   private int usualCodes() {
     return width() / (scanDim > 0 ? CODE_DIMS / 2 : CODE_DIMS);
   }

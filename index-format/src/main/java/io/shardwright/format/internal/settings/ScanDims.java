@@ -7,10 +7,10 @@ public record ScanDims(int least, int most) {
   public static final ScanDims NONE = new ScanDims(1, 0);
   public static final int STEP = 32;
 
-  /** Fewer dimensions would save little beside a row's floats. */
+  /** Below this, a row's 12 bytes of floats outweigh what fewer codes would save. */
   private static final int FEWEST = 64;
 
-  /** The axes of more would not stay in a processor's cache. */
+  /** Above this, the axes would not stay in a processor's cache. */
   private static final int MOST = 512;
 
   /**
@@ -20,9 +20,9 @@ public record ScanDims(int least, int most) {
   private static final int AXIS_BYTES_A_ROW = 10;
 
   /**
-   * Those that at least halve the codes, and whose axes cost a query less than that saves it in a
-   * scan of about √rows. Inner product is left out: its queries need not lie among the rows.
-   * Trellis-coded deltas gain most from the axes, so for them the codes need only not grow.
+   * The widths that at least halve the codes, up to √rows, beyond which projecting a query costs
+   * more than it saves in the scan. Inner product is left out: its queries need not lie among the
+   * rows. Trellis-coded deltas gain most from the axes, so for them the codes need only not grow.
    */
   public static ScanDims of(CodecSettings codec, long rows) {
     boolean isTrellis = codec.delta() == DeltaKind.TRELLIS;

@@ -15,7 +15,10 @@ final class ScanDimChoice {
   /** So many rows look for their nearest among the others, and take no part in the fit. */
   static final int PROBES = 256;
 
-  /** The mean share of a near pair's squared distance at which refining few rows mends the rest. */
+  /**
+   * With this mean share of a near pair's squared distance in the scan tier, refining a few dozen
+   * rows recovers the recall.
+   */
   private static final double ENOUGH = 0.65;
 
   private ScanDimChoice() {}
@@ -39,7 +42,7 @@ final class ScanDimChoice {
     for (int columns = range.least(); columns <= range.most(); columns += ScanDims.STEP) {
       double shares = 0;
       for (int probe = 0; probe < PROBES; probe++) {
-        // A copy of a row shows nothing, and counts against narrowing.
+        // An exact duplicate has no difference to measure, and counts as a share of 0.
         shares +=
             Lanes.square(coordinates, probe * subspace.size(), columns)
                 / Math.max(Lanes.square(apart, probe * width, width), Float.MIN_NORMAL);

@@ -35,7 +35,7 @@ final class Subspace {
       Kernels.get().multiply(scatter, width, width, columns, size, product);
       orthonormalize(product, columns);
     }
-    // Once more, to take out the rounding of a step that began far from orthogonal.
+    // A second pass removes the rounding error that Gram-Schmidt leaves on nearly parallel columns.
     basis = product;
     orthonormalize(columns, basis);
   }

@@ -184,8 +184,7 @@ public final class CodecChoice {
     if (settings.isGiven(DELTA_BYTES)) {
       return List.of(codec);
     }
-    // At 7 bits a dimension it is as exact as int8. One that was asked for keeps to its default
-    // size.
+    // 7 bits a dimension are as exact as int8. With --delta trellis, its default size is the most.
     int most =
         settings.isGiven(DELTA)
             ? codec.withTrellis(0).deltaBytes()

@@ -2,6 +2,7 @@ package io.shardwright.jobs.internal.tune;
 
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.settings.CodecSettings;
+import io.shardwright.format.internal.settings.DeltaKind;
 import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.format.internal.tune.RecallCurve.Point;
 import io.shardwright.jobs.internal.Units;
@@ -81,6 +82,10 @@ public final class RecallSummary {
     }
     if (codec.keyframeEvery() > 0 && bits == Byte.SIZE) {
       return "Keyframes take no finer codes: leave --delta-from out, or lower the goal.";
+    }
+    if (codec.delta() == DeltaKind.TRELLIS) {
+      return "Deltas of %s bytes are too coarse: raise --max-size or --delta-bytes, or lower the goal."
+          .formatted(codec.deltaBytes());
     }
     String finer =
         bits < Byte.SIZE && (goal <= 0.99 || codec.keyframeEvery() > 0) ? "int8" : "float32";

@@ -13,7 +13,7 @@ public interface RowObserver extends Serializable {
 
   /** One task's share of the work. */
   @FunctionalInterface
-  interface Task extends BatchEncoder.Onlooker {
+  interface Task extends BatchEncoder.Observer {
     /** Called after the last batch. */
     default void finish() {}
   }
