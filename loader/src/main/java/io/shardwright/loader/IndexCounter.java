@@ -30,7 +30,13 @@ public enum IndexCounter {
   /** Swaps to another version. */
   RELOADS("Swaps to another version"),
   /** Attempts to swap that left the old version serving. */
-  RELOAD_FAILURES("Reloads that left the old version serving");
+  RELOAD_FAILURES("Reloads that left the old version serving"),
+  /** Queries that {@link OpenOptions#observeRecall} searched for again. */
+  RECALL_QUERIES("Queries searched again exhaustively"),
+  /** The hits of those exhaustive searches. */
+  RECALL_NEIGHBOURS("Neighbours of the queries that were searched again"),
+  /** Those of them that the live searches had found. Over the last counter, it is their recall. */
+  RECALL_NEIGHBOURS_FOUND("Neighbours of those queries that the live searches found");
 
   private final String description;
 

@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NoSuchElementException;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.concurrent.Executor;
 import java.util.function.IntFunction;
 
@@ -49,11 +50,35 @@ public final class VectorIndex implements AutoCloseable {
   private final Counts counts;
   private final Reloader reloader;
 
-  private VectorIndex(LiveVersion live, Counts counts, long reloadMillis) {
+  private final RecallMonitor monitor;
+
+  /** A pinned index shares the monitor of the one that it came from. */
+  private final boolean ownsMonitor;
+
+  private VectorIndex(
+      LiveVersion live,
+      Counts counts,
+      long reloadMillis,
+      RecallMonitor monitor,
+      boolean ownsMonitor) {
+    this.monitor = monitor;
+    this.ownsMonitor = ownsMonitor;
     this.live = live;
     this.counts = counts;
     reloader = new Reloader(live, counts, reloadMillis);
     reloader.start();
+  }
+
+  private static VectorIndex of(LiveVersion live, OpenOptions options, long reloadMillis) {
+    Counts counts = new Counts();
+    try {
+      RecallMonitor monitor = options.monitor(counts, live.peek().model().settings().dim());
+      monitor.start();
+      return new VectorIndex(live, counts, reloadMillis, monitor, true);
+    } catch (RuntimeException e) {
+      live.close();
+      throw e;
+    }
   }
 
   /**
@@ -68,8 +93,7 @@ public final class VectorIndex implements AutoCloseable {
 
   /** As {@link #open(Path)}, for a chosen version, some shards, or with live reload. */
   public static VectorIndex open(Path path, OpenOptions options) {
-    return new VectorIndex(
-        LiveVersion.open(path, options.opener()), new Counts(), options.reloadMillis());
+    return of(LiveVersion.open(path, options.opener()), options, options.reloadMillis());
   }
 
   /**
@@ -77,8 +101,7 @@ public final class VectorIndex implements AutoCloseable {
    * until the index has closed; any other is copied off the heap. Such an index never reloads.
    */
   public static VectorIndex open(ByteBuffer packed, OpenOptions options) {
-    return new VectorIndex(
-        LiveVersion.open(IndexSource.of(packed), options.opener()), new Counts(), 0);
+    return of(LiveVersion.open(IndexSource.of(packed), options.opener()), options, 0);
   }
 
   /**
@@ -86,8 +109,7 @@ public final class VectorIndex implements AutoCloseable {
    * index never reloads.
    */
   public static VectorIndex open(InputStream packed, OpenOptions options) {
-    return new VectorIndex(
-        LiveVersion.open(IndexSource.of(packed), options.opener()), new Counts(), 0);
+    return of(LiveVersion.open(IndexSource.of(packed), options.opener()), options, 0);
   }
 
   /**
@@ -116,7 +138,9 @@ public final class VectorIndex implements AutoCloseable {
     long began = System.nanoTime();
     OpenIndex index = live.lease();
     try {
-      return counts.answered(Searches.nearest(index, query, Searches.checkK(k), options), began);
+      Hits hits = Searches.nearest(index, query, Searches.checkK(k), options);
+      monitor.see(index, query, k, options, hits);
+      return counts.answered(hits, began);
     } catch (RuntimeException e) {
       throw counts.failed(e);
     } finally {
@@ -146,7 +170,9 @@ public final class VectorIndex implements AutoCloseable {
   public List<Hits> searchBatch(float[][] queries, int k, SearchOptions options) {
     OpenIndex index = live.lease();
     try {
-      return new Batch(index, queries, Searches.checkK(k), options, counts).run();
+      List<Hits> hits = new Batch(index, queries, Searches.checkK(k), options, counts).run();
+      monitor.see(index, queries, k, options, hits);
+      return hits;
     } catch (RuntimeException e) {
       throw counts.failed(e);
     } finally {
@@ -163,7 +189,10 @@ public final class VectorIndex implements AutoCloseable {
       float[][] queries, int k, SearchOptions options, Executor executor) {
     OpenIndex index = live.lease();
     try {
-      return new Batch(index, queries, Searches.checkK(k), options, counts).run(executor);
+      List<Hits> hits =
+          new Batch(index, queries, Searches.checkK(k), options, counts).run(executor);
+      monitor.see(index, queries, k, options, hits);
+      return hits;
     } catch (RuntimeException e) {
       throw counts.failed(e);
     } finally {
@@ -250,7 +279,7 @@ public final class VectorIndex implements AutoCloseable {
    * closed too.
    */
   public VectorIndex pin() {
-    return new VectorIndex(live.pin(), counts, 0);
+    return new VectorIndex(live.pin(), counts, 0, monitor, false);
   }
 
   /**
@@ -277,6 +306,17 @@ public final class VectorIndex implements AutoCloseable {
   /** A counter's value. */
   public long count(IndexCounter counter) {
     return counts.get(counter);
+  }
+
+  /**
+   * The recall of the queries that {@link OpenOptions#observeRecall} has sampled since the index
+   * opened; empty before the first. It is measured against the stored rows, so it leaves out what
+   * their codes lose.
+   */
+  public OptionalDouble observedRecall() {
+    long found = counts.get(IndexCounter.RECALL_NEIGHBOURS_FOUND);
+    long all = counts.get(IndexCounter.RECALL_NEIGHBOURS);
+    return all == 0 ? OptionalDouble.empty() : OptionalDouble.of((double) found / all);
   }
 
   /** The rows that a search can return. */
@@ -333,5 +373,8 @@ public final class VectorIndex implements AutoCloseable {
   public void close() {
     live.close();
     reloader.wake();
+    if (ownsMonitor) {
+      monitor.close();
+    }
   }
 }

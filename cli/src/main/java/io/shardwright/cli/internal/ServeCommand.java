@@ -47,6 +47,17 @@ final class ServeCommand extends SettingsCommand {
   private static final Setting<Duration> RELOAD_EVERY =
       SERVER.time("reload-every", "1s", "How often to look for a new version; 0 is never.");
 
+  private static final Setting<Double> OBSERVE_RECALL =
+      SERVER.share(
+          "observe-recall",
+          null,
+          "The share of a core, such as 0.01, for searching sampled queries again exhaustively.");
+  private static final Setting<String> SAMPLE_QUERIES =
+      SERVER.text(
+          "sample-queries",
+          "FILE",
+          "An .fbin file in which to keep sampled queries, for --tune-queries.");
+
   private static final SettingGroup LIMITS = new SettingGroup("Limits");
   private static final Setting<Integer> THREADS =
       LIMITS.integer(
@@ -80,7 +91,13 @@ final class ServeCommand extends SettingsCommand {
     try (VectorIndex index = VectorIndex.open(folder.path, openOptions(settings))) {
       IndexServer server =
           new IndexServer(new ServedIndex(index, folder.path), access, limits(settings), this::log);
-      Runtime.getRuntime().addShutdownHook(new Thread(server::close, "shutdown"));
+      // The JVM waits for this thread alone, and closing the index saves the sampled queries.
+      Runnable stop =
+          () -> {
+            server.close();
+            index.close();
+          };
+      Runtime.getRuntime().addShutdownHook(new Thread(stop, "shutdown"));
       err()
           .printf(
               "Serving version %s of %s, %s, at %s%n",
@@ -91,9 +108,18 @@ final class ServeCommand extends SettingsCommand {
 
   private OpenOptions openOptions(Settings settings) {
     Duration interval = settings.get(RELOAD_EVERY);
-    return folder.version != null || interval.isZero()
-        ? folder.openOptions()
-        : folder.openOptions().reloadEvery(interval);
+    OpenOptions options = folder.openOptions();
+    if (settings.isGiven(OBSERVE_RECALL)) {
+      options = options.observeRecall(settings.get(OBSERVE_RECALL));
+    }
+    if (settings.isGiven(SAMPLE_QUERIES)) {
+      try {
+        options = options.sampleQueries(Path.of(settings.get(SAMPLE_QUERIES)));
+      } catch (IllegalArgumentException e) {
+        throw badUsage("--sample-queries: " + e.getMessage());
+      }
+    }
+    return folder.version != null || interval.isZero() ? options : options.reloadEvery(interval);
   }
 
   private Limits limits(Settings settings) {

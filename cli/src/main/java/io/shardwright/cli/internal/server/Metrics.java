@@ -41,6 +41,10 @@ final class Metrics {
     gauge("index_version", "The version in service", index::version);
     gauge("index_rows", "The rows that a search can return", index::rows);
     gauge("index_stale", "1 while a newer version will not open", () -> served.isStale() ? 1 : 0);
+    gauge(
+        "observed_recall",
+        "The recall of sampled queries since the start, or NaN",
+        () -> index.observedRecall().orElse(Double.NaN));
     gauge("searches_in_flight", "Requests that are running or queued", pool::inFlight);
     for (IndexCounter counter : IndexCounter.values()) {
       double unit = counter == IndexCounter.SEARCH_NANOSECONDS ? NANOS_PER_SECOND : 1;
