@@ -15,7 +15,7 @@ record CostModel(CodecSettings codec) {
   private static final double ROW = 600;
 
   /** Reading a row's links, and looking each up among the rows that were seen. */
-  private static final double FOLLOWED_ROW = 1500;
+  private static final double FOLLOWED_ROW = 3000;
 
   /** What every search takes for each dimension: rotation, lookup tables and routing. */
   private static final double FIXED_PER_DIMENSION = 200;

@@ -14,26 +14,25 @@ final class HardQueries {
   /** Two give the queries that lie between groups of rows; 32 are all but Gaussian. */
   private static final int[] PARENTS = {2, 8, 32};
 
-  /** The share of a noisy query's variance that is spread evenly over all directions. */
-  private static final double NOISE = 0.3;
+  /**
+   * Every other mixture of many rows has this share of its variance spread evenly over all
+   * directions. Real queries of another kind lie partly outside the rows' principal axes, where
+   * neither the centroids nor a PCA-reduced scan tier see them.
+   */
+  private static final double NOISE = 0.6;
 
   private final Metric metric;
   private final float[][] rows;
-  private final boolean addsNoise;
+
   private final double[] scales;
   private final double[] mean;
   private final Random random = new Random(0);
 
-  /**
-   * Takes at least one row.
-   *
-   * @param addsNoise gives every other query a part outside the rows' principal axes, as real
-   *     queries of another kind have, and which a PCA-reduced scan tier does not see
-   */
-  HardQueries(Metric metric, float[][] rows, boolean addsNoise) {
+  /** Takes at least one row. */
+  HardQueries(Metric metric, float[][] rows) {
     this.metric = metric;
     this.rows = rows;
-    this.addsNoise = addsNoise;
+
     int dim = rows[0].length;
     scales = new double[rows.length];
     mean = new double[dim];
@@ -55,7 +54,7 @@ final class HardQueries {
           int[] parents = random.ints(PARENTS[query % PARENTS.length], 0, rows.length).toArray();
           return metric == Metric.HAMMING
               ? mixBits(parents)
-              : mix(parents, addsNoise && query % 2 == 1);
+              : mix(parents, query % 2 == 1 && parents.length > PARENTS[0]);
         });
     return queries;
   }

@@ -37,7 +37,7 @@ final class ParameterSweep {
   private static final double HARD_WEIGHT = 0.3;
 
   /** The rule never gives hard queries more than this. See {@link RuleCalibrator}. */
-  private static final double TOP_HARD_RECALL = 0.993;
+  private static final double TOP_HARD_RECALL = 0.99;
 
   /** Efforts must rise even where a step costs nothing. */
   private static final double LEAST_COST_RATIO = 1.02;
@@ -45,8 +45,7 @@ final class ParameterSweep {
   private enum Parameter {
     PROBES,
     REFINE,
-    BEAM,
-    MARGIN
+    BEAM
   }
 
   /** A level as it was tried on the open queries. */
@@ -89,12 +88,9 @@ final class ParameterSweep {
   Sweep climb() {
     boolean followsLinks = withoutLinks != null;
     int k = set.k();
+
     SearchLevel first =
-        new SearchLevel(
-            firstLists,
-            index.refines() ? k + k / 5 : k,
-            followsLinks ? k : 0,
-            Float.POSITIVE_INFINITY);
+        new SearchLevel(firstLists, index.refines() ? k + k / 5 : k, followsLinks ? k : 0);
     int[] all = IntStream.range(0, set.entries().size()).toArray();
     List<Trial.Outcome> found = run(all, first);
     double[] recalls = new double[all.length];
@@ -187,14 +183,13 @@ final class ParameterSweep {
     int probes = level.probes();
     int refine = level.refine();
     int beam = level.beam();
-    float margin = level.linkMargin();
+
     switch (parameter) {
       case PROBES -> probes = Math.max(probes, grown(probes, 0, index.mostProbes()));
       case REFINE -> refine = index.refines() ? grown(refine, 0.6 * k, index.mostRows(k)) : refine;
       case BEAM -> beam = beam > 0 ? grown(beam, 0.3 * k, index.mostRows(k)) : 0;
-      case MARGIN -> margin = margin > 2 ? Float.POSITIVE_INFINITY : 1 + (margin - 1) * 1.5f;
     }
-    SearchLevel raised = new SearchLevel(probes, refine, beam, margin);
+    SearchLevel raised = new SearchLevel(probes, refine, beam);
     return raised.equals(level) ? null : raised;
   }
 

@@ -29,8 +29,8 @@ public final class QuerySet implements Serializable {
   private static final int ROWS_OF_LARGE_INPUT = 900;
 
   private static final long LARGE_INPUT_VALUES = 200_000_000;
-  private static final int HARD_REPORTING = 90;
-  private static final int HARD_CALIBRATING = 240;
+  private static final int HARD_REPORTING = 78;
+  private static final int HARD_CALIBRATING = 162;
   private static final byte[] NO_ID = {};
 
   private final QueryKind kind;
@@ -58,19 +58,18 @@ public final class QuerySet implements Serializable {
    * Takes rows of the index as the typical queries, each distinct vector once.
    *
    * @param rows at least one, in a random order
-   * @param isReduced whether the scan tier is PCA-reduced
    */
-  public static QuerySet ofRows(Metric metric, boolean isReduced, RowBatch rows, long inputRows) {
+  public static QuerySet ofRows(Metric metric, RowBatch rows, long inputRows) {
     int most = inputRows * rows.dim() > LARGE_INPUT_VALUES ? ROWS_OF_LARGE_INPUT : ROWS;
     List<Typical> distinct = distinct(rows);
     return new QuerySet(
         QueryKind.ROWS,
         distinct.subList(0, Math.min(most, distinct.size())),
-        hard(metric, isReduced, distinct));
+        hard(metric, distinct));
   }
 
   /** Takes the user's queries as the typical ones. The hard ones are made of the rows. */
-  public static QuerySet ofUser(Metric metric, boolean isReduced, RowBatch rows, float[][] given) {
+  public static QuerySet ofUser(Metric metric, RowBatch rows, float[][] given) {
     List<Typical> typical = new ArrayList<>();
     for (float[] query : given) {
       typical.add(new Typical(query, NO_ID));
@@ -78,7 +77,7 @@ public final class QuerySet implements Serializable {
     // A file is often in some order, and each part must be like the other.
     Collections.shuffle(typical, new Random(0));
     List<Typical> parents = rows.size() == 0 ? typical : distinct(rows);
-    return new QuerySet(QueryKind.GIVEN, typical, hard(metric, isReduced, parents));
+    return new QuerySet(QueryKind.GIVEN, typical, hard(metric, parents));
   }
 
   private static List<Typical> distinct(RowBatch rows) {
@@ -93,9 +92,9 @@ public final class QuerySet implements Serializable {
     return distinct;
   }
 
-  private static float[][] hard(Metric metric, boolean isReduced, List<Typical> rows) {
+  private static float[][] hard(Metric metric, List<Typical> rows) {
     float[][] parents = rows.stream().map(Typical::vector).toArray(float[][]::new);
-    return new HardQueries(metric, parents, isReduced).make(HARD_REPORTING + HARD_CALIBRATING);
+    return new HardQueries(metric, parents).make(HARD_REPORTING + HARD_CALIBRATING);
   }
 
   /** The queries whose true neighbours {@link Tuner} needs, in the order in which it needs them. */

@@ -57,6 +57,9 @@ public final class RecallSummary {
     lines.put("recall", summary(curve));
     lines.put("queries", typicalQueries(curve));
     hardQueries(curve).ifPresent(hard -> lines.put("hard", hard));
+    if (curve.linksGain() > 0) {
+      lines.put("links gain", Units.decimal(curve.linksGain(), 2) + " times less work, by count");
+    }
     return lines;
   }
 

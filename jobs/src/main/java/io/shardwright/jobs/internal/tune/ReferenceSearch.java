@@ -19,7 +19,8 @@ record ReferenceSearch(SearchLevel level, MeanRecall ceiling) {
   private static final int FIRST_PROBES = 16;
   private static final int FIRST_ROWS = 8 * K;
   private static final int FIRST_BEAM = 2 * K;
-  private static final double ROW_GROWTH = 1.5;
+  private static final double REFINE_GROWTH = 1.8;
+  private static final double BEAM_GROWTH = 1.4;
 
   /**
    * Doubles the lists until the reporting queries gain nothing more.
@@ -35,12 +36,10 @@ record ReferenceSearch(SearchLevel level, MeanRecall ceiling) {
       double flat,
       double target) {
     int probes = Math.max(FIRST_PROBES, (int) Math.sqrt(index.lists()) / 2);
-    SearchLevel level =
-        new SearchLevel(
-            probes, FIRST_ROWS, index.hasLinks() ? FIRST_BEAM : 0, Float.POSITIVE_INFINITY);
+    SearchLevel level = new SearchLevel(probes, FIRST_ROWS, index.hasLinks() ? FIRST_BEAM : 0);
     double[] recalls = new double[queries.length];
     ReferenceSearch enough = null;
-    for (double before = -1; ; level = level.times(2, ROW_GROWTH)) {
+    for (double before = -1; ; level = wider(level, index)) {
       boolean isWidest = level.probes() >= index.mostProbes();
       int[] open = IntStream.range(0, queries.length).filter(i -> recalls[i] < 1).toArray();
       int[] asked = Arrays.stream(open).map(i -> queries[i]).toArray();
@@ -58,11 +57,20 @@ record ReferenceSearch(SearchLevel level, MeanRecall ceiling) {
       // With every list probed, more rows may still be worth refining.
       boolean isLast = isWidest && (isFlat || level.refine() >= index.mostRows(K));
       if (isLast || (isFlat && recall >= target)) {
-        return enough == null ? latest : enough;
+        // The last doubling found nothing, so a search halfway back is as good.
+        return enough == null
+            ? latest
+            : new ReferenceSearch(enough.level.times(0.7, 0.75), enough.ceiling);
       }
       before = recall;
-      level = isWidest ? level.times(0.5, 1) : level;
     }
+  }
+
+  private static SearchLevel wider(SearchLevel level, IndexShape index) {
+    return new SearchLevel(
+        Math.min(2 * level.probes(), index.mostProbes()),
+        (int) (REFINE_GROWTH * level.refine()),
+        (int) (BEAM_GROWTH * level.beam()));
   }
 
   /**

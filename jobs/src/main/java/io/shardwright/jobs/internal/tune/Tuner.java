@@ -38,11 +38,11 @@ public final class Tuner {
   public static final double LEAST_LINKS_GAIN = 1.1;
 
   /** Links gain less the larger k is. Below this gain, the next k is not tried with them. */
-  private static final double PROMISING_LINKS_GAIN = 1.5;
+  private static final double PROMISING_LINKS_GAIN = 1.8;
 
   private static final int FEWEST_QUERIES = 20;
 
-  /** Two neighbours of 300 typical queries, and three of 90 hard ones. */
+  /** Two neighbours of 300 typical queries, and three of 78 hard ones. */
   private static final double FLAT = 0.0008;
 
   private static final double FLAT_FOR_HARD = 0.004;
@@ -50,7 +50,7 @@ public final class Tuner {
   /** Above these the queries miss too few neighbours to tell levels apart. */
   private static final double TOP_RECALL = 0.9975;
 
-  private static final double TOP_RECALL_OF_FEW_QUERIES = 0.994;
+  private static final double TOP_RECALL_OF_FEW_QUERIES = 0.993;
 
   /** In simulation, four lists showed a query's difficulty better than two, and those than one. */
   private static final int USUAL_FIRST_LISTS = 4;
@@ -121,8 +121,10 @@ public final class Tuner {
     // A reference that stops short of this may be what keeps the index from its target.
     double safe = Math.min(request.target() + 0.01, (request.target() + 1) / 2) / request.scale();
     ReferenceSearch typical = ReferenceSearch.find(runner, index, truth, reporting, FLAT, safe);
+    // The codes lose little more of a hard query, so a lower recall is the reference's own doing.
+    double nearCeiling = typical.ceiling().mean() - 0.01;
     ReferenceSearch hard =
-        ReferenceSearch.find(runner, index, truth, hardReporting, FLAT_FOR_HARD, safe - 0.03);
+        ReferenceSearch.find(runner, index, truth, hardReporting, FLAT_FOR_HARD, nearCeiling);
     CalibrationSet set =
         CalibrationSet.search(runner, queries.calibrating(false), false, K, typical.parameters(K))
             .plus(
@@ -135,7 +137,7 @@ public final class Tuner {
         new Ceilings(
             typical.ceiling().times(request.scale()), hard.ceiling().mean() * request.scale());
     double gain = calibrate(set, ceilings, index.hasLinks());
-    boolean triesLinks = gain >= LEAST_LINKS_GAIN;
+    boolean triesLinks = gain >= PROMISING_LINKS_GAIN;
     ReferenceSearch wide = typical.level().probes() > hard.level().probes() ? typical : hard;
     for (int k : CalibratedRules.KS.subList(1, CalibratedRules.KS.size())) {
       CalibrationSet fewer = forLargerK(k, wide);
@@ -232,7 +234,7 @@ public final class Tuner {
     if (index.rows() < 4L * k) {
       return new CalibrationSet(k, List.of());
     }
-    int count = (int) (450 / Math.cbrt(k));
+    int count = (int) (1000 / Math.sqrt(k));
     SearchParameters wide = reference.parameters(k);
     return CalibrationSet.search(runner, first(queries.calibrating(false), count), false, k, wide)
         .plus(

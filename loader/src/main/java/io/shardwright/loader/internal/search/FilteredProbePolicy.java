@@ -10,7 +10,8 @@ import io.shardwright.loader.internal.stopping.StoppingRule;
  * Scans one thread's lists, nearest first and in steps, for as long as the next may hold a hit.
  * There are two signs of that. Its centroid is not much further than the best rows so far; and
  * those rows came late in the scan. Either alone needs twice the rows for the same recall on
- * several kinds of data.
+ * several kinds of data. The thresholds were fitted to the filters of the benchmark: a build can't
+ * calibrate them, as it does not know which filters will be asked.
  */
 final class FilteredProbePolicy {
   /** The best so many rows for each hit show where hits come from. */

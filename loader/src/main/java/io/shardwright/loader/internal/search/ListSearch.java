@@ -28,6 +28,7 @@ final class ListSearch {
   private final StoppingRule rule = new StoppingRule();
   private final TopKCollector best = new TopKCollector();
   private final long giantRows;
+  private final double liveShare;
 
   private ChunkSet among = ChunkSet.ALL;
   private int wanted;
@@ -49,6 +50,7 @@ final class ListSearch {
   ListSearch(ScanCore scan) {
     this.scan = scan;
     chunks = scan.chunks;
+    liveShare = chunks.liveShare();
     giantRows = GIANT * chunks.liveRows() / Math.max(1, chunks.occupiedLists());
   }
 
@@ -74,7 +76,7 @@ final class ListSearch {
   LinkParameters decided(LinkParameters links) {
     return decided == null
         ? links
-        : new LinkParameters(links.entry(), decided.beam(), decided.linkMargin());
+        : new LinkParameters(links.entry(), decided.beam(), links.margin());
   }
 
   private void choose(
@@ -144,11 +146,15 @@ final class ListSearch {
 
   /** Of several steps of one search, the one that found the nearest rows gives the k-th cost. */
   private DifficultySigns signs(int judged) {
-    float nearest = scan.order.base(0);
-    float furthest = nearest;
-    for (int i = 1; i < Math.min(DifficultySigns.CENTROIDS, found); i++) {
-      nearest = Math.min(nearest, scan.order.base(i));
-      furthest = Math.max(furthest, scan.order.base(i));
+    float nearest = Float.POSITIVE_INFINITY;
+    float furthest = Float.NEGATIVE_INFINITY;
+    int considered = Math.min(DifficultySigns.CENTROIDS, found);
+    for (int i = 0; i < considered; i++) {
+      // The last always counts, so the gap is 0 if all nearer lists are depleted.
+      if (i == considered - 1 || !isDepleted(scan.order.list(i))) {
+        nearest = Math.min(nearest, scan.order.base(i));
+        furthest = Math.max(furthest, scan.order.base(i));
+      }
     }
     float kth = kthCost(judged);
     if (scan.signs != null) {
@@ -157,6 +163,18 @@ final class ListSearch {
       kth = best.count() == 0 ? furthest : kthCost(best.count());
     }
     return new DifficultySigns(kth, nearest, furthest - nearest, scan.query.unseenShare());
+  }
+
+  /** Whether deletes took most of a list and spared others. Its centroid then promises no rows. */
+  private boolean isDepleted(int list) {
+    if (liveShare == 1) {
+      return false;
+    }
+    long stored = 0;
+    for (int chunk = chunks.firstChunk(list); chunk < chunks.firstChunk(list + 1); chunk++) {
+      stored += chunks.rows(chunk);
+    }
+    return chunks.liveRowsOfList(list) < stored * liveShare / 2;
   }
 
   private int toKeep(int refine) {

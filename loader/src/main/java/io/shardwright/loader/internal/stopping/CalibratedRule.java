@@ -8,14 +8,20 @@ import java.util.StringJoiner;
 /**
  * What the tuner measured for one k, with or without links. It has levels of rising work, and for
  * each recall a line that gives a query its place among them: {@code effort = offset + slope ×
- * difficulty}. An effort is the natural logarithm of a level's cost over the first level's.
+ * difficulty + bend × max(0, difficulty − knee)}. An effort is the natural logarithm of a level's
+ * cost over the first level's.
  *
  * @param firstLists the lists that are scanned before the difficulty is judged
  * @param steps by rising effort, from 0
  * @param goals by rising recall
  */
 public record CalibratedRule(
-    int k, int firstLists, DifficultyModel difficulty, List<Step> steps, List<Goal> goals)
+    int k,
+    int firstLists,
+    DifficultyModel difficulty,
+    float knee,
+    List<Step> steps,
+    List<Goal> goals)
     implements Serializable {
   /** A query that is harder than any in tuning gets at most twice the last level's work. */
   public static final double MOST_EXTRA_EFFORT = Math.log(2);
@@ -28,8 +34,12 @@ public record CalibratedRule(
    *
    * @param hardEffort the effort at which hard queries reach the recall if all get the same
    */
-  public record Goal(float recall, float offset, float slope, float hardEffort)
-      implements Serializable {}
+  public record Goal(float recall, float offset, float slope, float bend, float hardEffort)
+      implements Serializable {
+    public double effort(double difficulty, double knee) {
+      return offset + slope * difficulty + bend * Math.max(0, difficulty - knee);
+    }
+  }
 
   public CalibratedRule {
     steps = List.copyOf(steps);
@@ -69,17 +79,19 @@ public record CalibratedRule(
             (float) recall,
             (float) (below.offset + share * (above.offset - below.offset)),
             (float) (below.slope + share * (above.slope - below.slope)),
+            (float) (below.bend + share * (above.bend - below.bend)),
             (float) (below.hardEffort + share * (above.hardEffort - below.hardEffort)));
       }
       below = above;
     }
     float more = (float) Math.log((1 - below.recall) / (1 - recall));
-    return new Goal((float) recall, below.offset + more, below.slope, below.hardEffort + more);
+    return new Goal(
+        (float) recall, below.offset + more, below.slope, below.bend, below.hardEffort + more);
   }
 
   /** The level of one query. */
   public SearchLevel decide(Goal goal, DifficultySigns signs) {
-    return levelAt(goal.offset + goal.slope * difficulty.of(signs));
+    return levelAt(goal.effort(difficulty.of(signs), knee));
   }
 
   /** The level at any effort, between the steps or beyond the last. */
@@ -115,13 +127,14 @@ public record CalibratedRule(
             difficulty.kthWeight(),
             difficulty.gapWeight(),
             difficulty.unseenWeight(),
-            difficulty.intercept()));
+            difficulty.intercept(),
+            knee));
     for (Step step : steps) {
       SearchLevel level = step.level;
-      text.add(join(step.effort, level.probes(), level.refine(), level.beam(), level.linkMargin()));
+      text.add(join(step.effort, level.probes(), level.refine(), level.beam()));
     }
     for (Goal goal : goals) {
-      text.add(join(goal.recall, goal.offset, goal.slope, goal.hardEffort));
+      text.add(join(goal.recall, goal.offset, goal.slope, goal.bend, goal.hardEffort));
     }
     return text.toString();
   }
@@ -138,22 +151,25 @@ public record CalibratedRule(
    */
   static CalibratedRule parse(String text) {
     String[] groups = text.split(" ", -1);
-    String[] head = fields(groups[0], 10);
+    String[] head = fields(groups[0], 11);
     List<Step> steps = new ArrayList<>();
     List<Goal> goals = new ArrayList<>();
     for (int i = 1; i < groups.length; i++) {
       if (i <= Integer.parseInt(head[3])) {
-        String[] step = fields(groups[i], 5);
+        String[] step = fields(groups[i], 4);
         SearchLevel level =
             new SearchLevel(
-                Integer.parseInt(step[1]),
-                Integer.parseInt(step[2]),
-                Integer.parseInt(step[3]),
-                Float.parseFloat(step[4]));
+                Integer.parseInt(step[1]), Integer.parseInt(step[2]), Integer.parseInt(step[3]));
         steps.add(new Step(finite(step[0]), level));
       } else {
-        String[] goal = fields(groups[i], 4);
-        goals.add(new Goal(finite(goal[0]), finite(goal[1]), finite(goal[2]), finite(goal[3])));
+        String[] goal = fields(groups[i], 5);
+        goals.add(
+            new Goal(
+                finite(goal[0]),
+                finite(goal[1]),
+                finite(goal[2]),
+                finite(goal[3]),
+                finite(goal[4])));
       }
     }
     DifficultyModel difficulty =
@@ -165,7 +181,12 @@ public record CalibratedRule(
             finite(head[8]),
             finite(head[9]));
     return new CalibratedRule(
-        Integer.parseInt(head[0]), Integer.parseInt(head[2]), difficulty, steps, goals);
+        Integer.parseInt(head[0]),
+        Integer.parseInt(head[2]),
+        difficulty,
+        finite(head[10]),
+        steps,
+        goals);
   }
 
   private static String join(Object... values) {

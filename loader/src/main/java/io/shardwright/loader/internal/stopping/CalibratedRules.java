@@ -16,9 +16,13 @@ public final class CalibratedRules {
   /** Each is parsed when it is asked for, which spares a new JVM's first query most of them. */
   private final String[] texts;
 
+  /** A race only costs a second parse. */
+  private final @Nullable CalibratedRule[] parsed;
+
   /** Takes a manifest's properties. */
   public CalibratedRules(Map<String, String> properties) {
     texts = properties.getOrDefault(PROPERTY, "").split(";", -1);
+    parsed = new CalibratedRule[texts.length];
   }
 
   /** The manifest properties that hold some rules. */
@@ -73,10 +77,12 @@ public final class CalibratedRules {
 
   private @Nullable CalibratedRule find(int k, boolean followsLinks) {
     String prefix = CalibratedRule.prefix(k, followsLinks);
-    for (String text : texts) {
-      if (text.startsWith(prefix)) {
+    for (int i = 0; i < texts.length; i++) {
+      if (texts[i].startsWith(prefix)) {
         try {
-          CalibratedRule rule = CalibratedRule.parse(text);
+          CalibratedRule known = parsed[i];
+          CalibratedRule rule = known != null ? known : CalibratedRule.parse(texts[i]);
+          parsed[i] = rule;
           return rule.followsLinks() == followsLinks ? rule : null;
         } catch (IllegalArgumentException unreadable) {
           return null; // The fixed settings of the curve serve in its place.

@@ -8,7 +8,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The effort of a search whose caller names none, or only a recall. It comes from the index's
- * measured curve, and where there is none from a rule of thumb. Thread-safe.
+ * {@link CalibratedRules}. An index of the first release has only a curve of fixed settings, and an
+ * untuned one only a rule of thumb. The powers that adapt those two were fitted to the first
+ * release's benchmark sets, and stay so that such an index searches as it did. Thread-safe.
  */
 public final class DefaultParameters {
   /** An index of so few rows is searched exhaustively. */

@@ -44,6 +44,12 @@ public record DifficultyModel(
     return Math.log(Math.max(signs.gap(), LEAST_SHARE * LEAST_SHARE * scale + Float.MIN_NORMAL));
   }
 
+  /** How many times nearer the k-th row is than the floor, or 1. Products have no such ratio. */
+  double crowding(DifficultySigns signs) {
+    double below = leastLead - lead(signs);
+    return isInnerProduct || !(below > 0) ? 1 : Math.exp(below);
+  }
+
   /** What {@link #leastLead} is a floor under. */
   public double lead(DifficultySigns signs) {
     return scaled(signs.kthCost(), signs) - scaled(signs.nearestCost(), signs);

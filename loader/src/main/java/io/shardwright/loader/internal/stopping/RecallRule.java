@@ -10,7 +10,9 @@ import org.jspecify.annotations.Nullable;
 final class RecallRule implements ProbeRule {
   private static final long serialVersionUID = 1L;
 
-  private final int k;
+  /** It bounds the cost of near-copies. The added topic in the tests has a crowding of about 2. */
+  private static final double MOST_CROWDED = 3;
+
   private final CalibratedRule lower;
   private final Goal lowerGoal;
   private final @Nullable CalibratedRule upper;
@@ -22,6 +24,9 @@ final class RecallRule implements ProbeRule {
   private final double moreLists;
   private final double moreRows;
 
+  /** Whether the index has other rows than those that it was tuned on. */
+  private final boolean hasChanged;
+
   RecallRule(
       int k,
       CalibratedRule lower,
@@ -29,7 +34,8 @@ final class RecallRule implements ProbeRule {
       @Nullable CalibratedRule upper,
       @Nullable Goal upperGoal,
       double growth) {
-    this.k = k;
+
+    hasChanged = growth != 1;
     this.lower = lower;
     this.lowerGoal = lowerGoal;
     this.upper = upper;
@@ -37,6 +43,7 @@ final class RecallRule implements ProbeRule {
     double ratio = Math.max(1, (double) k / lower.k());
     share = upper == null ? 0 : Math.log(ratio) / Math.log((double) upper.k() / lower.k());
     // Where two k are measured, ten times the k takes two to three times the lists.
+
     moreLists = upper == null ? Math.sqrt(ratio) : 1;
     // Among more rows, more of them lie within the codes' error of the k-th.
     moreRows = (upper == null ? ratio : 1) * Math.sqrt(Math.sqrt(Math.max(1, growth)));
@@ -64,9 +71,16 @@ final class RecallRule implements ProbeRule {
 
   @Override
   public SearchLevel decide(DifficultySigns signs) {
-    return combine(
-        lower.decide(lowerGoal, signs),
-        upper == null || upperGoal == null ? null : upper.decide(upperGoal, signs));
+    SearchLevel level =
+        combine(
+            lower.decide(lowerGoal, signs),
+            upper == null || upperGoal == null ? null : upper.decide(upperGoal, signs));
+    // Rows that were added near to each other but far from any centroid are scattered over many
+    // lists. Their codes' errors are large beside their distances, so many more must be refined.
+    double crowding = hasChanged ? Math.min(MOST_CROWDED, lower.difficulty().crowding(signs)) : 1;
+    return crowding == 1
+        ? level
+        : level.times(crowding, 1).withRefine((int) (crowding * crowding * level.refine()));
   }
 
   /** The level of the median query. */
@@ -85,11 +99,7 @@ final class RecallRule implements ProbeRule {
 
   private SearchLevel combine(SearchLevel low, @Nullable SearchLevel high) {
     SearchLevel level = high == null ? low : low.geometricallyToward(high, share);
-    if (k < lower.k()) {
-      // The margin multiplies the k-th distance, which for a small k is short and erratic.
-      level =
-          new SearchLevel(level.probes(), level.refine(), level.beam(), Float.POSITIVE_INFINITY);
-    }
+
     return moreLists == 1 && moreRows == 1 ? level : level.times(moreLists, moreRows);
   }
 }

@@ -36,6 +36,7 @@ public final class ChunkTable {
   private final int occupiedLists;
   private final AtomicReferenceArray<char[]> liveMasks;
   private long liveRows;
+  private long storedRows;
 
   public ChunkTable(Model model, Snapshot snapshot) {
     this.snapshot = snapshot;
@@ -70,6 +71,7 @@ public final class ChunkTable {
         firstChunks[list + 1]++;
         listRows[list] += live;
         liveRows += live;
+        storedRows += reader.rows(inShard);
         occupied.set(list);
       }
     }
@@ -117,6 +119,11 @@ public final class ChunkTable {
 
   public long liveRows() {
     return liveRows;
+  }
+
+  /** The share of the chunks' rows that are live. */
+  public double liveShare() {
+    return liveRows == storedRows ? 1 : (double) liveRows / storedRows;
   }
 
   public int liveRows(int chunk) {

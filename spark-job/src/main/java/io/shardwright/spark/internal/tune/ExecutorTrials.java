@@ -68,12 +68,15 @@ final class ExecutorTrials implements TrialRunner {
 
     List<Trial.Outcome> run(Trial trial, int slice, int slices) {
       List<Trial.Outcome> outcomes = new ArrayList<>();
-      for (int query : trial.queries()) {
-        if (query % slices == slice) {
-          outcomes.add(trial.run(searcher(), queries, query));
+      try {
+        for (int query : trial.queries()) {
+          if (query % slices == slice) {
+            outcomes.add(trial.run(searcher(), queries, query));
+          }
         }
+      } finally {
+        Reference.reachabilityFence(this);
       }
-      Reference.reachabilityFence(this);
       return outcomes;
     }
 

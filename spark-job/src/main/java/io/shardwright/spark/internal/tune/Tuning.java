@@ -150,11 +150,10 @@ public final class Tuning {
   }
 
   ExactSearch start(RowBatch sample, long rows, Model model, int depth) {
-    boolean isReduced = model.transform().hasScanPca();
     queries =
         given == null
-            ? QuerySet.ofRows(metric, isReduced, sample, rows)
-            : QuerySet.ofUser(metric, isReduced, sample, given);
+            ? QuerySet.ofRows(metric, sample, rows)
+            : QuerySet.ofUser(metric, sample, given);
     truth =
         new ExactSearch(
             job,

@@ -162,7 +162,7 @@ class TuningTest {
     for (int row = 0; row < 100; row++) {
       rows.add(Ids.of(row), BASE[row], new byte[0]);
     }
-    QuerySet queries = QuerySet.ofRows(Metric.L2, false, rows, BASE.length);
+    QuerySet queries = QuerySet.ofRows(Metric.L2, rows, BASE.length);
     HadoopStorage folder =
         HadoopStorage.of(Session.of(TestSpark.session()), tuned.toString(), false);
     Manifest head = head(tuned);
