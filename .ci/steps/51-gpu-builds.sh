@@ -54,9 +54,18 @@ expect 1 "device gpu can't be met, because the NVIDIA driver shows no GPU" \
 expect 0 'Using the CPU: Stand-in 0 gave other codes' \
   env -u SPARK_HOME STANDIN=corrupt=1 "${small[@]}" --output "$work/distrusted"
 expect 0 'encoded by +cpu/.*gpu/Stand-in 0' \
-  env -u SPARK_HOME STANDIN=crashKernel=39 "${small[@]}" --output "$work/crashed"
+  env -u SPARK_HOME STANDIN=crashKernel=40 "${small[@]}" --output "$work/crashed"
 same_files "$work/distrusted" "$work/crashed"
 echo "ok: gpu refuses early, and auto goes on with the CPU"
+
+link=(./submit --driver-java-options "$quick" link --links 8)
+expect 1 "device gpu can't be met" \
+  env -u SPARK_HOME STANDIN=crashKernel=40 "${link[@]}" --index "$work/crashed" --device gpu
+expect 0 'Links: 8 a row' env -u SPARK_HOME "${link[@]}" --index "$work/crashed" --device gpu
+expect 0 'Links: 8 a row' env -u SPARK_HOME "${link[@]}" --index "$work/distrusted" --device cpu
+[ "$(cmp -l "$work/crashed"/links-* "$work/distrusted"/links-* | wc -l)" -le 32 ] ||
+  failed "the links differ."
+echo "ok: link takes its products on the GPU, and writes the CPU's links"
 
 expect 0 'encoded by +gpu/Stand-in 0: 500 rows' env -u SPARK_HOME ./submit \
   --driver-java-options "$quick" extend --input "$work/more.npy" --row-ids \

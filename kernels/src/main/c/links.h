@@ -45,15 +45,13 @@ static void sort_set(nearest_sets sets, int set) {
     sort(keys_of_set(sets, set), count, kept);
   }
   sets.counts[set] = kept;
+  if (kept == sets.keep) sets.bounds[set] = (int32_t)(keys_of_set(sets, set)[kept - 1] >> 32);
 }
 
 INLINE void add_to_set(const int32_t *found, int count, uint32_t first_payload, nearest_sets sets,
                        int set) {
   int64_t *keys = keys_of_set(sets, set);
-  if (sets.counts[set] + TAKEN > sets.capacity) {
-    sort_set(sets, set);
-    sets.bounds[set] = (int32_t)(keys[sets.keep - 1] >> 32);
-  }
+  if (sets.counts[set] + TAKEN > sets.capacity) sort_set(sets, set);
   int32_t held = sets.counts[set], bound = sets.bounds[set];
   for (int i = 0; i < least(TAKEN, count); i++, found += LINK_LANES) {
     int32_t distance = greater_int(0, *found & -MAX_RUN);

@@ -90,7 +90,7 @@ public final class GpuProducts implements Products {
     }
   }
 
-  /** In: the points' bytes, then their facts. Out: {@link #TAKEN} ints for each run. */
+  /** In: the points' bytes, then their facts. Out: TAKEN ints for each run. */
   private static final class Comparison implements Work {
     private final Lane lane;
     private final Int8Rows points;

@@ -36,7 +36,6 @@ final class ScalarLinks {
     int start = set * sets.capacity;
     if (sets.counts[set] + TAKEN > sets.capacity) {
       sort(sets, set);
-      sets.bounds[set] = (int) (sets.keys[start + sets.keep - 1] >> Integer.SIZE);
     }
     for (int i = 0; i < Math.min(TAKEN, count); i++) {
       int distance = Math.max(0, least[i] & -MAX_RUN);
@@ -50,7 +49,10 @@ final class ScalarLinks {
   static void sort(NearestSets sets, int set) {
     int start = set * sets.capacity;
     Arrays.sort(sets.keys, start, start + sets.counts[set]);
-    sets.counts[set] = Math.min(sets.counts[set], sets.keep);
+    if (sets.counts[set] >= sets.keep) {
+      sets.counts[set] = sets.keep;
+      sets.bounds[set] = (int) (sets.keys[start + sets.keep - 1] >> Integer.SIZE);
+    }
   }
 
   static void orderByDetours(float[] dots, Int8Rows rows, int count, int near, long[] keys) {

@@ -8,6 +8,9 @@ import io.shardwright.kernels.internal.LinkKernels;
 import io.shardwright.kernels.internal.NearestSets;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Finds near rows for every point of a block, as a batch search of an inverted file does: each list
@@ -33,16 +36,16 @@ final class NeighbourSearch {
     this.probes = probes;
     nearest = new NearestSets(block.size(), keep);
     loaded = new DecodedChunk[segment.chunks.size()];
-    int[] lists = probes.lists();
-    load(segment, lists);
-    // Half of a point's neighbours can come from its own list, or all if there is no other.
-    int ownRuns = keep / LinkKernels.TAKEN / (lists.length == 0 ? 1 : 2);
-    for (int i = 0; i < block.chunks.length; i++) {
-      int[] beside = probes.chunksBeside(block.firstChunk + i);
-      probe(beside, block.pointsOf(i), 2 * DecodedChunk.SHORT, ownRuns);
-    }
-    for (int list : lists) {
-      probe(probes.chunksOf(list), probes.pointsOf(list), DecodedChunk.SHORT, 1);
+    System.arraycopy(block.chunks, 0, loaded, block.firstChunk, block.chunks.length);
+    searchOwnLists(segment, keep);
+    while (probes.nextRound()) {
+      int[] lists = probes.lists();
+      load(segment, Arrays.stream(lists).mapToObj(probes::chunksOf));
+      for (int list : lists) {
+        probe(probes.chunksOf(list), probes.pointsOf(list), DecodedChunk.SHORT, 1);
+      }
+      Kernels.get().sortSets(nearest);
+      probes.endRound(nearest, layout);
     }
     Kernels.get().sortSets(nearest);
   }
@@ -57,16 +60,22 @@ final class NeighbourSearch {
     return loaded[number];
   }
 
-  private void load(SegmentRows segment, int[] lists) {
-    BitSet wanted = new BitSet();
+  private void searchOwnLists(SegmentRows segment, int keep) {
+    List<int[]> beside =
+        IntStream.range(0, block.chunks.length)
+            .mapToObj(i -> probes.chunksBeside(block.firstChunk + i))
+            .toList();
+    load(segment, beside.stream());
+    // Half of a point's neighbours can come from its own list, or all if there is no other.
+    int runs = keep / LinkKernels.TAKEN / (segment.chunks.listsInUse().cardinality() > 1 ? 2 : 1);
     for (int i = 0; i < block.chunks.length; i++) {
-      Arrays.stream(probes.chunksBeside(block.firstChunk + i)).forEach(wanted::set);
+      probe(beside.get(i), block.pointsOf(i), 2 * DecodedChunk.SHORT, runs);
     }
-    for (int list : lists) {
-      Arrays.stream(probes.chunksOf(list)).forEach(wanted::set);
-    }
-    wanted.clear(block.firstChunk, block.firstChunk + block.chunks.length);
-    System.arraycopy(block.chunks, 0, loaded, block.firstChunk, block.chunks.length);
+  }
+
+  private void load(SegmentRows segment, Stream<int[]> chunks) {
+    BitSet wanted = new BitSet();
+    chunks.flatMapToInt(Arrays::stream).filter(chunk -> loaded[chunk] == null).forEach(wanted::set);
     int[] numbers = wanted.stream().toArray();
     DecodedChunk[] others = segment.load(numbers);
     for (int i = 0; i < numbers.length; i++) {

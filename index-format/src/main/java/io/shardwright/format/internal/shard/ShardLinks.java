@@ -126,7 +126,7 @@ public final class ShardLinks implements AutoCloseable {
       byte[] bytes = new byte[links.length * width];
       for (int i = 0; i < links.length; i++) {
         for (int place = 0; place < width; place++) {
-          bytes[i * width + place] = (byte) (links[i] >>> place * Byte.SIZE);
+          bytes[i * width + place] = (byte) (links[i] >>> (place * Byte.SIZE));
         }
       }
       frame.write(bytes, 0, bytes.length);
