@@ -29,11 +29,6 @@ public final class Region {
     return buffer;
   }
 
-  @SuppressWarnings("ReferenceEquality") // Equal buffers may lie at different addresses.
-  public boolean isOf(ByteBuffer other) {
-    return buffer == other;
-  }
-
   /** Asks Linux to back a mapping with huge pages. It is a hint, which only native kernels give. */
   public void adviseHugePages() {
     if (buffer.limit() >= HUGE_PAGE_BYTES && Kernels.get() instanceof NativeKernels) {

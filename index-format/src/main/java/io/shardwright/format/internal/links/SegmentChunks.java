@@ -124,10 +124,6 @@ final class SegmentChunks implements Serializable {
     return blockStarts.length - 1;
   }
 
-  int blockOf(int chunk) {
-    return runOf(blockStarts, chunk);
-  }
-
   /** After the last block, the number of chunks. */
   int firstChunkOfBlock(int block) {
     return blockStarts[block];

@@ -7,7 +7,6 @@ import io.shardwright.format.internal.manifest.JobIds;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.update.Outcome.Status;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
@@ -54,11 +53,6 @@ public final class Update {
               work.folder().checkCanCommit();
               return job.apply(head);
             });
-  }
-
-  /** Commits a version that differs from the latest in these properties alone. */
-  public Outcome commitProperties(Manifest base, Map<String, String> properties) {
-    return commitMetadata(base, next -> next.properties(properties));
   }
 
   /** Commits a change to the properties or extra files of whatever the latest version then is. */
