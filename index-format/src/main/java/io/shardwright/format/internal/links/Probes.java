@@ -29,7 +29,7 @@ final class Probes {
   private static final int MOST = 32;
 
   /** The rows that a point is compared with in each round, in whole lists. */
-  private static final int[] COMPARISONS = {600, 1000, 2000, 3000};
+  private static final int[] COMPARISONS = {600, 1000, 3500, 2500};
 
   /** A point goes on if a round found so many of its nearest {@link #BEST} neighbours. */
   private static final int LEAST_YIELD = 2;
