@@ -1,6 +1,8 @@
 package io.shardwright.spark;
 
 import static io.shardwright.spark.Commands.submit;
+import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.row_number;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -14,6 +16,8 @@ import java.nio.file.Path;
 import java.util.List;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.expressions.Window;
+import org.apache.spark.sql.expressions.WindowSpec;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -106,6 +110,25 @@ class ChangedRowsTest {
                 .hasMessageContaining("change feed"));
     assertThat(ids()).hasSize(6);
     assertThat(Shardwright.delete(deletes).from(index).rowsDeleted()).isEqualTo(1);
+  }
+
+  /** The recipe of docs/pipelines.md. */
+  @Test
+  void aFeedReducedToEachIdsLastChangeLeavesTheTablesRows() {
+    Dataset<Row> feed =
+        sql(
+            "select *, array(1.0f, 1.0f, 1.0f) as vector from values ('u0', 'update_preimage', 1), ('u0', 'update_postimage', 1), ('u0', 'delete', 2), ('u1', 'delete', 2), ('u1', 'insert', 2), ('new', 'insert', 1) as t(url, _change_type, _commit_version)");
+    WindowSpec newest =
+        Window.partitionBy("url")
+            .orderBy(col("_commit_version").desc(), col("_change_type").desc());
+    Dataset<Row> last =
+        feed.where("_change_type != 'update_preimage'")
+            .withColumn("n", row_number().over(newest))
+            .where("n = 1");
+    Shardwright.extend(last.where("_change_type != 'delete'").drop("_change_type"))
+        .deletes(last.where("_change_type = 'delete'"))
+        .writeTo(index);
+    assertThat(ids()).containsExactlyInAnyOrder("new", "u1", "u2", "u3", "u4", "u5");
   }
 
   @Test
