@@ -39,7 +39,7 @@ final class RuleCalibrator {
   private static final double REAL_OVER_MADE_UP = 3;
 
   /** Real queries may lie beyond the hardest made-up ones, so those may miss only this share. */
-  private static final double HARDEST_SHARE = 0.75;
+  private static final double HARDEST_SHARE = 0.68;
 
   /** The hard queries' cost counts a little too, so that a tie goes to the gentler slope. */
   private static final double HARD_COST_WEIGHT = 0.01;

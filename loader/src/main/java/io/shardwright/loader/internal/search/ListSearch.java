@@ -125,6 +125,10 @@ final class ListSearch {
 
     scan.signs = signs(judged);
     SearchLevel level = adaptive.rule().decide(scan.signs);
+    if (isDepleted(scan.order.list(0))) {
+      // The query's own topic was deleted, which leaves it further from any row than tuning saw.
+      level = level.times(2, 2);
+    }
     decided = level;
     int keep = toKeep(level.refine());
     long[] keys = best.keys();

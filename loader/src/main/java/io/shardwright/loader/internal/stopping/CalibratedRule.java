@@ -23,8 +23,8 @@ public record CalibratedRule(
     List<Step> steps,
     List<Goal> goals)
     implements Serializable {
-  /** A query that is harder than any in tuning gets at most twice the last level's work. */
-  public static final double MOST_EXTRA_EFFORT = Math.log(2);
+  /** A query that is harder than any in tuning gets at most four times the last level's work. */
+  public static final double MOST_EXTRA_EFFORT = Math.log(4);
 
   /** A level, and its effort. */
   public record Step(float effort, SearchLevel level) implements Serializable {}

@@ -22,14 +22,17 @@ public record DifficultyModel(
   /** Copies give costs of 0. This share of a centroid's cost keeps their logarithms in range. */
   private static final double LEAST_SHARE = 0.02;
 
-  /** The difficulty, which is a number whatever the signs. */
+  /** Far beyond any level, but finite. */
+  private static final double MOST = 100;
+
+  /** The difficulty, which is finite whatever the signs. */
   public double of(DifficultySigns signs) {
     double difficulty =
         kthWeight * kthFeature(signs)
             + gapWeight * gapFeature(signs)
             + unseenWeight * signs.unseenShare()
             + intercept;
-    return Double.isNaN(difficulty) ? 0 : difficulty;
+    return Double.isNaN(difficulty) ? 0 : Math.max(-MOST, Math.min(difficulty, MOST));
   }
 
   public double kthFeature(DifficultySigns signs) {
