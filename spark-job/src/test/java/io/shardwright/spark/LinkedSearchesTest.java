@@ -1,0 +1,149 @@
+package io.shardwright.spark;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shardwright.format.Metric;
+import io.shardwright.loader.Filter;
+import io.shardwright.loader.Hits;
+import io.shardwright.loader.OpenOptions;
+import io.shardwright.loader.SearchOptions;
+import io.shardwright.loader.VectorIndex;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.function.Function;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/**
+ * Every kind of search of a tuned index with links, through the public API, against brute force.
+ */
+class LinkedSearchesTest {
+  private static final int K = 10;
+  private static final double LEAST_RECALL = 0.93;
+  private static final SearchOptions USUAL = SearchOptions.defaults();
+  private static final float[][] ROWS = gaussian(8000, 1);
+  private static final float[][] QUERIES = gaussian(150, 2);
+
+  @TempDir static Path folder;
+  private static VectorIndex index;
+
+  @BeforeAll
+  static void build() {
+    Shardwright.build(TestVectors.frame(ROWS))
+        .option("metric", "l2")
+        .option("links", 16)
+        .option("shards", 2)
+        .writeTo(folder.toString());
+    index = VectorIndex.open(folder);
+  }
+
+  @AfterAll
+  static void close() {
+    index.close();
+  }
+
+  @Test
+  void linksReachTheTargetFromListsThatAloneDoNot() {
+    assertThat(recall(query -> index.search(query, K), row -> true)).isGreaterThan(LEAST_RECALL);
+    assertThat(
+            recall(
+                query ->
+                    index.search(
+                        query,
+                        K,
+                        USUAL.probes((int) index.search(query, K).statistics().listsProbed())),
+                row -> true))
+        .isLessThan(0.9);
+  }
+
+  @Test
+  void aBatchFindsWhatItsQueriesFindAlone() {
+    assertThat(index.searchBatch(QUERIES, K, USUAL))
+        .map(Hits::toString)
+        .isEqualTo(Arrays.stream(QUERIES).map(query -> index.search(query, K).toString()).toList());
+  }
+
+  @Test
+  void theRowsToRefineThatACallerNamesHoldWithLinksToo() {
+    assertThat(index.search(QUERIES[0], K, USUAL.refine(2000)).statistics().rowsRefined())
+        .isGreaterThan(index.search(QUERIES[0], K).statistics().rowsRefined());
+  }
+
+  /** The rows that pass are spread evenly, lie on one side of the data, or are few. */
+  @Test
+  void filtersKeepTheRecall() {
+    for (IntPredicate passes :
+        List.<IntPredicate>of(
+            row -> row % 2 == 0, row -> ROWS[row][0] > 0.5, row -> row % 50 == 0)) {
+      Filter filter = Filter.longIds(id -> passes.test((int) id));
+      for (Filter either : List.of(filter, index.prepare(filter))) {
+        assertThat(recall(query -> index.search(query, K, USUAL.filter(either)), passes))
+            .isGreaterThan(LEAST_RECALL);
+      }
+    }
+  }
+
+  @Test
+  void aRangeSearchFindsTheRowsInRange() {
+    assertThat(
+            recall(
+                query ->
+                    index.searchWithin(query, (float) kthDistance(query, row -> true), 1000, USUAL),
+                row -> true))
+        .isGreaterThan(LEAST_RECALL - 0.05);
+  }
+
+  @Test
+  void shardsThatAreServedApartKeepTheRecallTogether() {
+    try (VectorIndex first =
+            VectorIndex.open(folder, OpenOptions.defaults().shards(shard -> shard == 0));
+        VectorIndex second =
+            VectorIndex.open(folder, OpenOptions.defaults().shards(shard -> shard == 1))) {
+      assertThat(
+              recall(
+                  query -> Hits.merge(List.of(first.search(query, K), second.search(query, K)), K),
+                  row -> true))
+          .isGreaterThan(LEAST_RECALL);
+    }
+  }
+
+  private static double recall(Function<float[], Hits> search, IntPredicate passes) {
+    int found = 0;
+    for (float[] query : QUERIES) {
+      double kth = kthDistance(query, passes);
+      Hits hits = search.apply(query);
+      for (int i = 0; i < hits.size(); i++) {
+        int row = (int) hits.longId(i);
+        assertThat(passes.test(row)).as("row %d passes", row).isTrue();
+        found += TestVectors.distance(query, ROWS[row], Metric.L2) <= kth ? 1 : 0;
+      }
+    }
+    return (double) found / (K * QUERIES.length);
+  }
+
+  private static double kthDistance(float[] query, IntPredicate passes) {
+    return IntStream.range(0, ROWS.length)
+        .filter(passes)
+        .mapToDouble(row -> TestVectors.distance(query, ROWS[row], Metric.L2))
+        .sorted()
+        .toArray()[K - 1];
+  }
+
+  /** Rows with no structure, so that a few lists hold few of a query's neighbours. */
+  private static float[][] gaussian(int count, long seed) {
+    Random random = new Random(seed);
+    float[][] rows = new float[count][24];
+    for (float[] row : rows) {
+      for (int i = 0; i < row.length; i++) {
+        row[i] = (float) random.nextGaussian();
+      }
+    }
+    return rows;
+  }
+}
