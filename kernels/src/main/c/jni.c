@@ -255,7 +255,7 @@ static int8_rows rows_at(jlong address, int count, int width) {
 ENTRY(jlong, walkLinks)(CALL, jfloatArray query_array, jboolean inner_product, jlong centroids,
                         jint clusters, jint width, jlong chunks, jlong extras, jint count,
                         jint degree, jint link_bytes, jint row_bits, jlong scanned, jlong scratch,
-                        jint capacity, jint hidden, jint entries, jint k, jint most, jfloat margin,
+                        jint capacity, jint hidden, jint entries, jint k, jint most,
                         jint least_width, jint beam_per_width) {
   _Alignas(64) float query[width];
   (*env)->GetFloatArrayRegion(env, query_array, 0, width, query);
@@ -263,7 +263,7 @@ ENTRY(jlong, walkLinks)(CALL, jfloatArray query_array, jboolean inner_product, j
   link_graph graph = {(const linked_chunk *)chunks, (const chunk_extras *)extras, count, degree,
                       link_bytes, row_bits, width + 2 * sizeof(float)};
   link_walk walk = {(const uint8_t *)scanned, (int64_t *)scratch, queue, table,
-                    (uint8_t *)(table + 4 * capacity), capacity, hidden, entries, k, most, margin,
+                    (uint8_t *)(table + 4 * capacity), capacity, hidden, entries, k, most,
                     least_width, beam_per_width, 0, 0};
   scoring how = {query, inner_product, rows_at(centroids, clusters, width), 8};
   int hits = CODES->walk_links(how, graph, &walk);

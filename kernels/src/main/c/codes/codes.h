@@ -79,7 +79,6 @@ typedef struct {
   uint32_t *queue, *table;
   uint8_t *states;
   int capacity, hidden, entries, k, most;
-  float margin;
   int least_width, beam_per_width;
   int scored, followed;
 } link_walk;

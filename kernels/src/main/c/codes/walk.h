@@ -91,15 +91,13 @@ INLINE void insert(walker *w, int64_t key) {
   prefetch_links(w->graph, key);
 }
 
-// Drops the rows beyond the beam's last hit, or beyond the margin of its k-th.
+// Drops the rows beyond the beam's last hit.
 static void trim(walker *w) {
   const link_walk *walk = w->walk;
   int end = 0;
   for (int hits = 0; end < w->size && hits < walk->most && cost_in(walk->beam[end]) <= w->limit; end++) {
     if (walk->states[end] & DELETED) continue;
-    const float cost = cost_in(walk->beam[end]);
-    if (++hits == walk->k && walk->margin < INFINITY) w->limit = fminf(w->limit, fmaxf(cost, walk->margin * cost));
-    if (hits == walk->most) w->limit = cost;
+    if (++hits == walk->most) w->limit = cost_in(walk->beam[end]);
   }
   w->size = end;
 }
@@ -121,16 +119,6 @@ static float bound_of_best(residual_rows *rows, int wanted) {
   return bounds[1];
 }
 
-// Lowers the limit by rows that are all live, before they are inserted one by one.
-INLINE void foresee_limit(walker *w, residual_rows *rows) {
-  const link_walk *walk = w->walk;
-  if (rows->count > walk->most) w->limit = fminf(w->limit, bound_of_best(rows, walk->most));
-  if (rows->count > walk->k && walk->margin < INFINITY) {
-    const float cost = bound_of_best(rows, walk->k);
-    w->limit = fminf(w->limit, fmaxf(cost, walk->margin * cost));
-  }
-}
-
 // Scores the queue from `first` on, and adds the rows within the limit to the beam.
 static void score_queue(walker *w, residual_scorer *scorer, int first) {
   for (residual_rows rows; first < w->queued; first += rows.count) {
@@ -141,7 +129,10 @@ static void score_queue(walker *w, residual_scorer *scorer, int first) {
       rows.clusters[i] = w->graph.chunks[number_in(w->graph, addresses[i])].cluster;
     }
     cost_residuals(scorer, &rows);
-    if (first < w->walk->hidden + w->walk->entries) foresee_limit(w, &rows);
+    // The entries are all live, so they can set the limit before they are inserted one by one.
+    if (first < w->walk->hidden + w->walk->entries && rows.count > w->walk->most) {
+      w->limit = fminf(w->limit, bound_of_best(&rows, w->walk->most));
+    }
     int64_t within[RESIDUALS_AT_ONCE];
     int count = 0;
     for (int i = 0; i < rows.count; i++) {

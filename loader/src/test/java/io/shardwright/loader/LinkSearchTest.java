@@ -38,8 +38,7 @@ class LinkSearchTest {
   private static final int K = 10;
   private static final SearchParameters ENTRY = new SearchParameters(2, 30);
   private static final SearchParameters LINKED =
-      new SearchParameters(60, 100)
-          .withLinks(new LinkParameters(ENTRY, 60, Float.POSITIVE_INFINITY));
+      new SearchParameters(60, 100).withLinks(new LinkParameters(ENTRY, 60));
 
   @TempDir Path folder;
   @TempDir Path cache;
@@ -71,9 +70,9 @@ class LinkSearchTest {
       // The widest beam makes the native walk ask for more room.
       for (LinkParameters links :
           List.of(
-              new LinkParameters(ENTRY, 10, 1),
-              new LinkParameters(ENTRY, 200, 1.2f),
-              new LinkParameters(ENTRY, 1500, 9))) {
+              new LinkParameters(ENTRY, 10),
+              new LinkParameters(ENTRY, 200),
+              new LinkParameters(ENTRY, 1500))) {
         for (float[] query : queries) {
           SearchParameters parameters = LINKED.withLinks(links);
           assertThat(cached.search(query, K, parameters))

@@ -232,7 +232,6 @@ final class Jni {
       int entries,
       int k,
       int most,
-      float margin,
       int leastWidth,
       int beamPerWidth);
 

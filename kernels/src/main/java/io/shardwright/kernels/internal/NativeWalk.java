@@ -54,7 +54,6 @@ public final class NativeWalk {
    *
    * @param rows distinct addresses: first {@code hidden} that are never scored, then the entries
    * @param most the hits in the beam, at least {@code k}
-   * @param margin the beam holds no row that costs more than this times the k-th
    */
   public int run(
       float[] query,
@@ -64,8 +63,7 @@ public final class NativeWalk {
       int hidden,
       int entries,
       int k,
-      int most,
-      float margin) {
+      int most) {
     Int8Rows centroids = graph.centroids;
     Objects.checkFromIndexSize(0, centroids.width, query.length);
     Objects.checkIndex((centroids.rows - 1) / Byte.SIZE, scanned.buffer().limit());
@@ -100,7 +98,6 @@ public final class NativeWalk {
                 entries,
                 k,
                 most,
-                margin,
                 LEAST_WIDTH,
                 BEAM_PER_WIDTH);
         reachabilityFence(graph);

@@ -105,8 +105,7 @@ class DamagedLinksTest {
       try (VersionSearcher searcher =
           VersionSearcher.open(storage, null, head, ModelFile.read(storage, head))) {
         SearchParameters oneList = new SearchParameters(1, 5);
-        SearchParameters walk =
-            oneList.withLinks(new LinkParameters(oneList, 100, Float.POSITIVE_INFINITY));
+        SearchParameters walk = oneList.withLinks(new LinkParameters(oneList, 100));
         float[] query = new float[searcher.model().settings().dim()];
         query[round % query.length] = 1;
         VersionSearcher.Result found = searcher.search(query, 20, walk);

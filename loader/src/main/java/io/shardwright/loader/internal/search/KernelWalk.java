@@ -3,8 +3,6 @@ package io.shardwright.loader.internal.search;
 import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.NativeWalk;
 import io.shardwright.kernels.internal.TopKCollector;
-import io.shardwright.loader.internal.stopping.LinkParameters;
-import io.shardwright.loader.internal.stopping.StoppingRule;
 import io.shardwright.loader.internal.store.Graph;
 import java.util.Objects;
 
@@ -21,12 +19,7 @@ final class KernelWalk implements Walk {
 
   @Override
   public boolean run(
-      Graph graph,
-      ListSearch entry,
-      int firstSlot,
-      int k,
-      LinkParameters parameters,
-      TopKCollector hits) {
+      Graph graph, ListSearch entry, int firstSlot, int k, int beam, TopKCollector hits) {
     TopKCollector entries = entry.candidates();
     int room = scan.hiddenRows().length + entries.count();
     if (addresses.length < room) {
@@ -37,19 +30,17 @@ final class KernelWalk implements Walk {
       long key = entries.keys()[i];
       addresses[hidden + i] = graph.address(scan.batch.chunk(Keys.slot(key)), Keys.row(key));
     }
-    boolean isByProduct = scan.query.isInnerProduct();
     markScanned(firstSlot, true);
     int found =
         kernel.run(
             scan.query.full(),
-            isByProduct,
+            scan.query.isInnerProduct(),
             Objects.requireNonNull(graph.table()),
             addresses,
             hidden,
             entries.count(),
             k,
-            Math.max(k, parameters.beam()),
-            StoppingRule.linkMargin(parameters, isByProduct));
+            Math.max(k, beam));
     markScanned(firstSlot, false);
     if (found < 0) {
       return false;

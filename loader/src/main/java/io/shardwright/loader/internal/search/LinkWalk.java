@@ -5,8 +5,6 @@ import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.NativeWalk;
 import io.shardwright.kernels.internal.TopKCollector;
-import io.shardwright.loader.internal.stopping.LinkParameters;
-import io.shardwright.loader.internal.stopping.StoppingRule;
 import io.shardwright.loader.internal.store.Graph;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -40,12 +38,7 @@ final class LinkWalk implements Walk {
 
   @Override
   public boolean run(
-      Graph graph,
-      ListSearch entry,
-      int firstSlot,
-      int k,
-      LinkParameters parameters,
-      TopKCollector hits) {
+      Graph graph, ListSearch entry, int firstSlot, int k, int width, TopKCollector hits) {
     size = 0;
     limit = Float.POSITIVE_INFINITY;
     scanned.clear();
@@ -59,7 +52,7 @@ final class LinkWalk implements Walk {
         return false;
       }
       admit(count);
-      trim(k, parameters);
+      trim(Math.max(k, width));
     }
     for (int i = 0, offered = 0; i < size && offered < k; i++) {
       if (isHit(beam[i])) {
@@ -106,17 +99,13 @@ final class LinkWalk implements Walk {
     size = end;
   }
 
-  /** Drops the rows beyond the beam's last hit, or beyond the margin of its k-th. */
-  private void trim(int k, LinkParameters parameters) {
-    int most = Math.max(k, parameters.beam());
-    float margin = StoppingRule.linkMargin(parameters, scan.query.isInnerProduct());
+  /** Drops the rows beyond the beam's last hit. */
+  private void trim(int most) {
     int end = 0;
     for (int found = 0; end < size && found < most && Keys.cost(beam[end]) <= limit; end++) {
-      float cost = Keys.cost(beam[end]);
-      if (isHit(beam[end]) && ++found == k && Float.isFinite(margin)) {
-        limit = Math.min(limit, Math.max(cost, margin * cost));
+      if (isHit(beam[end]) && ++found == most) {
+        limit = Keys.cost(beam[end]);
       }
-      limit = found == most ? cost : limit;
     }
     size = end;
   }

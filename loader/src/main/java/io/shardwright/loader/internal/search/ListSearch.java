@@ -72,11 +72,9 @@ final class ListSearch {
     choose(k, leastRows, knownCost, parameters, false);
   }
 
-  /** The links to follow from what {@link #begin} chose: as its rule decided, if it had one. */
-  LinkParameters decided(LinkParameters links) {
-    return decided == null
-        ? links
-        : new LinkParameters(links.entry(), decided.beam(), links.margin());
+  /** The beam for the links from what {@link #begin} chose: as its rule decided, if it had one. */
+  int beam(LinkParameters links) {
+    return decided == null ? links.beam() : decided.beam();
   }
 
   private void choose(

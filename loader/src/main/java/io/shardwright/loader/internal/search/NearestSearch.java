@@ -63,7 +63,7 @@ final class NearestSearch implements ChunkSet {
       Graph graph = graphs.get(i);
       int firstSlot = scan.batch.size();
       lists.begin(graph, k, missing(k, graph.liveRows()), Float.POSITIVE_INFINITY, links.entry());
-      if (!walk.run(graph, lists, firstSlot, k, lists.decided(links), hits)) {
+      if (!walk.run(graph, lists, firstSlot, k, lists.beam(links), hits)) {
         return false;
       }
     }

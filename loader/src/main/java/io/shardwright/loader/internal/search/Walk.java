@@ -2,7 +2,6 @@ package io.shardwright.loader.internal.search;
 
 import io.shardwright.kernels.internal.NativeWalk;
 import io.shardwright.kernels.internal.TopKCollector;
-import io.shardwright.loader.internal.stopping.LinkParameters;
 import io.shardwright.loader.internal.store.Graph;
 
 /**
@@ -19,11 +18,5 @@ interface Walk {
    * @param entry a search that has chosen its lists, all of them in this graph
    * @param firstSlot where that search's chunks begin in the batch
    */
-  boolean run(
-      Graph graph,
-      ListSearch entry,
-      int firstSlot,
-      int k,
-      LinkParameters parameters,
-      TopKCollector hits);
+  boolean run(Graph graph, ListSearch entry, int firstSlot, int k, int beam, TopKCollector hits);
 }

@@ -3,12 +3,10 @@ package io.shardwright.loader.internal.stopping;
 import java.io.Serializable;
 
 /**
- * How hard one search looks in a segment with links. A row's links are followed if it is among the
- * best {@code beam} rows scored, and its distance is within {@code margin} times the k-th.
+ * How hard one search looks in a segment with links.
  *
- * @param entry the search of the lists whose refined rows are the first to be scored
- * @param beam as HNSW's ef; taken to be k if it is less
- * @param margin at least 1; infinity leaves the beam to decide, as inner products always do
+ * @param entry the search of the lists whose best rows are the first to be scored
+ * @param beam a row's links are followed if it is among so many best rows, as with HNSW's ef; taken
+ *     to be k if it is less
  */
-public record LinkParameters(SearchParameters entry, int beam, float margin)
-    implements Serializable {}
+public record LinkParameters(SearchParameters entry, int beam) implements Serializable {}

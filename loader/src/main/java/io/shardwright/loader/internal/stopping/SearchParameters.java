@@ -4,7 +4,7 @@ import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How hard one search looks. {@link StoppingRule} says how the margins are used.
+ * How hard one search looks. {@link StoppingRule} says how the margin is used.
  *
  * @param probes the most lists to scan, unless they hold too few rows
  * @param refine the rows to score again from their deltas
@@ -66,7 +66,9 @@ public record SearchParameters(
               adaptive.typical.withRefine(rows),
               signs -> rule.decide(signs).withRefine(rows));
     }
-    return new SearchParameters(probes, rows, leastProbes, margin, fixed, links);
+    LinkParameters linked =
+        links == null ? null : new LinkParameters(links.entry().withRefine(rows), links.beam());
+    return new SearchParameters(probes, rows, leastProbes, margin, fixed, linked);
   }
 
   public SearchParameters withLinks(@Nullable LinkParameters other) {
@@ -79,7 +81,7 @@ public record SearchParameters(
    * work.
    */
   public SearchParameters withLinks(SearchParameters entry, SearchLevel level) {
-    return withLinks(new LinkParameters(entry, level.beam(), Float.POSITIVE_INFINITY));
+    return withLinks(new LinkParameters(entry, level.beam()));
   }
 
   /**

@@ -35,9 +35,4 @@ public final class StoppingRule {
     }
     return end;
   }
-
-  /** The margin of a walk over links. Products have no ratio, so the beam alone ends theirs. */
-  public static float linkMargin(LinkParameters parameters, boolean isInnerProduct) {
-    return isInnerProduct ? Float.POSITIVE_INFINITY : parameters.margin();
-  }
 }
