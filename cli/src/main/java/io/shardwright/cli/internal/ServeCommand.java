@@ -91,19 +91,23 @@ final class ServeCommand extends SettingsCommand {
     try (VectorIndex index = VectorIndex.open(folder.path, openOptions(settings))) {
       IndexServer server =
           new IndexServer(new ServedIndex(index, folder.path), access, limits(settings), this::log);
-      // The JVM waits for this thread alone, and closing the index saves the sampled queries.
-      Runnable stop =
-          () -> {
-            server.close();
-            index.close();
-          };
-      Runtime.getRuntime().addShutdownHook(new Thread(stop, "shutdown"));
+      closeOnExit(server, index);
       err()
           .printf(
               "Serving version %s of %s, %s, at %s%n",
               index.version(), folder.path, Units.count(index.rows(), "row"), server.uri());
       server.join();
     }
+  }
+
+  /** The JVM waits for its hooks alone, and closing the index saves the sampled queries. */
+  private static void closeOnExit(IndexServer server, VectorIndex index) {
+    Runnable stop =
+        () -> {
+          server.close();
+          index.close();
+        };
+    Runtime.getRuntime().addShutdownHook(new Thread(stop, "shutdown"));
   }
 
   private OpenOptions openOptions(Settings settings) {
