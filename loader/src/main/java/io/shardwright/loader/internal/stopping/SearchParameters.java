@@ -75,11 +75,7 @@ public record SearchParameters(
     return new SearchParameters(probes, refine, leastProbes, margin, adaptive, other);
   }
 
-  /**
-   * With links that are entered in some way, and followed at a level unless that has a rule. The
-   * margin is left open: beside a beam that follows the difficulty, it saved under a tenth of the
-   * work.
-   */
+  /** With links that are entered in some way, and followed at a level unless that has a rule. */
   public SearchParameters withLinks(SearchParameters entry, SearchLevel level) {
     return withLinks(new LinkParameters(entry, level.beam()));
   }
