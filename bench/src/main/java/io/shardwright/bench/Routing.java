@@ -19,6 +19,7 @@ import io.shardwright.kernels.internal.Lanes;
 import io.shardwright.loader.internal.search.Found;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.Searcher;
+import io.shardwright.loader.internal.stopping.SearchParameters;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
@@ -117,7 +118,8 @@ public final class Routing {
               Keys.of(
                   Keys.cost(centroids.keys()[rank]) + halfSquare,
                   Keys.payload(centroids.keys()[rank])));
-      Found found = searcher.searchPlanned(queries[i], K, REFINE, plan);
+      Found found =
+          searcher.searchPlanned(queries[i], K, new SearchParameters(plan.length, REFINE), plan);
       List<String> ids =
           IntStream.range(0, found.hits())
               .mapToObj(

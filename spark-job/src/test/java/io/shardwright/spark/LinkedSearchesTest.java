@@ -15,10 +15,13 @@ import java.util.Random;
 import java.util.function.Function;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import org.apache.spark.sql.Row;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Every kind of search of a tuned index with links, through the public API, against brute force.
@@ -111,6 +114,30 @@ class LinkedSearchesTest {
                   row -> true))
           .isGreaterThan(LEAST_RECALL);
     }
+  }
+
+  /** With a part size of 0, each shard is a part, and queries are judged before they are routed. */
+  @ParameterizedTest
+  @ValueSource(strings = {"0MiB", "1GiB"})
+  void aJoinKeepsTheRecall(String partSize) {
+    List<Row> hits =
+        Shardwright.join(TestVectors.frame(QUERIES))
+            .k(K)
+            .option("partSize", partSize)
+            .against(folder.toString())
+            .collectAsList();
+    assertThat(hits).hasSize(K * QUERIES.length);
+    double[] kth =
+        Arrays.stream(QUERIES).mapToDouble(query -> kthDistance(query, row -> true)).toArray();
+    long found =
+        hits.stream()
+            .filter(
+                hit ->
+                    TestVectors.distance(
+                            QUERIES[(int) hit.getLong(0)], ROWS[(int) hit.getLong(2)], Metric.L2)
+                        <= kth[(int) hit.getLong(0)])
+            .count();
+    assertThat((double) found / hits.size()).isGreaterThan(LEAST_RECALL);
   }
 
   private static double recall(Function<float[], Hits> search, IntPredicate passes) {

@@ -10,12 +10,14 @@ import io.shardwright.loader.internal.search.ProbePlanner;
 import io.shardwright.loader.internal.search.Searcher;
 import io.shardwright.loader.internal.stopping.DefaultParameters;
 import io.shardwright.loader.internal.stopping.DifficultySigns;
+import io.shardwright.loader.internal.stopping.SearchLevel;
 import io.shardwright.loader.internal.stopping.SearchParameters;
 import io.shardwright.loader.internal.store.CachingStorage;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -112,7 +114,28 @@ public final class VersionSearcher implements AutoCloseable {
   /** As {@link #search}, in just these entries of a {@link ProbePlanner}'s plan, with no links. */
   public Result searchPlanned(float[] vector, int k, int refine, long[] plan) {
     try (Searcher searcher = index.borrowSearcher()) {
-      return Result.of(searcher.searchPlanned(vector, k, refine, plan));
+      return Result.of(
+          searcher.searchPlanned(vector, k, new SearchParameters(plan.length, refine), plan));
+    }
+  }
+
+  /**
+   * Scans a query's first lists, and asks a rule how much work it needs. Rows in shards that are
+   * not open can only be nearer than those seen, so the answer errs toward more.
+   *
+   * @param plan the first lists, and at least {@link DifficultySigns#CENTROIDS}
+   */
+  public SearchLevel levelFor(
+      float[] vector, int k, SearchParameters.Adaptive adaptive, long[] plan) {
+    SearchLevel least = new SearchLevel(adaptive.firstLists(), k);
+    SearchParameters firstLists =
+        SearchParameters.of(
+            least, new SearchParameters.Adaptive(adaptive.firstLists(), least, signs -> least));
+    try (Searcher searcher = index.borrowSearcher()) {
+      return adaptive
+          .rule()
+          .decide(
+              Objects.requireNonNull(searcher.searchPlanned(vector, k, firstLists, plan).signs()));
     }
   }
 

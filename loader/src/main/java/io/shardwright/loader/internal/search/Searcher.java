@@ -46,10 +46,10 @@ public final class Searcher implements AutoCloseable {
   }
 
   /** As {@link #search}, in just these entries of a {@link ProbePlanner}'s plan. */
-  public Found searchPlanned(float[] vector, int k, int refine, long[] plan) {
+  public Found searchPlanned(float[] vector, int k, SearchParameters parameters, long[] plan) {
     scan.order.follow(plan);
     try {
-      return search(vector, k, new SearchParameters(plan.length, refine));
+      return search(vector, k, parameters);
     } finally {
       scan.order.follow(null);
     }

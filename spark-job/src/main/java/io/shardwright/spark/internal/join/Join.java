@@ -9,6 +9,8 @@ import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.loader.internal.VersionSearcher;
 import io.shardwright.loader.internal.search.ProbePlanner;
 import io.shardwright.loader.internal.stopping.DefaultParameters;
+import io.shardwright.loader.internal.stopping.DifficultySigns;
+import io.shardwright.loader.internal.stopping.SearchLevel;
 import io.shardwright.loader.internal.stopping.SearchParameters;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.job.Iterators;
@@ -72,10 +74,7 @@ final class Join implements Serializable {
     // A task answers a query once, so there is nothing to combine before the shuffle.
     HashPartitioner byQuery =
         new HashPartitioner(Math.max(context.defaultParallelism(), queries.partitions()));
-    return join.search(
-            queries
-                .rows()
-                .mapPartitionsToPair(batches -> join.route(batches, map.value().content())))
+    return join.search(join.route(queries, map))
         .partitionBy(byQuery)
         .reduceByKey(
             byQuery,
@@ -85,58 +84,102 @@ final class Join implements Serializable {
   }
 
   private Iterator<Tuple2<Integer, byte[]>> sendWhole(RowBatch batch) {
+    return Iterators.flatMap(requests(batch), request -> List.of(send(0, request)).iterator());
+  }
+
+  private static Iterator<Request> requests(RowBatch batch) {
     return IntStream.range(0, batch.size())
         .mapToObj(
             row ->
-                send(
+                new Request(
+                    batch.ids().get(row),
+                    batch.attributes().get(row),
+                    vector(batch, row),
+                    new long[0],
                     0,
-                    new Request(
-                        batch.ids().get(row),
-                        batch.attributes().get(row),
-                        vector(batch, row),
-                        new long[0],
-                        0,
-                        true)))
+                    true))
         .iterator();
   }
 
   /**
-   * Links lead from part to part, so none is followed. Every list that the loader might scan
-   * without them is scanned.
+   * Sends each query to the parts that hold its lists. Links lead from part to part, so none is
+   * followed. Where a rule decides how many lists a query needs, the query first visits the part of
+   * its nearest list, to be judged there.
    */
-  private Iterator<Tuple2<Integer, byte[]>> route(Iterator<RowBatch> batches, ListPlacement map) {
+  private JavaPairRDD<Integer, byte[]> route(
+      Embeddings queries, Broadcast<JavaSerialized<ListPlacement>> map) {
+    JavaRDD<Request> all = queries.rows().flatMap(Join::requests);
+    SearchParameters parameters =
+        parameters(map.value().content().planner(index).defaultParameters());
+    SearchParameters.Adaptive adaptive = parameters.adaptive();
+    if (adaptive == null) {
+      return all.mapPartitionsToPair(some -> routeAlike(some, parameters, map.value().content()));
+    }
+    return JavaPairRDD.fromJavaRDD(
+        toTasks(
+                all.mapPartitionsToPair(
+                    some -> sendToBeJudged(some, adaptive, map.value().content())))
+            .mapPartitionsWithIndex(
+                (task, some) -> judgeAndRoute(task, some, adaptive, map.value().content()), false));
+  }
+
+  /** Plans every list that the loader might scan. */
+  private Iterator<Tuple2<Integer, byte[]>> routeAlike(
+      Iterator<Request> queries, SearchParameters parameters, ListPlacement map) {
     ProbePlanner planner = map.planner(index);
-    SearchParameters parameters = parameters(planner.defaultParameters());
     // Rows of the lists that the loader would skip compete with its candidates for a place.
     int refine =
         parameters.leastProbes() < parameters.probes()
             ? (int) Math.min(Integer.MAX_VALUE, 2L * parameters.refine())
             : parameters.refine();
+    SearchLevel level = new SearchLevel(parameters.probes(), refine);
+    return Iterators.flatMap(queries, query -> sendToParts(query, level, planner, map));
+  }
+
+  private Iterator<Tuple2<Integer, byte[]>> sendToBeJudged(
+      Iterator<Request> queries, SearchParameters.Adaptive adaptive, ListPlacement map) {
+    ProbePlanner planner = map.planner(index);
+    int lists = Math.max(adaptive.firstLists(), DifficultySigns.CENTROIDS);
     return Iterators.flatMap(
-        batches,
-        batch ->
-            Iterators.flatMap(
-                IntStream.range(0, batch.size()).iterator(),
-                row -> {
-                  byte[] id = batch.ids().get(row);
-                  byte[] attributes = batch.attributes().get(row);
-                  float[] vector = vector(batch, row);
-                  List<Tuple2<Integer, byte[]>> requests = new ArrayList<>();
-                  map.divide(planner.plan(vector, wanted(), parameters.probes()))
-                      .forEach(
-                          (part, plan) ->
-                              requests.add(
-                                  send(
-                                      part,
-                                      new Request(
-                                          id,
-                                          attributes,
-                                          vector,
-                                          plan.build().toArray(),
-                                          refine,
-                                          requests.isEmpty()))));
-                  return requests.iterator();
-                }));
+        queries,
+        query -> {
+          long[] plan = planner.plan(query.vector(), wanted(), lists);
+          return List.of(send(map.partOf(plan[0]), query.planned(plan, 0, true))).iterator();
+        });
+  }
+
+  private Iterator<Tuple2<Integer, byte[]>> judgeAndRoute(
+      int task, Iterator<byte[]> packets, SearchParameters.Adaptive adaptive, ListPlacement map) {
+    if (!packets.hasNext()) {
+      return Collections.emptyIterator();
+    }
+    VersionSearcher part = OpenPart.open(index, parts.get(task / slices));
+    ProbePlanner planner = map.planner(index);
+    return Iterators.flatMap(
+        packets,
+        packet -> {
+          Request query = Packets.request(packet);
+          SearchLevel level = part.levelFor(query.vector(), wanted(), adaptive, query.plan());
+          return sendToParts(query, level, planner, map);
+        });
+  }
+
+  private Iterator<Tuple2<Integer, byte[]>> sendToParts(
+      Request query, SearchLevel level, ProbePlanner planner, ListPlacement map) {
+    List<Tuple2<Integer, byte[]>> requests = new ArrayList<>();
+    map.divide(planner.plan(query.vector(), wanted(), level.probes()))
+        .forEach(
+            (part, plan) ->
+                requests.add(
+                    send(
+                        part,
+                        query.planned(
+                            plan.build().toArray(), level.refine(), requests.isEmpty()))));
+    return requests.iterator();
+  }
+
+  private JavaRDD<byte[]> toTasks(JavaPairRDD<Integer, byte[]> requests) {
+    return requests.partitionBy(new HashPartitioner(parts.size() * slices)).values();
   }
 
   private Tuple2<Integer, byte[]> send(int part, Request request) {
@@ -147,10 +190,7 @@ final class Join implements Serializable {
   /** Each answer under a key that only identical queries share. */
   private JavaPairRDD<String, byte[]> search(JavaPairRDD<Integer, byte[]> requests) {
     return JavaPairRDD.fromJavaRDD(
-        requests
-            .partitionBy(new HashPartitioner(parts.size() * slices))
-            .values()
-            .mapPartitionsWithIndex(this::searchPart, false));
+        toTasks(requests).mapPartitionsWithIndex(this::searchPart, false));
   }
 
   private Iterator<Tuple2<String, byte[]>> searchPart(Integer task, Iterator<byte[]> requests) {

@@ -46,6 +46,11 @@ final class ListPlacement implements Serializable {
     return new ProbePlanner(index.model(), index.manifest(), liveRows, radii);
   }
 
+  /** A part that holds rows of the list of a plan's entry. */
+  int partOf(long probe) {
+    return partsOfList[ProbePlanner.list(probe)][0];
+  }
+
   /** A plan's entries for each part that has any of them. */
   Map<Integer, LongStream.Builder> divide(long[] plan) {
     Map<Integer, LongStream.Builder> shares = new TreeMap<>();

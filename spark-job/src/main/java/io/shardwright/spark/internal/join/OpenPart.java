@@ -12,7 +12,7 @@ import org.apache.spark.util.TaskCompletionListener;
 final class OpenPart {
   private OpenPart() {}
 
-  /** Reads only the shards' directories. */
+  /** Of a remote part, fetches the shards' directories, and then only what is read. */
   static VersionSearcher open(PinnedVersion index, BitSet shards) {
     Path cache = index.storage().isLocal() ? null : Path.of(SparkFiles.getRootDirectory());
     VersionSearcher part =
