@@ -2,12 +2,12 @@ package io.shardwright.bench;
 
 import io.shardwright.kernels.internal.Blocks;
 import io.shardwright.kernels.internal.Centering;
+import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Codebook;
 import io.shardwright.kernels.internal.Deltas;
 import io.shardwright.kernels.internal.Int8Rows;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
-import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Region;
 import io.shardwright.kernels.internal.Rotation;
 import io.shardwright.kernels.internal.ScanTable;

@@ -41,6 +41,7 @@ class LinkedSearchesTest {
     Shardwright.build(TestVectors.frame(ROWS))
         .option("metric", "l2")
         .option("links", 16)
+        .option("lists", 400)
         .option("shards", 2)
         .writeTo(folder.toString());
     index = VectorIndex.open(folder);

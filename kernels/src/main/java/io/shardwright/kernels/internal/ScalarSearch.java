@@ -21,7 +21,8 @@ final class ScalarSearch {
     table.step = largest / ScanTable.REACH;
   }
 
-  static void scan(ScanTable table, Blocks.Term term, ChunkBatch lists, int slot, TopKCollector best) {
+  static void scan(
+      ScanTable table, Blocks.Term term, ChunkBatch lists, int slot, TopKCollector best) {
     ByteBuffer bytes = lists.region(slot).buffer();
     for (int block = 0; block < Blocks.count(lists.rows(slot)); block++) {
       int start = lists.blocksAt(slot) + block * lists.blockBytes;

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param refine the rows to score again from their deltas
  * @param leastProbes the lists to scan before the margin is applied
  * @param adaptive what decides for each query in place of those four, in a search that can ask it.
- *     The four then serve hard queries, for a search that is planned before any list is scanned.
+ *     The four then hold a level that serves hard queries too.
  * @param links what replaces the other parameters in segments with links; null to follow none
  */
 public record SearchParameters(
