@@ -53,17 +53,15 @@ class LinkedSearchesTest {
   }
 
   @Test
-  void linksReachTheTargetFromListsThatAloneDoNot() {
-    assertThat(recall(query -> index.search(query, K), row -> true)).isGreaterThan(LEAST_RECALL);
-    assertThat(
-            recall(
-                query ->
-                    index.search(
-                        query,
-                        K,
-                        USUAL.probes((int) index.search(query, K).statistics().listsProbed())),
-                row -> true))
-        .isLessThan(0.9);
+  void theDefaultSearchFindsMoreThanItsListsHold() {
+    double linked = recall(query -> index.search(query, K), row -> true);
+    Function<float[], Hits> sameListsAlone =
+        query ->
+            index.search(
+                query, K, USUAL.probes((int) index.search(query, K).statistics().listsProbed()));
+    assertThat(linked)
+        .isGreaterThan(LEAST_RECALL)
+        .isGreaterThan(recall(sameListsAlone, row -> true));
   }
 
   @Test
