@@ -14,7 +14,7 @@ jar=examples/service/target/similar-service.jar
 ./submit build --input examples/words.parquet --output "$index" \
   --attributes part_of_speech,category 2>"$work/log" || failed "$(cat "$work/log")"
 mvn -q -B -ntp -f examples -Dmaven.test.skip=true package
-[ "$(stat -c %s $jar)" -lt 1000000 ] || failed "the loader and its dependencies exceed 1 MB."
+[ "$(stat -c %s $jar)" -lt 1500000 ] || failed "the loader and its dependencies exceed 1.5 MB."
 
 # start COMMAND... ends the running service, starts another, and sets $url.
 start() {

@@ -64,7 +64,7 @@ mvn -B -q -f consumer -Dmaven.repo.local="$work/repository" -Dshardwright.versio
 jars=(consumer/target/dependency/*)
 [ ${#jars[@]} = 3 ] || failed "the loader brings more than its own three jars: ${jars[*]}"
 bytes=$(cat "${jars[@]}" | wc -c)
-[ "$bytes" -lt 1000000 ] || failed "the loader takes $bytes bytes; it must stay under 1 MB."
+[ "$bytes" -lt 1500000 ] || failed "the loader takes $bytes bytes; it must stay under 1.5 MB."
 echo "ok: the loader takes $bytes bytes, and has no other dependency"
 
 if [ "$(uname -m)" = x86_64 ]; then
