@@ -9,6 +9,7 @@ import subprocess
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -155,8 +156,6 @@ class Encoder:
 
     def _run(self, texts: Sequence[Tokens], keep: Callable[[list[int], Floats], None]) -> None:
         """A batch holds texts of one length, so it needs neither padding nor a mask."""
-        import openvino
-
         by_length = defaultdict(list)
         for row, text in enumerate(texts):
             by_length[len(text)].append(row)
@@ -165,10 +164,16 @@ class Encoder:
             for length, rows in sorted(by_length.items())
             for first in range(0, len(rows), BATCH_TOKENS // length)
         ]
-        queue = openvino.AsyncInferQueue(self._model)
-        queue.set_callback(lambda request, rows: keep(rows, request.get_output_tensor().data))
-        for number, rows in enumerate(batches):
-            if number % BATCHES_PER_LOG_LINE == 0:
-                log(f"embedding batch {number:,} of {len(batches):,}")
-            queue.start_async([np.array([texts[row] for row in rows], np.int32)], rows)
-        queue.wait_all()
+
+        def run_share(first: int) -> None:
+            request = self._model.create_infer_request()
+            for number in range(first, len(batches), streams):
+                if number % BATCHES_PER_LOG_LINE == 0:
+                    log(f"embedding batch {number:,} of {len(batches):,}")
+                rows = batches[number]
+                keep(rows, request.infer([np.array([texts[row] for row in rows], np.int32)])[0])
+
+        # Threads of our own: with OpenVINO's queue and a Python callback, a run can hang for good.
+        streams = self._model.get_property("OPTIMAL_NUMBER_OF_INFER_REQUESTS")
+        with ThreadPoolExecutor(streams) as threads:
+            list(threads.map(run_share, range(streams)))
