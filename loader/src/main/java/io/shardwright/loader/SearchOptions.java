@@ -134,7 +134,11 @@ public final class SearchOptions {
   SearchParameters parameters(DefaultParameters defaults, int k) {
     if (values.probes == UNSET) {
       SearchParameters usual = defaults.forRecall(k, values.recall);
-      return values.refine == UNSET ? usual : usual.withRefine(values.refine);
+      if (values.refine == UNSET) {
+        return usual;
+      }
+      // Under a filter, links are followed with the parameters of a larger k, which ignore these.
+      return (values.filter == null ? usual : usual.withLinks(null)).withRefine(values.refine);
     }
     int rows = values.refine == UNSET ? defaults.ampleRefine(k) : values.refine;
     return new SearchParameters(values.probes, rows, values.leastProbes, values.margin);

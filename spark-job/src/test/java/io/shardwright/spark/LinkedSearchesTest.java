@@ -77,6 +77,13 @@ class LinkedSearchesTest {
         .isGreaterThan(index.search(QUERIES[0], K).statistics().rowsRefined());
   }
 
+  @Test
+  void theRowsToRefineThatACallerNamesHoldUnderAFilter() {
+    SearchOptions half = USUAL.filter(Filter.longIds(id -> id % 2 == 0));
+    assertThat(index.search(QUERIES[0], K, half.refine(2000)).statistics().rowsRefined())
+        .isGreaterThan(index.search(QUERIES[0], K, half).statistics().rowsRefined());
+  }
+
   /** The rows that pass are spread evenly, lie on one side of the data, or are few. */
   @Test
   void filtersKeepTheRecall() {
