@@ -106,7 +106,8 @@ public final class SettingGroup {
     return values.stream().map(value -> spell((Object) value)).toList();
   }
 
-  private <T> Setting<T> add(Setting<T> setting) {
+  /** Lists a setting here, which may be of another group too. */
+  public <T> Setting<T> add(Setting<T> setting) {
     settings.add(setting);
     return setting;
   }

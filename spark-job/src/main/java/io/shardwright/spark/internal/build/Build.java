@@ -17,10 +17,10 @@ import io.shardwright.jobs.internal.settings.CommitSettings;
 import io.shardwright.jobs.internal.settings.IndexSettings;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.jobs.internal.settings.SizeLimit;
+import io.shardwright.jobs.internal.tune.LinkStep;
 import io.shardwright.spark.internal.device.Device;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.link.LinkStep;
 import io.shardwright.spark.internal.segment.NewRows;
 import io.shardwright.spark.internal.segment.RowObserver;
 import io.shardwright.spark.internal.segment.SegmentWriter;
@@ -126,7 +126,11 @@ public final class Build {
         addRows(next, added, input);
         rows = added.rows();
 
-        LinkStep links = new LinkStep(job, SparkWorkspace.within(job, folder, files, device));
+        LinkStep links =
+            new LinkStep(
+                job.settings(),
+                job.progress()::note,
+                SparkWorkspace.within(job, folder, files, device));
         List<Segment> linked = links.link(next.build(), model, tuning);
         next.segments(linked);
         next.properties(tuning.finish(folder, next.build(), model, added.repeats() > 0));

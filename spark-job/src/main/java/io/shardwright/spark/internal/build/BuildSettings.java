@@ -2,15 +2,16 @@ package io.shardwright.spark.internal.build;
 
 import io.shardwright.format.BadInputException;
 import io.shardwright.jobs.internal.settings.CommitSettings;
+import io.shardwright.jobs.internal.settings.CommonSettings;
 import io.shardwright.jobs.internal.settings.IndexSettings;
 import io.shardwright.jobs.internal.settings.Setting;
 import io.shardwright.jobs.internal.settings.SettingGroup;
 import io.shardwright.jobs.internal.settings.Settings;
+import io.shardwright.jobs.internal.tune.TuneSettings;
 import io.shardwright.spark.internal.device.DeviceSettings;
 import io.shardwright.spark.internal.input.InputSettings;
 import io.shardwright.spark.internal.segment.WriteSettings;
 import io.shardwright.spark.internal.train.TrainingSettings;
-import io.shardwright.spark.internal.tune.TuneSettings;
 import java.util.List;
 
 /** The settings of a build. */
@@ -20,10 +21,7 @@ public final class BuildSettings {
   public static final Setting<String> OUTPUT =
       GROUP.text(
           "output", "DIR", "The index's folder: a path, or a URI such as hdfs:// or s3a://.");
-  public static final Setting<Boolean> OVERWRITE =
-      GROUP.toggle(
-          "overwrite",
-          "Replace an index in that folder, as its next version. None of its settings are kept.");
+  public static final Setting<Boolean> OVERWRITE = GROUP.add(CommonSettings.OVERWRITE);
   public static final Setting<Boolean> TRAIN_ONLY =
       GROUP.toggle("train-only", "Write a model with no rows, to extend or to build from.");
   public static final Setting<String> MODEL_FROM =

@@ -11,10 +11,10 @@ import io.shardwright.jobs.internal.Units;
 import io.shardwright.jobs.internal.settings.Setting;
 import io.shardwright.jobs.internal.settings.SettingGroup;
 import io.shardwright.jobs.internal.settings.Settings;
+import io.shardwright.jobs.internal.tune.TuneSettings;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.input.InputSettings;
 import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.tune.TuneSettings;
 import java.util.ArrayList;
 import java.util.List;
 

@@ -3,6 +3,8 @@ package io.shardwright.spark.internal.exact;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.transform.Transform;
+import io.shardwright.jobs.internal.exact.ExactQueries;
+import io.shardwright.jobs.internal.exact.ExactScan;
 import io.shardwright.jobs.internal.tune.Neighbours;
 import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;

@@ -5,6 +5,7 @@ import io.shardwright.datasets.internal.VectorFormat;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.rows.Ids;
+import io.shardwright.jobs.internal.exact.ExactQueries;
 import io.shardwright.jobs.internal.settings.Setting;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.Embeddings;

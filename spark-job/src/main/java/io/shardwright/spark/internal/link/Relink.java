@@ -13,6 +13,7 @@ import io.shardwright.jobs.internal.settings.IndexSettings;
 import io.shardwright.jobs.internal.settings.LinkChoice;
 import io.shardwright.jobs.internal.settings.RememberedSettings;
 import io.shardwright.jobs.internal.settings.SettingGroup;
+import io.shardwright.jobs.internal.tune.LinkStep;
 import io.shardwright.spark.internal.device.DeviceSettings;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.tune.Retune;
@@ -54,7 +55,7 @@ public final class Relink {
               "Links don't pay below %s. To have them anyway, pass --links %s."
                   .formatted(Units.count(LinkPlan.LEAST_ROWS, "row"), choice.degree()));
     }
-    LinkStep step = new LinkStep(job, work);
+    LinkStep step = new LinkStep(job.settings(), job.progress()::note, work);
     List<Segment> linked = step.link(head, model, tuning);
     Consumer<Manifest.Builder> curve = retune.tune(work, tuning, head.withSegments(linked), model);
     String remembered = choice.isAuto() ? null : choice.toString();

@@ -1,5 +1,6 @@
 package io.shardwright.spark.internal.segment;
 
+import io.shardwright.jobs.internal.settings.CommonSettings;
 import io.shardwright.jobs.internal.settings.Setting;
 import io.shardwright.jobs.internal.settings.SettingGroup;
 
@@ -19,11 +20,7 @@ public final class WriteSettings {
           DuplicateIds.class,
           DuplicateIds.FAIL,
           "Whether a repeated id stops the job, or all its rows but one are set aside.");
-  public static final Setting<String> EMBEDDING_MODEL =
-      ROWS.text(
-          "embedding-model",
-          "LABEL",
-          "What made the vectors. The index records it, and refuses rows with another label.");
+  public static final Setting<String> EMBEDDING_MODEL = ROWS.add(CommonSettings.EMBEDDING_MODEL);
 
   private WriteSettings() {}
 }

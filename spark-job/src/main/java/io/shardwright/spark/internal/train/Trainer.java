@@ -6,18 +6,14 @@ import static io.shardwright.spark.internal.train.TrainingSettings.KMEANS_ITERAT
 import static io.shardwright.spark.internal.train.TrainingSettings.KMEANS_LEVELS;
 import static io.shardwright.spark.internal.train.TrainingSettings.SEED;
 
-import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.format.internal.cluster.KMeans;
 import io.shardwright.format.internal.cluster.Points;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.plan.Plan;
 import io.shardwright.format.internal.rows.RowBatch;
-import io.shardwright.format.internal.settings.ScanDims;
-import io.shardwright.format.internal.train.ModelTrainer;
 import io.shardwright.format.internal.transform.Transform;
-import io.shardwright.jobs.internal.settings.CodecChoice;
 import io.shardwright.jobs.internal.settings.Settings;
-import io.shardwright.jobs.internal.settings.SizeLimit;
+import io.shardwright.jobs.internal.train.ModelFit;
 import io.shardwright.spark.internal.device.Device;
 import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
@@ -43,7 +39,6 @@ public final class Trainer {
    */
   private static final long CHEAP_VALUES = 400_000_000;
 
-  private static final int ONE_LEVEL_ITERATIONS = 10;
   private static final int TOP_LEVEL_ITERATIONS = 4;
   private static final int TOP_LEVEL_ROWS_PER_GROUP = 32;
 
@@ -54,6 +49,7 @@ public final class Trainer {
   private final Plan plan;
   private final long seed;
   private final int width;
+  private final ModelFit fit;
   private final Transform transform;
   private final float[] driverSample;
   private final int driverRows;
@@ -71,15 +67,10 @@ public final class Trainer {
     seed = settings.get(SEED);
     RowBatch raw = sample.driverSample();
     driverRows = raw.size();
-    ScanDims choices =
-        settings.isGiven(CENTROIDS)
-            ? ScanDims.NONE
-            : CodecChoice.scanDims(settings, plan.codec(), plan.rows());
-    Transform full = Transform.fit(plan.codec(), raw.vectors(), driverRows, seed);
-    Transform reduced = full.withScanPca(raw.vectors(), driverRows, choices, seed);
-    transform = SizeLimit.refit(settings, plan, mostRows, full, reduced);
+    fit = new ModelFit(settings, plan, raw, mostRows, !settings.isGiven(CENTROIDS));
+    transform = fit.transform();
     width = transform.width();
-    driverSample = working(transform, raw.vectors(), driverRows, width);
+    driverSample = fit.working();
   }
 
   public Trained train() {
@@ -87,15 +78,15 @@ public final class Trainer {
     if (settings.isGiven(CENTROIDS)) {
       float[] given = CentroidFile.read(settings, sample.driverSample().dim());
       int count = given.length / sample.driverSample().dim();
-      return new Trained(model(working(transform, given, count, width)), null);
+      return new Trained(fit.model(working(transform, given, count, width)), null);
     }
     if (settings.get(KMEANS_LEVELS) == 1 && lists > 1) {
-      return new Trained(model(oneLevel(lists)), null);
+      return new Trained(fit.model(oneLevel(lists)), null);
     }
     if (lists == 1 || (sample.inputRows() == driverRows && !settings.isGiven(KMEANS))) {
       // The driver holds every row, or there is one list: a Spark job would only add its start-up
       // time.
-      return new Trained(model(trainHere(Math.min(lists, driverRows))), null);
+      return new Trained(fit.model(trainHere(Math.min(lists, driverRows))), null);
     }
     Lloyd lloyd = new Lloyd(job, device, width, true, seed);
     TwoLevelKMeans kmeans =
@@ -105,7 +96,7 @@ public final class Trainer {
     int iterations = iterations(globalIterations());
     Lloyd.Result result =
         kmeans.run(lists, seed, (points, start) -> lloyd.run(points, start, iterations, 0));
-    return new Trained(model(result.centroids()), result.weights());
+    return new Trained(fit.model(result.centroids()), result.weights());
   }
 
   private int globalIterations() {
@@ -132,13 +123,13 @@ public final class Trainer {
     JavaRDD<float[]> blocks =
         sample.blocks().map(block -> working(shared.value(), block.vectors(), block.size(), dim));
     float[] start = working(transform, sample.randomVectors(lists), lists, width);
-    Problem problem = new Problem(job, device, start, width, iterations(ONE_LEVEL_ITERATIONS));
+    Problem problem = new Problem(job, device, start, width, iterations(ModelFit.ITERATIONS));
     return settings.get(KMEANS).train(problem, blocks);
   }
 
   private float[] trainHere(int k) {
     Points points = Points.of(driverSample, driverRows, width);
-    return KMeans.train(points, k, iterations(ONE_LEVEL_ITERATIONS), seed);
+    return KMeans.train(points, k, iterations(ModelFit.ITERATIONS), seed);
   }
 
   private JavaRDD<PointBlock> points() {
@@ -153,12 +144,6 @@ public final class Trainer {
               return PointBlock.unweighted(rows, block.idHashes(), dim).without(heldOut);
             })
         .filter(block -> block.size() > 0);
-  }
-
-  private Model model(float[] centroids) {
-    Centroids quantized = Centroids.of(centroids, centroids.length / width, width);
-    return ModelTrainer.train(
-        transform.settings(), transform, quantized, driverSample, driverRows, seed);
   }
 
   private int iterations(int fallback) {

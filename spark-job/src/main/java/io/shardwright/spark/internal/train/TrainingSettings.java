@@ -1,5 +1,6 @@
 package io.shardwright.spark.internal.train;
 
+import io.shardwright.jobs.internal.settings.CommonSettings;
 import io.shardwright.jobs.internal.settings.Setting;
 import io.shardwright.jobs.internal.settings.SettingGroup;
 
@@ -7,8 +8,7 @@ import io.shardwright.jobs.internal.settings.SettingGroup;
 public final class TrainingSettings {
   public static final SettingGroup GROUP = new SettingGroup("Training");
 
-  public static final Setting<Long> SEED =
-      GROUP.longInteger("seed", 0L, "Seeds the sample, the rotation and k-means.");
+  public static final Setting<Long> SEED = GROUP.add(CommonSettings.SEED);
   public static final Setting<TopLevel> KMEANS =
       GROUP.choice(
           "kmeans",

@@ -16,6 +16,7 @@ import io.shardwright.jobs.internal.settings.SettingGroup;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.jobs.internal.tune.KeptQueries;
 import io.shardwright.jobs.internal.tune.QuerySet;
+import io.shardwright.jobs.internal.tune.TuneSettings;
 import io.shardwright.jobs.internal.tune.Tuner;
 import io.shardwright.spark.internal.exact.SampledRow;
 import io.shardwright.spark.internal.input.Embeddings;

@@ -10,6 +10,8 @@ import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.transform.Transform;
+import io.shardwright.jobs.internal.exact.ExactQueries;
+import io.shardwright.jobs.internal.exact.ExactScan;
 import io.shardwright.jobs.internal.tune.Neighbours;
 import java.util.Arrays;
 import java.util.Random;

@@ -25,6 +25,7 @@ import io.shardwright.jobs.internal.tune.KeptQueries;
 import io.shardwright.jobs.internal.tune.QuerySet;
 import io.shardwright.jobs.internal.tune.Trial;
 import io.shardwright.jobs.internal.tune.TrialRunner;
+import io.shardwright.jobs.internal.tune.TuneSettings;
 import io.shardwright.loader.Hits;
 import io.shardwright.loader.SearchOptions;
 import io.shardwright.loader.VectorIndex;

@@ -1,6 +1,6 @@
-package io.shardwright.spark.internal.exact;
+package io.shardwright.jobs.internal.exact;
 
-import static io.shardwright.spark.internal.exact.DistancePrefilter.BLOCK_ROWS;
+import static io.shardwright.jobs.internal.exact.DistancePrefilter.BLOCK_ROWS;
 
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.codec.Query;
@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A random rotation spreads a distance evenly over the dimensions. So where the search need not
  * be certain, a cheaper prefilter goes first, with the head of each row and its share of the bound.
  */
-final class ExactScan {
+public final class ExactScan {
   private static final int HEAD_WIDTH = 256;
 
   /** A row at the very bound is lost once in 30,000 times, and a nearer one far less often. */
@@ -51,7 +51,7 @@ final class ExactScan {
   private final long[] hashes = new long[REMEMBERED_ROWS];
   private final int[] copies = new int[REMEMBERED_ROWS];
 
-  ExactScan(ExactQueries queries) {
+  public ExactScan(ExactQueries queries) {
     this.queries = queries;
     count = queries.vectors.length;
     width = queries.transform.width();
@@ -75,7 +75,7 @@ final class ExactScan {
   }
 
   /** Takes rows, and where the caller has them, their whole rows under the model's transform. */
-  void accept(RowBatch rows, float @Nullable [] ofModel) {
+  public void accept(RowBatch rows, float @Nullable [] ofModel) {
     if (ofModel != null && queries.hasModelsTransform) {
       for (int first = 0; first < rows.size(); first += BLOCK_ROWS) {
         scanBlock(rows, first, Math.min(BLOCK_ROWS, rows.size() - first), ofModel, first * width);
@@ -99,7 +99,7 @@ final class ExactScan {
     }
   }
 
-  Neighbours.Packed finish() {
+  public Neighbours.Packed finish() {
     return found.pack(queries::bound);
   }
 

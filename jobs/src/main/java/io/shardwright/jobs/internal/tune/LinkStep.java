@@ -1,4 +1,4 @@
-package io.shardwright.spark.internal.link;
+package io.shardwright.jobs.internal.tune;
 
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Segment;
@@ -9,10 +9,9 @@ import io.shardwright.format.internal.update.Workspace;
 import io.shardwright.jobs.internal.Units;
 import io.shardwright.jobs.internal.settings.IndexSettings;
 import io.shardwright.jobs.internal.settings.LinkChoice;
-import io.shardwright.spark.internal.job.JobContext;
-import io.shardwright.spark.internal.tune.TuneSettings;
-import io.shardwright.spark.internal.tune.Tuning;
+import io.shardwright.jobs.internal.settings.Settings;
 import java.util.List;
+import java.util.function.Consumer;
 
 /**
  * What {@code --links} does in a job: links the segments before it tunes, and may drop them after.
@@ -21,18 +20,20 @@ public final class LinkStep {
   /** Room under {@code --max-size} for what is written after the links: report and manifest. */
   private static final long LATER_BYTES = 64 << 10;
 
-  private final JobContext job;
+  private final Settings settings;
+  private final Consumer<String> notes;
   private final Workspace work;
   private final LinkChoice choice;
 
-  public LinkStep(JobContext job, Workspace work) {
-    this.job = job;
+  public LinkStep(Settings settings, Consumer<String> notes, Workspace work) {
+    this.settings = settings;
+    this.notes = notes;
     this.work = work;
-    choice = job.settings().get(IndexSettings.LINKS);
+    choice = settings.get(IndexSettings.LINKS);
   }
 
   /** The segments of a version with the links to tune with, in place of any that they had. */
-  public List<Segment> link(Manifest version, Model model, Tuning tuning) {
+  public List<Segment> link(Manifest version, Model model, TuningStep tuning) {
     List<Segment> plain = withoutLinks(version.segments());
     int degree = choice.degreeFor(model.settings(), version.liveRows());
     if (degree == 0 || (choice.isAuto() && !isWorthTrying(version.withSegments(plain), degree))) {
@@ -40,8 +41,8 @@ public final class LinkStep {
     }
     if (choice.isAuto()) {
       tuning.mayDropLinks();
-    } else if (job.settings().get(TuneSettings.NO_TUNE)) {
-      job.progress().note("Searches follow no links until the index is tuned: ./submit tune.");
+    } else if (settings.get(TuneSettings.NO_TUNE)) {
+      notes.accept("Searches follow no links until the index is tuned: ./submit tune.");
     }
     // A small segment beside a large one is scanned sooner than it is walked.
     long largest = plain.stream().mapToLong(Segment::liveRows).max().orElse(0);
@@ -56,24 +57,23 @@ public final class LinkStep {
   }
 
   /** The segments to commit, once they are tuned. */
-  public List<Segment> settle(List<Segment> segments, Tuning tuning) {
+  public List<Segment> settle(List<Segment> segments, TuningStep tuning) {
     return tuning.keepsLinks() ? segments : withoutLinks(segments);
   }
 
   /** Automatic links are kept only if tuning shows a gain, and only in room that is left. */
   private boolean isWorthTrying(Manifest version, int degree) {
-    if (job.settings().get(TuneSettings.NO_TUNE)) {
+    if (settings.get(TuneSettings.NO_TUNE)) {
       return false;
     }
     long bytes = LinkPlan.mostBytes(version, degree);
-    long limit = job.settings().find(IndexSettings.MAX_SIZE).orElse(Long.MAX_VALUE);
+    long limit = settings.find(IndexSettings.MAX_SIZE).orElse(Long.MAX_VALUE);
     if (version.bytes() + bytes + LATER_BYTES <= limit) {
       return true;
     }
-    job.progress()
-        .note(
-            "--max-size leaves no room for links (%s). With --links %s, the codes shrink to fit them."
-                .formatted(Units.bytes(bytes), degree));
+    notes.accept(
+        "--max-size leaves no room for links (%s). With --links %s, the codes shrink to fit them."
+            .formatted(Units.bytes(bytes), degree));
     return false;
   }
 

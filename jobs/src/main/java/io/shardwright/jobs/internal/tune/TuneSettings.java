@@ -1,4 +1,4 @@
-package io.shardwright.spark.internal.tune;
+package io.shardwright.jobs.internal.tune;
 
 import io.shardwright.jobs.internal.settings.Setting;
 import io.shardwright.jobs.internal.settings.SettingGroup;

@@ -1,4 +1,4 @@
-package io.shardwright.spark.internal.exact;
+package io.shardwright.jobs.internal.exact;
 
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.settings.CodecSettings;
@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * The queries of an exact search. The tasks of one executor share an instance, and through it what
  * they have found, so that later tasks measure few rows exactly.
  */
-final class ExactQueries implements Serializable {
+public final class ExactQueries implements Serializable {
   private static final long serialVersionUID = 1L;
   private static final int FITTED_QUERIES = 256;
 
@@ -22,17 +22,17 @@ final class ExactQueries implements Serializable {
   final boolean isCertain;
 
   /** Centres and rotates, which lets 8 bits a value tell near rows from far ones. */
-  final Transform transform;
+  public final Transform transform;
 
   /** Whether that is how the encoder makes whole rows, so that it can lend them. */
-  final boolean hasModelsTransform;
+  public final boolean hasModelsTransform;
 
   private final double[] squares;
 
   @SuppressWarnings("NullAway.Init") // Made on first use, in each JVM.
   private transient Neighbours shared;
 
-  ExactQueries(
+  public ExactQueries(
       Metric metric, float[][] vectors, int depth, boolean isCertain, @Nullable Transform ofModel) {
     // Between rows of zeros and ones, the squared distance counts the bits that differ.
     this.metric = metric == Metric.HAMMING ? Metric.L2 : metric;
@@ -88,7 +88,7 @@ final class ExactQueries implements Serializable {
   }
 
   /** Two sums, since one would wait for each addition before the next. */
-  static double dot(float[] a, int atA, float[] b, int atB, int dim) {
+  public static double dot(float[] a, int atA, float[] b, int atB, int dim) {
     double even = dim % 2 == 0 ? 0 : (double) a[atA + dim - 1] * b[atB + dim - 1];
     double odd = 0;
     for (int i = 0; i < dim - 1; i += 2) {

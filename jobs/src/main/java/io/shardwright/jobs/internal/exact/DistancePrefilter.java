@@ -1,4 +1,4 @@
-package io.shardwright.spark.internal.exact;
+package io.shardwright.jobs.internal.exact;
 
 import io.shardwright.format.internal.codec.Query;
 import io.shardwright.kernels.internal.Int8Rows;

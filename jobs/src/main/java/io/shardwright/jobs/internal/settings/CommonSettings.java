@@ -1,0 +1,20 @@
+package io.shardwright.jobs.internal.settings;
+
+/** What a build takes with Spark and without. The groups of Spark's jobs each list some of them. */
+public final class CommonSettings {
+  public static final SettingGroup GROUP = new SettingGroup("Build");
+
+  public static final Setting<Boolean> OVERWRITE =
+      GROUP.toggle(
+          "overwrite",
+          "Replace an index in that folder, as its next version. None of its settings are kept.");
+  public static final Setting<Long> SEED =
+      GROUP.longInteger("seed", 0L, "Seeds the sample, the rotation and k-means.");
+  public static final Setting<String> EMBEDDING_MODEL =
+      GROUP.text(
+          "embedding-model",
+          "LABEL",
+          "What made the vectors. The index records it, and refuses rows with another label.");
+
+  private CommonSettings() {}
+}
