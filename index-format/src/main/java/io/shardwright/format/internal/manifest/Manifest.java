@@ -9,13 +9,16 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.UUID;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -51,6 +54,9 @@ public record Manifest(
 
   /** How many of the latest job ids an index remembers. */
   public static final int MAX_JOB_IDS = 10_000;
+
+  /** Ends the key of a property whose value is the name of one of the extra files. */
+  public static final String FILE_SUFFIX = ".file";
 
   public Manifest {
     jobIds = Collections.unmodifiableMap(new LinkedHashMap<>(jobIds));
@@ -122,15 +128,25 @@ public record Manifest(
     return bytes;
   }
 
-  /** The newest of the extra files that have this role, that of {@link JobIds} aside. */
+  /** The newest of the extra files that have this role and that no property names. */
   public Optional<FileRef> lastExtra(String role) {
-    return extras.stream()
-        .filter(file -> hasRole(file, role, properties))
-        .reduce((older, newer) -> newer);
+    return extras(role).stream().reduce((older, newer) -> newer);
   }
 
-  private static boolean hasRole(FileRef file, String role, Map<String, String> properties) {
-    return file.role().equals(role) && !file.name().equals(properties.get(JobIds.FILE));
+  /** The extra files that have this role and that no property names, oldest first. */
+  public List<FileRef> extras(String role) {
+    return extras.stream().filter(hasRole(role, properties)).toList();
+  }
+
+  private static Predicate<FileRef> hasRole(String role, Map<String, String> properties) {
+    Set<String> named = new HashSet<>();
+    properties.forEach(
+        (key, value) -> {
+          if (key.endsWith(FILE_SUFFIX)) {
+            named.add(value);
+          }
+        });
+    return file -> file.role().equals(role) && !named.contains(file.name());
   }
 
   /** This version with one more extra file, before it is committed. */
@@ -280,9 +296,9 @@ public record Manifest(
       return this;
     }
 
-    /** Removes the extra files that have this role, but never that of {@link JobIds}. */
+    /** Removes the extra files that have this role, but none that a property names. */
     public Builder removeExtras(String role) {
-      extras.removeIf(file -> hasRole(file, role, properties));
+      extras.removeIf(hasRole(role, properties));
       return this;
     }
 

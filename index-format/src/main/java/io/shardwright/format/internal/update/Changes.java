@@ -15,6 +15,12 @@ public record Changes(long added, long replaced, long deleted, long setAside) {
   /** The version whose content a rollback took. */
   public static final String RESTORED_VERSION = "update.restored-version";
 
+  /** Properties with this prefix are those of {@code sync}. */
+  public static final String SYNC_PREFIX = "sync.";
+
+  /** Set by a sync, and dropped by any other commit that adds or deletes a row. */
+  public static final String IN_STEP = SYNC_PREFIX + "in-step";
+
   /** Properties with this prefix describe one commit, and the next does not inherit them. */
   static final String PREFIX = "update.";
 
@@ -42,6 +48,9 @@ public record Changes(long added, long replaced, long deleted, long setAside) {
   void recordIn(Manifest.Builder next) {
     Map.of(ADDED, added, REPLACED, replaced, DELETED, deleted, SET_ASIDE, setAside)
         .forEach((key, rows) -> next.property(key, rows == 0 ? null : rows.toString()));
+    if (added + deleted > 0) {
+      next.property(IN_STEP, null);
+    }
   }
 
   /** A statistic, or 0 if the version has none that is a number. */

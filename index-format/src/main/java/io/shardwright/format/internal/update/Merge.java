@@ -1,6 +1,7 @@
 package io.shardwright.format.internal.update;
 
 import io.shardwright.format.BadInputException;
+import io.shardwright.format.internal.file.FileKind;
 import io.shardwright.format.internal.file.FileRef;
 import io.shardwright.format.internal.file.PinnedFiles;
 import io.shardwright.format.internal.manifest.BuildProperties;
@@ -67,12 +68,13 @@ public final class Merge {
     next.model(copy(first, model.model()), model.fingerprint());
     next.idType(model.idType()).attributes(model.attributes()).properties(model.properties());
     model.properties().keySet().stream()
-        .filter(key -> key.startsWith(BuildProperties.ROWS_SET_ASIDE))
+        .filter(
+            key ->
+                key.startsWith(BuildProperties.ROWS_SET_ASIDE)
+                    || key.startsWith(Changes.SYNC_PREFIX))
         .forEach(key -> next.property(key, null));
     Update.withoutDescription(next, model).property(JobIds.FILE, null);
-    model.extras().stream()
-        .filter(extra -> extra.isFramed() && !JobIds.file(model).equals(Optional.of(extra)))
-        .forEach(extra -> next.addExtra(copy(first, extra)));
+    model.extras(FileKind.EXTRA.role()).forEach(extra -> next.addExtra(copy(first, extra)));
     Changes changes = addRows(next, model);
     return update.commitOnce(next, changes, changes.added());
   }

@@ -11,6 +11,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +27,7 @@ public final class Update {
   private final Repository repository;
   private final String operation;
   private final @Nullable String jobId;
+  private @Nullable BiConsumer<Manifest, Manifest.Builder> finish;
 
   /** What a job does to the latest version. It is asked again if another writer commits first. */
   @FunctionalInterface
@@ -42,6 +44,15 @@ public final class Update {
     this.repository = new Repository(work.folder());
     this.operation = operation;
     this.jobId = jobId;
+  }
+
+  /**
+   * Gives {@code last} the final say on each attempt to commit, with the version that it follows.
+   * There is then a commit even if no row changes. It may throw, to commit nothing.
+   */
+  public Update finishing(BiConsumer<Manifest, Manifest.Builder> last) {
+    finish = last;
+    return this;
   }
 
   /** Gives the job the latest version to start from, unless its id has committed already. */
@@ -87,12 +98,17 @@ public final class Update {
     while (true) {
       Manifest.Builder next = withoutDescription(head.next(operation), head).jobId(jobId);
       Optional<Changes> changes = change.apply(head, next);
-      if (changes.isEmpty()) {
+      if (changes.isEmpty() && finish == null) {
         return outcome(head, Status.NOTHING_TO_DO);
+      }
+      Changes made = changes.orElse(Changes.NONE);
+      made.recordIn(next);
+      if (finish != null) {
+        finish.accept(head, next);
       }
       JobIds.moveOlderToFile(head, next, work.folder(), work::draft);
       try {
-        return publish(next, changes.get(), head.liveRows() + changes.get().growth());
+        return publish(next, head.liveRows() + made.growth());
       } catch (CommitConflictException lost) {
         // The pause does not grow with the losses, which would put the oldest writer last.
         LockSupport.parkNanos(ThreadLocalRandom.current().nextLong((stalls + 1) * PAUSE_NANOS));
@@ -119,7 +135,8 @@ public final class Update {
   /** Commits a version whose content does not follow from its parent's, so it can't be rebased. */
   Outcome commitOnce(Manifest.Builder next, Changes changes, long liveRows) {
     try {
-      return publish(next.jobId(jobId), changes, liveRows);
+      changes.recordIn(next);
+      return publish(next.jobId(jobId), liveRows);
     } catch (CommitConflictException lost) {
       return earlierRun(repository.head()).orElseThrow(() -> lost);
     }
@@ -137,8 +154,7 @@ public final class Update {
     return new CommitConflictException(repository.location(head.version()), what);
   }
 
-  private Outcome publish(Manifest.Builder next, Changes changes, long liveRows) {
-    changes.recordIn(next);
+  private Outcome publish(Manifest.Builder next, long liveRows) {
     work.begin("commit");
     return outcome(work.commit(next.build(), liveRows), Status.COMMITTED);
   }
