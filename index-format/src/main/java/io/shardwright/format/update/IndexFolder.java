@@ -55,7 +55,16 @@ public interface IndexFolder {
   IndexFolder asSingleWriter();
 
   /**
-   * Adds rows, encoded with the index's model. A row replaces any that has its id.
+   * Stops {@link #extend} from merging small segments, so that no call copies older rows. Searches
+   * then slow down with each call, until a {@link #compact}.
+   *
+   * @return a changed copy
+   */
+  IndexFolder withoutMerging();
+
+  /**
+   * Adds rows, encoded with the index's model. A row replaces any that has its id. About every
+   * tenth call also merges small segments, in the same commit.
    *
    * @param rows with distinct ids
    * @return what changed

@@ -6,6 +6,7 @@ import io.shardwright.format.internal.file.PinnedFiles;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.update.Changes;
 import io.shardwright.format.internal.update.Drift;
+import io.shardwright.format.internal.update.Merged;
 import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.jobs.internal.Units;
 import java.io.PrintWriter;
@@ -63,6 +64,13 @@ public final class UpdateSummary {
               .orElse("");
       lines.row("  set aside", Units.count(changes.setAside(), "row") + file);
     }
+    Merged merged = outcome.merged();
+    if (merged.segments() > 0) {
+      lines.row(
+          "  merged",
+          "%s into one of %s"
+              .formatted(Units.count(merged.segments(), "segment"), Units.bytes(merged.bytes())));
+    }
     lines.row(
         "  index",
         "%s in %s, with %s to compact away"
@@ -104,6 +112,7 @@ public final class UpdateSummary {
         .add("rows_stale", outcome.rowsStale())
         .add("ids_not_found", outcome.idsNotFound())
         .add("ids_not_found_examples", outcome.notFound().examples())
+        .add("segments_merged", outcome.merged().segments())
         .add("shards", outcome.manifest().shards().size())
         .add("bytes", outcome.manifest().bytes())
         .add("reasons_to_retrain", outcome.reasonsToRetrain());

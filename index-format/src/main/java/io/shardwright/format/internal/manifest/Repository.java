@@ -188,6 +188,7 @@ public final class Repository {
 
   private Manifest commit(Manifest next, Consumer<Manifest> keep) {
     ManifestFile.checkNames(next);
+    MappingLimit.checkCommit(storage.location(), next);
     List<Storage.Entry> entries = entries();
     long head = entries.stream().mapToLong(file -> FileNames.version(file.name())).max().orElse(0);
     if (head != next.version() - 1) {

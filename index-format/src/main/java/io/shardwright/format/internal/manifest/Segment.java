@@ -6,6 +6,7 @@ import io.shardwright.format.internal.shard.LinkLayout;
 import io.shardwright.format.internal.shard.ShardFile;
 import java.io.Serializable;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * The shards that one job wrote, their id lookup files by partition, and their links. Lookups and
@@ -64,6 +65,23 @@ public record Segment(
       chunks += earlier.chunks();
     }
     return chunks;
+  }
+
+  /** The rows in the files, deleted ones included. */
+  public long storedRows() {
+    long rows = 0;
+    for (ShardFile shard : shards) {
+      rows += shard.rows();
+    }
+    return rows;
+  }
+
+  /** The length of the shards, lookups and links. */
+  public long bytes() {
+    return Stream.of(shards.stream().map(ShardFile::file), lookups.stream(), links.stream())
+        .flatMap(files -> files)
+        .mapToLong(FileRef::length)
+        .sum();
   }
 
   public long liveRows() {

@@ -75,6 +75,9 @@ public final class Snapshot implements AutoCloseable {
       @Nullable BitSet subset,
       @Nullable Snapshot previous,
       boolean withLookups) {
+    if (subset == null) {
+      MappingLimit.checkOpen(storage.location(), manifest);
+    }
     Snapshot snapshot = new Snapshot(manifest);
     try {
       int number = 0;

@@ -20,7 +20,9 @@ public record Planner(
   public static final int MAX_EXACT_ROWS = 1000;
 
   public static final int MAX_LISTS = 1 << 20;
-  public static final int MAX_SHARDS = 1 << 16;
+
+  /** With their lookup files, so many stay under the limit on the mappings of a process. */
+  public static final int MAX_SHARDS = 50_000;
 
   /** Training holds all centroids in one float array, which limits their number. */
   private static final long MAX_CENTROID_VALUES = 1 << 29;

@@ -16,9 +16,9 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps a compaction's new segment in step with the rows that others delete or replace while it
- * runs. Each attempt at the commit handles only what has changed since the last, and on the calling
- * thread, so that it is quick enough to get in between a busy writer's commits.
+ * Keeps the new segment of a compaction or a merge in step with the rows that others delete or
+ * replace while it runs. Each attempt at the commit handles only what has changed since the last,
+ * and on the calling thread, so that it is quick enough to get in between a busy writer's commits.
  */
 final class CarriedDeletes {
   private final Update update;
@@ -31,11 +31,12 @@ final class CarriedDeletes {
 
   private List<Segment> compacted;
 
-  CarriedDeletes(Update update, Manifest base, List<Segment> compacted) {
+  /** For a copy of the live rows of {@code sources}, which are segments of {@code base}. */
+  CarriedDeletes(Update update, Manifest base, List<Segment> sources, List<Segment> compacted) {
     this.update = update;
     this.work = update.work();
     this.base = base;
-    this.copied = ShardSet.of(work.folder(), base);
+    this.copied = ShardSet.of(work.folder(), base, sources);
     this.compacted = compacted;
     copied.numbers().forEach(shard -> seen.put(shard, copied.file(shard)));
   }
@@ -47,7 +48,11 @@ final class CarriedDeletes {
     if (head.linkDegree() != base.linkDegree() && !head.segments().isEmpty()) {
       throw update.conflict(head, "another job changed the links while this one was copying");
     }
-    if (base.shards().stream().map(ShardFile::file).noneMatch(present::containsKey)) {
+    Set<FileRef> old =
+        copied.numbers().stream()
+            .map(shard -> copied.file(shard).file())
+            .collect(Collectors.toSet());
+    if (old.stream().noneMatch(present::containsKey)) {
       // Every copied row is gone, or another compaction has moved it: no need to look for each.
       compacted = List.of();
       seen.clear();
@@ -65,12 +70,13 @@ final class CarriedDeletes {
     }
     compacted = compacted.stream().map(segment -> without(segment, gone)).toList();
 
-    Set<FileRef> old = base.shards().stream().map(ShardFile::file).collect(Collectors.toSet());
-    List<Segment> segments = new ArrayList<>(compacted);
-    segments.removeIf(segment -> segment.liveRows() == 0);
-    head.segments().stream()
-        .filter(segment -> !old.contains(segment.shards().get(0).file()))
-        .forEach(segments::add);
+    List<Segment> segments = new ArrayList<>(head.segments());
+    int first = 0;
+    while (first < segments.size() && !old.contains(segments.get(first).shards().get(0).file())) {
+      first++;
+    }
+    segments.removeIf(segment -> old.contains(segment.shards().get(0).file()));
+    segments.addAll(first, compacted.stream().filter(segment -> segment.liveRows() > 0).toList());
     return segments;
   }
 

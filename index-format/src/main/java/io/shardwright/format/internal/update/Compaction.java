@@ -8,6 +8,7 @@ import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.shard.ShardWriter;
 import io.shardwright.format.internal.storage.Storage;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +20,9 @@ import org.jspecify.annotations.Nullable;
 public final class Compaction {
   /** A shard this much over the mean is worth a rewrite. */
   private static final double UNEVEN = 1.25;
+
+  /** A task has a shard of each segment open, and an executor's tasks share its mappings. */
+  private static final int MAX_SEGMENTS_AT_ONCE = 128;
 
   private Compaction() {}
 
@@ -36,7 +40,7 @@ public final class Compaction {
       return update.commit(base, (head, next) -> Optional.empty());
     }
     List<Segment> compacted = shards == 0 ? List.of() : List.of(rewrite(work, base, model, shards));
-    CarriedDeletes carried = new CarriedDeletes(update, base, compacted);
+    CarriedDeletes carried = new CarriedDeletes(update, base, base.segments(), compacted);
     return update.commit(
         base,
         (head, next) -> {
@@ -56,6 +60,27 @@ public final class Compaction {
 
   private static Segment rewrite(Workspace work, Manifest base, Model model, int shards) {
     work.begin("copy");
+    // Links name rows by their places, and near rows may have come from different segments.
+    return Linking.inPlaceOf(work, base, model, base.segments(), copy(work, base, model, shards));
+  }
+
+  /** One segment, without links, of the live rows of {@code part}, of which there must be some. */
+  static Segment copy(Workspace work, Manifest part, Model model, int shards) {
+    List<Segment> sources = part.segments().stream().filter(some -> some.liveRows() > 0).toList();
+    if (sources.size() <= MAX_SEGMENTS_AT_ONCE) {
+      return copyAtOnce(work, part, model, shards);
+    }
+    List<Segment> fewer = new ArrayList<>();
+    for (int from = 0; from < sources.size(); from += MAX_SEGMENTS_AT_ONCE) {
+      int to = Math.min(sources.size(), from + MAX_SEGMENTS_AT_ONCE);
+      Manifest group = part.withSegments(sources.subList(from, to));
+      fewer.add(
+          copyAtOnce(work, group, model, RowChange.shardsFor(part, model, group.liveRows(), null)));
+    }
+    return copy(work, part.withSegments(fewer), model, shards);
+  }
+
+  private static Segment copyAtOnce(Workspace work, Manifest base, Model model, int shards) {
     ShardSet old = ShardSet.of(work.folder(), base);
     List<Slice> slices =
         Slice.even(ListStatistics.clusterRows(work, old, model.clusters()), shards);
@@ -63,22 +88,16 @@ public final class Compaction {
     Workspace.Handle<Model> codes = work.share(model);
     Storage draft = work.draft();
     IdType idType = base.idType();
-    Segment segment =
-        work.segmentOf(
-            base,
-            work.map(
-                slices,
-                slice -> {
-                  try (ShardWriter shard =
-                          new ShardWriter(draft, codes.get().fingerprint(), idType);
-                      SliceCopier copier = new SliceCopier(codes.get(), slice, shard)) {
-                    copier.copyFrom(from.get());
-                    return shard.finish();
-                  }
-                }));
-    // Links name rows by their places, and near rows may have come from different segments.
-    return base.linkDegree() == 0
-        ? segment
-        : Linking.link(work, model, idType, segment, base.linkDegree());
+    return work.segmentOf(
+        base,
+        work.map(
+            slices,
+            slice -> {
+              try (ShardWriter shard = new ShardWriter(draft, codes.get().fingerprint(), idType);
+                  SliceCopier copier = new SliceCopier(codes.get(), slice, shard)) {
+                copier.copyFrom(from.get());
+                return shard.finish();
+              }
+            }));
   }
 }

@@ -33,9 +33,11 @@ public record Drift(
   private static final String IMBALANCE = "drift.imbalance";
   private static final String LIST_SHORTAGE = "drift.list-shortage";
 
+  private static final String SINCE_TUNING = "drift.rows-since-tuning";
+
   private static final double MAX_ERROR_RATIO = 1.3;
   private static final double MAX_IMBALANCE_RATIO = 2;
-  private static final double MAX_GROWTH = 10;
+  static final double MAX_GROWTH = 10;
   private static final double MAX_LIST_SHORTAGE = 3;
 
   /** The error of fewer rows is mostly noise. */
@@ -54,13 +56,7 @@ public record Drift(
         Math.max(
             rows < MIN_ROWS ? 0 : error,
             Changes.number(version, LAST_ROWS) < MIN_ROWS ? 0 : lastError);
-    List<String> advice = new ArrayList<>();
-    if (worstError > MAX_ERROR_RATIO) {
-      advice.add(times("New rows have %.1f times the build's quantization error.", worstError));
-    }
-    if (imbalance > MAX_IMBALANCE_RATIO) {
-      advice.add(times("The lists are %.1f times as uneven as the build left them.", imbalance));
-    }
+    List<String> advice = advice(worstError, imbalance);
     double shortage = Changes.number(version, LIST_SHORTAGE);
     if (shortage > MAX_LIST_SHORTAGE
         && version.liveRows() > MAX_GROWTH * Changes.number(version, BuildProperties.ROWS_IN)) {
@@ -68,6 +64,35 @@ public record Drift(
           times("The index has outgrown its lists: a build makes %.0f times as many.", shortage));
     }
     return Optional.of(new Drift(rows, error, lastError, imbalance, List.copyOf(advice)));
+  }
+
+  /** The advice that rests on all the extends, and not on the last alone. */
+  List<String> lastingAdvice() {
+    return advice(errorRatio, imbalanceRatio);
+  }
+
+  private static List<String> advice(double error, double imbalance) {
+    List<String> advice = new ArrayList<>();
+    if (error > MAX_ERROR_RATIO) {
+      advice.add(times("New rows have %.1f times the build's quantization error.", error));
+    }
+    if (imbalance > MAX_IMBALANCE_RATIO) {
+      advice.add(times("The lists are %.1f times as uneven as the build left them.", imbalance));
+    }
+    return advice;
+  }
+
+  /** The rows that were added, replaced or deleted since recall was last measured. */
+  static long rowsSinceTuning(Manifest version) {
+    return (long) Changes.number(version, SINCE_TUNING);
+  }
+
+  /** Keeps that count for the successor of {@code head}. Two jobs measure recall anew. */
+  static void countSinceTuning(
+      Manifest head, Manifest.Builder next, String operation, Changes changes) {
+    boolean tunes = operation.equals("tune") || operation.equals("link");
+    long rows = tunes ? 0 : rowsSinceTuning(head) + changes.added() + changes.deleted();
+    next.property(SINCE_TUNING, rows == 0 ? null : Long.toString(rows));
   }
 
   /**

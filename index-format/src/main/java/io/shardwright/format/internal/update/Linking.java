@@ -10,6 +10,7 @@ import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.plan.LinkPlan;
 import io.shardwright.format.internal.storage.Storage;
+import io.shardwright.format.internal.tune.RecallCurve;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -39,12 +40,33 @@ public final class Linking {
     }
   }
 
-  /** The rows that an extend adds, with links if the index has them and the rows are enough. */
+  /** The rows that an extend adds, with links if the index has them and they would pay. */
   static Addition likeIndex(Workspace work, Manifest index, Addition rows) {
     Segment added = rows.segment();
-    return added != null && index.linkDegree() > 0 && added.liveRows() >= LinkPlan.LEAST_ROWS
+    return added != null && paysFor(index, added.liveRows(), index.liveRows() + added.liveRows())
         ? rows.withSegment(link(work, rows.model(), index.idType(), added, index.linkDegree()))
         : rows;
+  }
+
+  /** The copy of some segments of an index, with links if they had the only ones, or those pay. */
+  static Segment inPlaceOf(
+      Workspace work, Manifest index, Model model, List<Segment> sources, Segment copy) {
+    long linked = index.segments().stream().filter(Segment::hasLinks).count();
+    boolean hadAll = linked > 0 && linked == sources.stream().filter(Segment::hasLinks).count();
+    return hadAll || paysFor(index, copy.liveRows(), index.liveRows())
+        ? link(work, model, index.idType(), copy, index.linkDegree())
+        : copy;
+  }
+
+  /**
+   * Whether one more walk is cheaper than scanning the lists of so many of all rows. A walk of a
+   * small segment takes about half a search, and the tuner measured what scanning all rows takes.
+   */
+  private static boolean paysFor(Manifest index, long rows, long allRows) {
+    double gain = RecallCurve.of(index).map(RecallCurve::linksGain).orElse(0.0);
+    return index.linkDegree() > 0
+        && rows >= LinkPlan.LEAST_ROWS
+        && (gain == 0 || gain * rows >= 0.5 * allRows);
   }
 
   /** The segment with new links in place of any that it had. They are files of the draft. */

@@ -19,6 +19,12 @@ import java.util.Set;
 
 /** Does a job's work on the calling thread. As a storage, it notes the files that it creates. */
 public final class LocalWorkspace extends ForwardingStorage implements Workspace {
+  /** Twice the 300 bytes a row that linking holds, as the heap is the caller's too. */
+  private static final long HEAP_A_LINKED_ROW = 600;
+
+  /** Sorting the id lookup takes 8 bytes a row, a few times over. */
+  private static final long HEAP_A_ROW = 64;
+
   private final Storage folder;
 
   private final Set<String> unused = new HashSet<>();
@@ -45,6 +51,12 @@ public final class LocalWorkspace extends ForwardingStorage implements Workspace
 
   @Override
   public void begin(String phase) {}
+
+  @Override
+  public long mostRowsToMerge(Manifest index) {
+    return Runtime.getRuntime().maxMemory()
+        / (index.linkDegree() > 0 ? HEAP_A_LINKED_ROW : HEAP_A_ROW);
+  }
 
   @Override
   public <T> Handle<T> share(T value) {

@@ -82,6 +82,12 @@ public record Outcome(
         : Changes.of(manifest);
   }
 
+  public Merged merged() {
+    return status == Status.NOTHING_TO_DO || version != manifest.version()
+        ? Merged.NONE
+        : Merged.of(manifest);
+  }
+
   @Override
   public long rows() {
     return manifest.liveRows();

@@ -28,6 +28,7 @@ public final class RowChange implements Update.Change {
   private final Manifest base;
   private final @Nullable Addition addition;
   private final DeleteSet deletes;
+  private final @Nullable TieredMerge merge;
 
   private IdSample notFound = IdSample.NONE;
   private IdSample stale = IdSample.NONE;
@@ -38,6 +39,7 @@ public final class RowChange implements Update.Change {
     this.base = base;
     this.addition = addition;
     this.deletes = deletes;
+    merge = addition == null ? null : new TieredMerge(update, addition.model());
   }
 
   /** An id that is both added and deleted ends up in the index, with its new row. */
@@ -79,7 +81,7 @@ public final class RowChange implements Update.Change {
     long deleted = count(gone) - replaced;
     List<Segment> segments = without(head, old, gone);
     next.segments(segments);
-    if (addition == null) {
+    if (addition == null || merge == null) {
       // A job id is recorded even so: a late retry must not delete rows that have come since.
       return deleted == 0 && !update.hasJobId()
           ? Optional.empty()
@@ -96,7 +98,8 @@ public final class RowChange implements Update.Change {
       segments.add(added);
       ShardSet all = ShardSet.of(work.folder(), head, segments);
       long[] listRows = ListStatistics.clusterRows(work, all, addition.model().clusters());
-      next.addSegment(added).properties(Drift.after(head, addition, rows, listRows));
+      next.properties(Drift.after(head, addition, rows, listRows));
+      merge.apply(head.withSegments(segments), next);
     }
     return Optional.of(new Changes(rows, replaced, deleted, addition.setAside().count()));
   }

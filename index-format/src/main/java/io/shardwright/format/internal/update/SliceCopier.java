@@ -9,7 +9,10 @@ import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.format.internal.shard.ShardWriter;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Copies one slice's records into a shard, a chunk at a time, testing every chunk's checksums. */
 final class SliceCopier implements AutoCloseable {
@@ -19,19 +22,51 @@ final class SliceCopier implements AutoCloseable {
   private final ChunkPacker packer;
   private final ShardColumn ids = new ShardColumn();
   private final ShardColumn attributes = new ShardColumn();
-  private final List<Source> sources = new ArrayList<>();
-  private final List<Runnable> closers = new ArrayList<>();
+  private final Set<Source> open = new HashSet<>();
   private long toSkip;
   private long toCopy;
 
   private static final class Source {
-    final ShardReader reader;
-    final Deletes deletes;
+    private final ShardSet shards;
+    private final int shard;
+    private final int firstCluster;
+    private final int lastCluster;
+    private @Nullable ShardReader reader;
+    private @Nullable Deletes deletes;
     int chunk;
 
-    Source(ShardReader reader, Deletes deletes) {
-      this.reader = reader;
-      this.deletes = deletes;
+    Source(ShardSet shards, int shard) {
+      this.shards = shards;
+      this.shard = shard;
+      firstCluster = shards.file(shard).firstCluster();
+      lastCluster = shards.file(shard).lastCluster();
+    }
+
+    boolean spans(int cluster) {
+      return firstCluster <= cluster && cluster <= lastCluster;
+    }
+
+    ShardReader reader() {
+      if (reader == null) {
+        reader = shards.open(shard);
+      }
+      return reader;
+    }
+
+    Deletes deletes() {
+      if (deletes == null) {
+        deletes = shards.openDeletes(shard);
+      }
+      return deletes;
+    }
+
+    void close() {
+      if (reader != null) {
+        reader.close();
+      }
+      if (deletes != null) {
+        deletes.close();
+      }
     }
   }
 
@@ -44,31 +79,40 @@ final class SliceCopier implements AutoCloseable {
     toCopy = slice.rows();
   }
 
+  /** Opens a shard only while the copy is within its lists, as there may be tens of thousands. */
   void copyFrom(ShardSet shards) {
+    List<Source> sources = new ArrayList<>();
     for (int shard : shards.numbers()) {
       ShardFile file = shards.file(shard);
       if (file.firstCluster() <= slice.lastCluster()
           && file.lastCluster() >= slice.firstCluster()) {
-        ShardReader reader = shards.open(shard);
-        closers.add(reader::close);
-        Deletes deletes = shards.openDeletes(shard);
-        closers.add(deletes::close);
-        sources.add(new Source(reader, deletes));
+        sources.add(new Source(shards, shard));
       }
     }
     for (int cluster = slice.firstCluster(); cluster <= slice.lastCluster(); cluster++) {
-      for (Source source : sources) {
-        ShardReader reader = source.reader;
-        for (;
-            source.chunk < reader.chunks() && reader.cluster(source.chunk) <= cluster;
-            source.chunk++) {
-          if (reader.cluster(source.chunk) == cluster && toCopy > 0) {
-            copy(reader, source.deletes, source.chunk);
-          }
+      for (int i = 0; i < sources.size() && toCopy > 0; i++) {
+        if (sources.get(i).spans(cluster)) {
+          copyList(sources.get(i), cluster);
         }
       }
     }
     packer.flush();
+  }
+
+  private void copyList(Source source, int cluster) {
+    open.add(source);
+    ShardReader reader = source.reader();
+    for (;
+        source.chunk < reader.chunks() && reader.cluster(source.chunk) <= cluster;
+        source.chunk++) {
+      if (reader.cluster(source.chunk) == cluster && toCopy > 0) {
+        copy(reader, source.deletes(), source.chunk);
+      }
+    }
+    if (!source.spans(cluster + 1)) {
+      open.remove(source);
+      source.close();
+    }
   }
 
   private void copy(ShardReader reader, Deletes deletes, int chunk) {
@@ -97,6 +141,6 @@ final class SliceCopier implements AutoCloseable {
 
   @Override
   public void close() {
-    closers.forEach(Runnable::run);
+    open.forEach(Source::close);
   }
 }

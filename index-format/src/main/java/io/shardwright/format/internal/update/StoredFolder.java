@@ -26,6 +26,7 @@ public record StoredFolder(
     Host host,
     String location,
     boolean isSingleWriter,
+    boolean mergesSegments,
     @Nullable String jobId,
     @Nullable String label)
     implements IndexFolder {
@@ -55,22 +56,27 @@ public record StoredFolder(
       (location, single) -> new LocalStorage(Path.of(location), single);
 
   public StoredFolder(Host host, String location) {
-    this(host, location, false, null, null);
+    this(host, location, false, true, null, null);
   }
 
   @Override
   public IndexFolder withJobId(String id) {
-    return new StoredFolder(host, location, isSingleWriter, id, label);
+    return new StoredFolder(host, location, isSingleWriter, mergesSegments, id, label);
   }
 
   @Override
   public IndexFolder withEmbeddingModel(String name) {
-    return new StoredFolder(host, location, isSingleWriter, jobId, name);
+    return new StoredFolder(host, location, isSingleWriter, mergesSegments, jobId, name);
   }
 
   @Override
   public IndexFolder asSingleWriter() {
-    return new StoredFolder(host, location, true, jobId, label);
+    return new StoredFolder(host, location, true, mergesSegments, jobId, label);
+  }
+
+  @Override
+  public IndexFolder withoutMerging() {
+    return new StoredFolder(host, location, isSingleWriter, false, jobId, label);
   }
 
   @Override
@@ -144,7 +150,7 @@ public record StoredFolder(
 
   private Outcome run(String operation, Function<Update, Outcome> job) {
     String id = jobId == null ? null : host.scoped(jobId);
-    return host.run(storage(), work -> job.apply(new Update(work, operation, id)));
+    return host.run(storage(), work -> job.apply(new Update(work, operation, id, mergesSegments)));
   }
 
   private Outcome change(

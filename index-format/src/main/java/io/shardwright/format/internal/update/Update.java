@@ -27,6 +27,7 @@ public final class Update {
   private final Repository repository;
   private final String operation;
   private final @Nullable String jobId;
+  private final boolean mergesSegments;
   private @Nullable BiConsumer<Manifest, Manifest.Builder> finish;
 
   /** What a job does to the latest version. It is asked again if another writer commits first. */
@@ -37,6 +38,11 @@ public final class Update {
   }
 
   public Update(Workspace work, String operation, @Nullable String jobId) {
+    this(work, operation, jobId, true);
+  }
+
+  /** As above; with {@code mergesSegments}, a job that adds rows also merges small segments. */
+  public Update(Workspace work, String operation, @Nullable String jobId, boolean mergesSegments) {
     if (jobId != null && jobId.isEmpty()) {
       throw new BadInputException("--job-id is empty. Give each step an id of its own, or none.");
     }
@@ -44,6 +50,7 @@ public final class Update {
     this.repository = new Repository(work.folder());
     this.operation = operation;
     this.jobId = jobId;
+    this.mergesSegments = mergesSegments;
   }
 
   /**
@@ -84,6 +91,10 @@ public final class Update {
     return repository;
   }
 
+  boolean mergesSegments() {
+    return mergesSegments;
+  }
+
   boolean hasJobId() {
     return jobId != null;
   }
@@ -106,6 +117,7 @@ public final class Update {
       if (finish != null) {
         finish.accept(head, next);
       }
+      Drift.countSinceTuning(head, next, operation, changes.get());
       JobIds.moveOlderToFile(head, next, work.folder(), work::draft);
       try {
         return publish(next, head.liveRows() + made.growth());

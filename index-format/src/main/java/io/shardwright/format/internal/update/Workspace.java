@@ -38,6 +38,11 @@ public interface Workspace extends AutoCloseable {
     return Products.OnCpu::new;
   }
 
+  /** The most rows of an index that an update may merge without being asked to. */
+  default long mostRowsToMerge(Manifest index) {
+    return Long.MAX_VALUE;
+  }
+
   <T> Handle<T> share(T value);
 
   /** The task's result for each item, in order. */

@@ -68,7 +68,8 @@ public final class SparkWorkspace implements Workspace {
 
   /** An update in this workspace, under the job's {@code --job-id}. */
   public Update update(String operation) {
-    return new Update(this, operation, job.settings().find(CommitSettings.JOB_ID).orElse(null));
+    String jobId = job.settings().find(CommitSettings.JOB_ID).orElse(null);
+    return new Update(this, operation, jobId, !job.settings().get(UpdateSettings.NO_MERGE));
   }
 
   @Override

@@ -18,6 +18,13 @@ public final class UpdateSettings {
   private static final SettingGroup SHAPE =
       new SettingGroup("New shards").sharing(IndexSettings.SHARDS);
 
+  public static final SettingGroup MERGING = new SettingGroup("Merging");
+
+  public static final Setting<Boolean> NO_MERGE =
+      MERGING.toggle(
+          "no-merge",
+          "Leave small segments as they are. Searches then slow down with each update, until a compact.");
+
   private static final SettingGroup REMOVAL = new SettingGroup("Deletes");
   public static final Setting<String> DELETES =
       REMOVAL.texts(
@@ -69,6 +76,7 @@ public final class UpdateSettings {
           DeviceSettings.GROUP,
           REMOVAL,
           SHAPE,
+          MERGING,
           CommitSettings.GROUP);
   public static final List<SettingGroup> COMPACT =
       List.of(TARGET, SHAPE, DeviceSettings.GROUP, CommitSettings.GROUP);
