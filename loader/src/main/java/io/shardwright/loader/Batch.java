@@ -38,6 +38,7 @@ final class Batch {
   List<Hits> run() {
     if (options.filterOrNull() != null
         || options.isExhaustive()
+        || !options.shape().isNearestRows()
         || options.tablePrecision() != TablePrecision.INT8) {
       search(0, queries.length);
     } else {
@@ -92,7 +93,7 @@ final class Batch {
 
     @Override
     public void accept(Found found) {
-      results[done++] = counts.answered(new Hits(index, found, options.hasAttributes()), began);
+      results[done++] = counts.answered(Hits.of(index, found, options.shape()), began);
       began = System.nanoTime();
     }
   }

@@ -1,13 +1,16 @@
 package io.shardwright.loader;
 
 import io.shardwright.format.IdType;
-import io.shardwright.format.internal.rows.AttributeCursor;
+import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
-import io.shardwright.format.internal.shard.ShardColumn;
+import io.shardwright.loader.internal.hits.PageCursor;
+import io.shardwright.loader.internal.hits.Ranking;
+import io.shardwright.loader.internal.hits.RowValues;
 import io.shardwright.loader.internal.search.Found;
 import io.shardwright.loader.internal.search.OpenIndex;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -16,11 +19,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The result of a search: distinct rows, nearest first. Immutable, and valid after the index has
- * closed.
+ * The result of a search: distinct rows, nearest first, or after {@link SearchOptions#groupBy} one
+ * group after another. Immutable, and valid after the index has closed.
  */
 public final class Hits {
   private static final long[] NO_LONGS = {};
@@ -31,41 +36,103 @@ public final class Hits {
   private final long[] longIds;
   private final byte[][] otherIds;
   private final @Nullable List<Map<String, @Nullable Object>> attributes;
+  private final float @Nullable [][] vectors;
+  private final @Nullable Page page;
   private final long version;
   private final SearchStatistics statistics;
 
   /** Hit {@code i} of a result, at a distance that may differ from the one there. */
   record Pick(Hits from, int i, float distance) {}
 
+  /**
+   * What a result of a search knows of its place among the pages.
+   *
+   * @param groupEnds the hit that follows each group's last; null if the hits are not grouped
+   * @param groupKeys each group's key in a cursor
+   */
+  record Page(PageCursor before, int @Nullable [] groupEnds, long @Nullable [] groupKeys) {
+    static final Page FIRST = new Page(PageCursor.START, null, null);
+  }
+
   private Hits(
-      IdType idType, int size, boolean hasAttributes, long version, SearchStatistics statistics) {
+      IdType idType,
+      int size,
+      boolean hasAttributes,
+      boolean hasVectors,
+      long version,
+      SearchStatistics statistics,
+      @Nullable Page page) {
     this.idType = idType;
     this.version = version;
     this.statistics = statistics;
+    this.page = page;
     distances = new float[size];
     longIds = hasIntegerIds() ? new long[size] : NO_LONGS;
     otherIds = hasIntegerIds() ? NO_BYTES : new byte[size][];
     attributes = hasAttributes ? new ArrayList<>(size) : null;
+    vectors = hasVectors ? new float[size][] : null;
   }
 
-  Hits(OpenIndex index, Found found, boolean withAttributes) {
+  /** The first page of a search. With ids and distances alone, it allocates nothing else. */
+  static Hits of(OpenIndex index, Found found, ResultShape shape) {
+    SearchStatistics statistics = RowFinder.statisticsOf(found);
+    if (shape.hasAttributes() || shape.hasVectors()) {
+      return new Hits(index, Ranking.of(found), shape, statistics, Page.FIRST);
+    }
+    Manifest manifest = index.manifest();
+    Hits hits =
+        new Hits(
+            manifest.idType(),
+            found.hits(),
+            false,
+            false,
+            manifest.version(),
+            statistics,
+            Page.FIRST);
+    for (int i = 0; i < hits.longIds.length; i++) {
+      hits.longIds[i] = index.store().longId(found.chunk(i), found.row(i));
+    }
+    for (int i = 0; i < hits.otherIds.length; i++) {
+      hits.otherIds[i] = found.id(i);
+    }
+    for (int i = 0; i < hits.distances.length; i++) {
+      hits.distances[i] = found.distance(i);
+    }
+    return hits;
+  }
+
+  Hits(
+      OpenIndex index,
+      Ranking rows,
+      ResultShape shape,
+      SearchStatistics statistics,
+      @Nullable Page page) {
     this(
         index.manifest().idType(),
-        found.hits(),
-        withAttributes,
+        rows.size(),
+        shape.hasAttributes() || shape.groupBy() != null,
+        shape.hasVectors(),
         index.manifest().version(),
-        new SearchStatistics(found.listsProbed(), found.rowsScanned(), found.rowsRefined()));
+        statistics,
+        page);
+    long[] places = rows.places();
+    System.arraycopy(rows.distances(), 0, distances, 0, distances.length);
+    RowValues values = new RowValues(index);
     for (int i = 0; i < longIds.length; i++) {
-      longIds[i] = index.store().longId(found.chunk(i), found.row(i));
+      longIds[i] = Ids.toLong(values.id(places[i]));
     }
     for (int i = 0; i < otherIds.length; i++) {
-      otherIds[i] = found.id(i);
+      otherIds[i] = values.id(places[i]);
     }
-    for (int i = 0; i < distances.length; i++) {
-      distances[i] = found.distance(i);
+    for (int i = 0; vectors != null && i < places.length; i++) {
+      vectors[i] = values.vector(places[i]);
     }
-    for (int i = 0; attributes != null && i < distances.length; i++) {
-      attributes.add(attributesOf(index, found.chunk(i), found.row(i)));
+    if (attributes != null) {
+      AttributeSchema schema = index.manifest().attributes();
+      int[] columns = shape.columnsIn(schema);
+      for (long place : places) {
+        attributes.add(byName(schema, columns, values.attributes(place, columns)));
+      }
     }
   }
 
@@ -87,8 +154,8 @@ public final class Hits {
 
   /**
    * The {@code k} nearest of several results for one query, such as those of the machines that each
-   * serve some shards. An id that is in several counts once. Statistics add up; attributes are kept
-   * if all parts have them; and if the parts' id types differ, ids become text.
+   * serve some shards. An id that is in several counts once. Statistics add up; attributes and
+   * vectors are kept if all parts have them; and if the parts' id types differ, ids become text.
    *
    * @throws IllegalArgumentException if there are no parts, or {@code k} is below 1
    */
@@ -137,8 +204,8 @@ public final class Hits {
   }
 
   /**
-   * The attributes of hit {@code i} by name, in the index's order. Each value is null, or of the
-   * class that {@link io.shardwright.format.AttributeType} names.
+   * The attributes of hit {@code i} by name, in the order asked for, else the index's. Each value
+   * is null, or of the class that {@link io.shardwright.format.AttributeType} names.
    *
    * @throws IllegalStateException unless the search had {@link SearchOptions#withAttributes}
    */
@@ -148,6 +215,62 @@ public final class Hits {
           "These hits hold no attributes.\nSearch with SearchOptions.withAttributes().");
     }
     return attributes.get(i);
+  }
+
+  /**
+   * A copy of the vector of hit {@code i}, as {@link VectorIndex#reconstruct(String)} decodes it.
+   *
+   * @throws IllegalStateException unless the search had {@link SearchOptions#withVectors}
+   */
+  public float[] vector(int i) {
+    if (vectors == null) {
+      throw new IllegalStateException(
+          "These hits hold no vectors.\nSearch with SearchOptions.withVectors().");
+    }
+    return vectors[Objects.checkIndex(i, size())].clone();
+  }
+
+  /**
+   * The hits of each group, the group with the nearest hit first. A group's value is among the
+   * {@link #attributes} of its hits.
+   *
+   * @throws IllegalStateException unless the search had {@link SearchOptions#groupBy}
+   */
+  public List<Hits> groups() {
+    int[] ends = page == null ? null : page.groupEnds;
+    if (ends == null) {
+      throw new IllegalStateException(
+          "These hits are not grouped.\nSearch with SearchOptions.groupBy.");
+    }
+    List<Hits> groups = new ArrayList<>();
+    for (int group = 0; group < ends.length; group++) {
+      List<Pick> picks =
+          IntStream.range(group == 0 ? 0 : ends[group - 1], ends[group])
+              .mapToObj(i -> new Pick(this, i, distances[i]))
+              .toList();
+      groups.add(gather(List.of(this), picks, statistics));
+    }
+    return Collections.unmodifiableList(groups);
+  }
+
+  /**
+   * What {@link SearchOptions#after} takes to find the next page. It is safe in a URL, and names
+   * all that the pages so far held: about 4 characters for an integer, and 12 for anything else.
+   *
+   * @throws IllegalStateException unless these hits came straight from a search
+   */
+  public String cursor() {
+    if (page == null) {
+      throw new IllegalStateException(
+          "These hits are not a page of a search.\nTake the cursor from the search's own result.");
+    }
+    LongStream keys =
+        page.groupKeys != null
+            ? Arrays.stream(page.groupKeys)
+            : hasIntegerIds()
+                ? Arrays.stream(longIds)
+                : Arrays.stream(otherIds).mapToLong(PageCursor::keyOf);
+    return page.before.plus(keys).toString();
   }
 
   /** The version that all the hits come from; 0 after {@link #of}, or a merge across versions. */
@@ -188,12 +311,15 @@ public final class Hits {
     IdType idType = parts.get(0).idType;
     long version = parts.get(0).version;
     boolean hasAttributes = true;
+    boolean hasVectors = true;
     for (Hits part : parts) {
       idType = part.idType == idType ? idType : IdType.STRING;
       version = part.version == version ? version : 0;
       hasAttributes &= part.attributes != null;
+      hasVectors &= part.vectors != null;
     }
-    Hits hits = new Hits(idType, picks.size(), hasAttributes, version, statistics);
+    Hits hits =
+        new Hits(idType, picks.size(), hasAttributes, hasVectors, version, statistics, null);
     for (int i = 0; i < picks.size(); i++) {
       hits.set(i, picks.get(i));
     }
@@ -211,6 +337,9 @@ public final class Hits {
     if (attributes != null) {
       attributes.add(from.attributes(pick.i));
     }
+    if (vectors != null) {
+      vectors[i] = from.vector(pick.i);
+    }
   }
 
   private static Hits received(IdType idType, int ids, float[] distances) {
@@ -218,19 +347,16 @@ public final class Hits {
       throw new IllegalArgumentException(
           "There are " + ids + " ids, but " + distances.length + " distances.");
     }
-    Hits hits = new Hits(idType, ids, false, 0, SearchStatistics.NONE);
+    Hits hits = new Hits(idType, ids, false, false, 0, SearchStatistics.NONE, null);
     System.arraycopy(distances, 0, hits.distances, 0, ids);
     return hits;
   }
 
-  private static Map<String, @Nullable Object> attributesOf(OpenIndex index, int chunk, int row) {
-    AttributeSchema schema = index.manifest().attributes();
-    ShardColumn column =
-        index.chunks().reader(chunk).attributes(index.chunks().inShard(chunk), new ShardColumn());
-    AttributeCursor cursor = column.attributes(row, new AttributeCursor(schema));
+  private static Map<String, @Nullable Object> byName(
+      AttributeSchema schema, int[] columns, @Nullable Object[] values) {
     Map<String, @Nullable Object> byName = new LinkedHashMap<>();
-    for (int i = 0; i < schema.size(); i++) {
-      byName.put(schema.name(i), cursor.value(i));
+    for (int i = 0; i < columns.length; i++) {
+      byName.put(schema.name(columns[i]), values[i]);
     }
     return Collections.unmodifiableMap(byName);
   }

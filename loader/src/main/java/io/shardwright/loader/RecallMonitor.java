@@ -77,6 +77,7 @@ final class RecallMonitor implements Runnable {
     if (countdown.get() > 0
         && options.filterOrNull() == null
         && !options.isExhaustive()
+        && options.shape().isNearestRows()
         && countdown.decrementAndGet() == 0) {
       take(new Sample(index, query.clone(), k, hits));
     }

@@ -1,8 +1,10 @@
 package io.shardwright.loader;
 
 import io.shardwright.format.TablePrecision;
+import io.shardwright.loader.internal.hits.PageCursor;
 import io.shardwright.loader.internal.stopping.DefaultParameters;
 import io.shardwright.loader.internal.stopping.SearchParameters;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +24,7 @@ public final class SearchOptions {
     double recall = DefaultParameters.TARGET;
     TablePrecision tablePrecision = TablePrecision.INT8;
     boolean isExhaustive;
-    boolean hasAttributes;
+    ResultShape shape = ResultShape.PLAIN;
     @Nullable Filter filter;
 
     Values copy() {
@@ -126,8 +128,47 @@ public final class SearchOptions {
 
   /** Copies each hit's attributes into the result, for {@link Hits#attributes}. */
   public SearchOptions withAttributes() {
+    return shaped(values.shape.withAttributes(null));
+  }
+
+  /**
+   * As {@link #withAttributes()}, for just these, in this order. A search refuses a name that the
+   * index lacks with a {@link io.shardwright.format.BadInputException}.
+   */
+  public SearchOptions withAttributes(List<String> names) {
+    return shaped(values.shape.withAttributes(List.copyOf(names)));
+  }
+
+  /** Decodes each hit's vector into the result, for {@link Hits#vector}. */
+  public SearchOptions withVectors() {
+    return shaped(values.shape.withVectors());
+  }
+
+  /**
+   * Makes k count groups of rows that share an attribute's value, such as the chunks of a document.
+   * {@link Hits#groups} are those with the nearest rows, each with its best {@code hitsEach} rows.
+   * As in SQL, the rows whose value is null are one group. Floats and lists can't group.
+   */
+  public SearchOptions groupBy(String attribute, int hitsEach) {
+    Objects.requireNonNull(attribute, "attribute");
+    return shaped(values.shape.groupedBy(attribute, atLeastOne("group-size", hitsEach)));
+  }
+
+  /**
+   * Returns the next page of a query: the nearest k rows, or groups, that no earlier page held. So
+   * pages never repeat or skip one, even across versions, and a page of fewer than k is the last. A
+   * row that an earlier page missed comes later, and may be nearer than that page's last.
+   *
+   * @param cursor the {@link Hits#cursor} of the page before
+   * @throws io.shardwright.format.BadInputException if it is none
+   */
+  public SearchOptions after(String cursor) {
+    return shaped(values.shape.startingAfter(PageCursor.parse(cursor)));
+  }
+
+  private SearchOptions shaped(ResultShape shape) {
     Values changed = values.copy();
-    changed.hasAttributes = true;
+    changed.shape = shape;
     return new SearchOptions(changed);
   }
 
@@ -160,8 +201,8 @@ public final class SearchOptions {
     return values.isExhaustive;
   }
 
-  boolean hasAttributes() {
-    return values.hasAttributes;
+  ResultShape shape() {
+    return values.shape;
   }
 
   static int atLeastOne(String name, int value) {

@@ -228,6 +228,20 @@ public final class VectorIndex implements AutoCloseable {
     }
   }
 
+  /**
+   * The rows with these ids, in their order and each once, with the attributes and vectors that the
+   * options ask for. An id that no row has, or whose row fails the options' filter, is left out.
+   * The distances are NaN.
+   */
+  public Hits fetch(List<String> ids, SearchOptions options) {
+    OpenIndex index = live.lease();
+    try {
+      return Searches.fetch(index, ids, options);
+    } finally {
+      index.endLease();
+    }
+  }
+
   /** As {@link #reconstruct(String)}, for an id as {@link Hits#longId} gives it. */
   public float[] reconstruct(long id) {
     return reconstruct(idType() == IdType.UINT64 ? Long.toUnsignedString(id) : Long.toString(id));

@@ -1,0 +1,73 @@
+package io.shardwright.loader.internal.hits;
+
+import io.shardwright.format.BadInputException;
+import io.shardwright.format.internal.decode.RowDecoder;
+import io.shardwright.format.internal.rows.AttributeCursor;
+import io.shardwright.format.internal.rows.AttributeSchema;
+import io.shardwright.format.internal.shard.ShardColumn;
+import io.shardwright.loader.internal.search.OpenIndex;
+import io.shardwright.loader.internal.store.ChunkTable;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Reads what is stored at the places of a {@link Ranking}. For one thread, which holds a lease. */
+public final class RowValues {
+  private final OpenIndex index;
+  private final ChunkTable chunks;
+  private final ShardColumn column = new ShardColumn();
+  private @Nullable RowDecoder decoder;
+
+  public RowValues(OpenIndex index) {
+    this.index = index;
+    chunks = index.chunks();
+  }
+
+  /** The column with this name, or else the only one whose name differs just in letter case. */
+  public static int columnOf(AttributeSchema schema, String name) {
+    List<String> fits =
+        schema.indexOf(name) >= 0
+            ? List.of(name)
+            : schema.names().stream().filter(name::equalsIgnoreCase).toList();
+    if (fits.size() != 1) {
+      throw new BadInputException(
+          "\""
+              + name
+              + "\" is not an attribute of the index.\n"
+              + (schema.isEmpty()
+                  ? "It has none: build it with --attributes."
+                  : "Choose from: " + String.join(", ", schema.names()) + "."));
+    }
+    return schema.indexOf(fits.get(0));
+  }
+
+  public byte[] id(long place) {
+    int chunk = Ranking.chunk(place);
+    return chunks.reader(chunk).ids(chunks.inShard(chunk), column).get(Ranking.row(place));
+  }
+
+  /** A row's values in some columns. */
+  public @Nullable Object[] attributes(long place, int[] columns) {
+    @Nullable Object[] values = new Object[columns.length];
+    if (columns.length > 0) {
+      int chunk = Ranking.chunk(place);
+      AttributeCursor cursor =
+          chunks
+              .reader(chunk)
+              .attributes(chunks.inShard(chunk), column)
+              .attributes(Ranking.row(place), new AttributeCursor(index.manifest().attributes()));
+      for (int i = 0; i < columns.length; i++) {
+        values[i] = cursor.value(columns[i]);
+      }
+    }
+    return values;
+  }
+
+  /** A row's vector, decoded. */
+  public float[] vector(long place) {
+    if (decoder == null) {
+      decoder = new RowDecoder(index.model());
+    }
+    int chunk = Ranking.chunk(place);
+    return decoder.decode(chunks.reader(chunk), chunks.inShard(chunk), Ranking.row(place));
+  }
+}
