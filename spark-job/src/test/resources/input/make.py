@@ -147,6 +147,20 @@ def ids_and_attributes() -> None:
     write("attributes-v2", {"id": IDS[:3], "embedding": three, **attributes}, **options)
 
 
+def timestamps_and_integer_lists() -> None:
+    millis = pa.array([1_700_000_000_123, None, -1], pa.timestamp("ms"))
+    columns = {
+        "id": IDS[:3],
+        "embedding": lists(FLOATS[:3]),
+        "ms": millis,
+        "us": millis.cast(pa.timestamp("us", "Asia/Tokyo")),
+        "ns": pa.array([1_700_000_000_123_000_999, None, -999_001], pa.timestamp("ns")),
+        "groups": pa.array([[7, None, -(2**63)], None, []]),
+    }
+    write("timestamps", columns)
+    write("timestamps-int96", columns, use_deprecated_int96_timestamps=True)
+
+
 def folder() -> None:
     """The float32 rows again, spread over a folder as a pipeline leaves it."""
     write("folder/lang=en/a", {"id": IDS[:8], "embedding": lists(FLOATS[:8])})
@@ -229,6 +243,7 @@ if __name__ == "__main__":
     float32_layouts()
     narrow_elements()
     ids_and_attributes()
+    timestamps_and_integer_lists()
     folder()
     small_pages()
     extra_axes()

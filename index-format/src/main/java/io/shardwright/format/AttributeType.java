@@ -13,5 +13,9 @@ public enum AttributeType {
   /** Values are {@link java.time.LocalDate}s. */
   DATE,
   /** Values are {@link java.util.List}s of strings, which may hold nulls. */
-  STRING_LIST
+  STRING_LIST,
+  /** Values are {@link java.time.Instant}s, which are stored to the microsecond. */
+  TIMESTAMP,
+  /** Values are {@link java.util.List}s of {@link Long}s, which may hold nulls. */
+  INTEGER_LIST
 }

@@ -7,6 +7,7 @@ import io.shardwright.loader.internal.filter.WhereParser;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.Selection;
 import io.shardwright.loader.internal.search.Selections;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -21,9 +22,9 @@ import org.jspecify.annotations.Nullable;
  * index. Pass it to {@link SearchOptions#filter}; if it serves many queries, {@link
  * VectorIndex#prepare} it first.
  *
- * <p>A value is a {@link String}, a {@link Number}, a {@link Boolean} or a {@link LocalDate}. As in
- * SQL, a row whose attribute is null passes neither a comparison nor its negation. A list of
- * strings equals a value if any of its elements does.
+ * <p>A value is a {@link String}, a {@link Number}, a {@link Boolean}, a {@link LocalDate} or an
+ * {@link Instant}. As in SQL, a row whose attribute is null passes neither a comparison nor its
+ * negation. A list equals a value if any of its elements does.
  *
  * <p>A filter may be nested 64 levels deep. One that is deeper, can't be parsed, or does not suit
  * the columns of the index that it meets is refused with a {@link BadInputException}.
@@ -120,6 +121,12 @@ public final class Filter {
     return atLeast(attribute, least).and(atMost(attribute, most));
   }
 
+  /** The rows whose string, or any string of whose list, starts with a prefix. Case matters. */
+  public static Filter startsWith(String attribute, String prefix) {
+    return new Filter(
+        new Condition.StartsWith(attribute, Objects.requireNonNull(prefix, "prefix")));
+  }
+
   /** The rows whose attribute is null. */
   public static Filter isNull(String attribute) {
     return new Filter(new Condition.IsNull(attribute));
@@ -168,7 +175,8 @@ public final class Filter {
     if (value instanceof String
         || value instanceof Number
         || value instanceof Boolean
-        || value instanceof LocalDate) {
+        || value instanceof LocalDate
+        || value instanceof Instant) {
       return value;
     }
     throw new BadInputException(
@@ -179,6 +187,6 @@ public final class Filter {
                 ? "null.\nUse Filter.isNull."
                 : "a "
                     + value.getClass().getName()
-                    + ".\nPass a String, a Number, a Boolean or a LocalDate."));
+                    + ".\nPass a String, a Number, a Boolean, a LocalDate or an Instant."));
   }
 }

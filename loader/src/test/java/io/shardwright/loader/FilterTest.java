@@ -76,6 +76,8 @@ class FilterTest {
           size < 1e999999999                  | size is not null
           price = -0.0                        | price > -.1 and price < .1
           day >= date '1970-01-01'            | day > '1969-12-31'
+          kind like 'no%' or kind like 've\\rb'| kind starts with 'n' or kind = 'verb'
+          tags not like '%'                   | tags not starts with ''
           not kind in () or kind is null      | sold or not sold or sold is null
           """)
   void spellingsOfOneFilterAgree(String one, String other) {
@@ -94,7 +96,10 @@ class FilterTest {
           kind = ‘noun’          | has ‘ at character 8
           kind = 'noun           | never closes the ' at character 8
           kind = null            | is null
-          kind like 'n%'         | has like at character 6.*between
+          kind has 'n'            | at character 6.*between
+          kind like '%n'         | only wildcard is a % at its end
+          kind like 'n_%'        | "starts with" takes
+          size starts with '1'   | "size", which holds no strings
           size < 3 size          | "and", "or" or the end
           (size < 3              | Expected "\\)"
           size in (1,)           | at character 12

@@ -61,7 +61,8 @@ class LargeShardTest {
 
     Storage storage = new SparseStorage(folder);
     List<ShardFile> shards;
-    try (ShardWriter shard = new ShardWriter(storage, model.fingerprint(), IdType.INT64)) {
+    try (ShardWriter shard =
+        new ShardWriter(storage, model.fingerprint(), IdType.INT64, AttributeSchema.EMPTY)) {
       ChunkPacker packer = new ChunkPacker(model, shard);
       order.forEach(
           row ->

@@ -51,7 +51,8 @@ import java.util.stream.Stream;
 record Specimen(Map<String, byte[]> files, String head) {
   private static final int DIM = 10;
   private static final AttributeSchema SCHEMA =
-      new AttributeSchema(List.of("a", "b", "c", "d", "e", "f"), List.of(AttributeType.values()));
+      new AttributeSchema(
+          List.of("a", "b", "c", "d", "e", "f", "g", "h"), List.of(AttributeType.values()));
 
   /** One of each family, the default first. Recorded fuzzing plans refer to their places. */
   static final List<CodecSettings> CODECS =
@@ -76,7 +77,14 @@ record Specimen(Map<String, byte[]> files, String head) {
     RowBatch batch = new RowBatch(DIM, 70);
     for (int row = 0; row < 70; row++) {
       Object[] values = {
-        "text" + row, row, 0.5, true, LocalDate.ofEpochDay(row), Arrays.asList("x", null)
+        "text" + row,
+        row,
+        0.5,
+        true,
+        LocalDate.ofEpochDay(row),
+        Arrays.asList("x", null),
+        row * 1000L,
+        Arrays.asList(row, null)
       };
       batch.add(Ids.parse(idType, "" + row), vector(DIM, random), SCHEMA.encode(values));
     }

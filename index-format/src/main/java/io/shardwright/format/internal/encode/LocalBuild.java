@@ -47,7 +47,7 @@ public final class LocalBuild {
     Model model = train(settings, lists, rows, seed);
     version.model(ModelFile.write(storage, model), model.fingerprint());
     version.idType(idType).attributes(attributes);
-    version.addSegment(writeSegment(storage, model, shards, idType, rows));
+    version.addSegment(write(storage, model, shards, idType, attributes, rows).segment());
     return repository.commit(version.build(), rows.size());
   }
 
@@ -64,18 +64,23 @@ public final class LocalBuild {
         settings, transform, Centroids.of(means, k, width), working, count, seed);
   }
 
-  /** Encodes at least one row into at most {@code shards} shards, with their id lookup. */
+  /** As {@link #write}, for rows without attributes. */
   public static Segment writeSegment(
       Storage storage, Model model, int shards, IdType idType, RowBatch rows) {
-    return write(storage, model, shards, idType, rows).segment();
+    return write(storage, model, shards, idType, AttributeSchema.EMPTY, rows).segment();
   }
 
   /** A segment, and the encoder's squared error summed over its rows. */
   public record Written(Segment segment, double squaredError) {}
 
-  /** As {@link #writeSegment}, with the error. */
+  /** Encodes at least one row into at most {@code shards} shards, with their id lookup. */
   public static Written write(
-      Storage storage, Model model, int shards, IdType idType, RowBatch rows) {
+      Storage storage,
+      Model model,
+      int shards,
+      IdType idType,
+      AttributeSchema schema,
+      RowBatch rows) {
     int count = rows.size();
     int[] clusters = new int[count];
     byte[] records = new byte[Math.multiplyExact(count, model.recordBytes())];
@@ -96,7 +101,8 @@ public final class LocalBuild {
                 })
             .iterator();
     List<ShardFile> files =
-        PackedShard.writeAll(storage, model, idType, ShardRanges.of(keys, shards), sorted).stream()
+        PackedShard.writeAll(storage, model, idType, schema, ShardRanges.of(keys, shards), sorted)
+            .stream()
             .map(PackedShard::file)
             .toList();
 

@@ -2,6 +2,7 @@ package io.shardwright.format.internal.encode;
 
 import io.shardwright.format.IdType;
 import io.shardwright.format.internal.model.Model;
+import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.shard.ShardWriter;
 import io.shardwright.format.internal.storage.Storage;
@@ -20,13 +21,18 @@ import java.util.List;
 public record PackedShard(int range, ShardFile file, int[] listRows) implements Serializable {
   /** Writes a shard for each range that has rows. The rows come in the order of their keys. */
   public static List<PackedShard> writeAll(
-      Storage storage, Model model, IdType idType, ShardRanges ranges, Iterator<EncodedRow> rows) {
+      Storage storage,
+      Model model,
+      IdType idType,
+      AttributeSchema schema,
+      ShardRanges ranges,
+      Iterator<EncodedRow> rows) {
     List<PackedShard> shards = new ArrayList<>();
     EncodedRow row = rows.hasNext() ? rows.next() : null;
     while (row != null) {
       int range = ranges.shardOf(row.key());
       int[] listRows = new int[model.clusters()];
-      try (ShardWriter writer = new ShardWriter(storage, model.fingerprint(), idType)) {
+      try (ShardWriter writer = new ShardWriter(storage, model.fingerprint(), idType, schema)) {
         ChunkPacker packer = new ChunkPacker(model, writer);
         while (row != null && ranges.shardOf(row.key()) == range) {
           packer.add(row.cluster(), row.codes(), 0, row.id(), row.attributes());

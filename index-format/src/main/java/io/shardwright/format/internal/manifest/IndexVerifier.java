@@ -14,8 +14,8 @@ import io.shardwright.format.internal.storage.Storage;
 import java.util.List;
 
 /**
- * Checks every checksum and invariant of a version, in memory that does not grow with its rows. The
- * first damage ends it with an {@code IndexFileException}.
+ * Checks every checksum and invariant of a version, in memory that grows only with one column of
+ * one shard. The first damage ends it with an {@code IndexFileException}.
  */
 public final class IndexVerifier {
   /** The checks that need the model. They throw {@code ShardReader.corrupt}. */
@@ -134,6 +134,7 @@ public final class IndexVerifier {
         }
       }
     }
+    shard.attributeIndexes().verify(manifest.attributes());
   }
 
   private interface EntryCheck {

@@ -39,7 +39,9 @@ public final class ManifestFile {
           AttributeType.FLOAT,
           AttributeType.BOOLEAN,
           AttributeType.DATE,
-          AttributeType.STRING_LIST);
+          AttributeType.STRING_LIST,
+          AttributeType.TIMESTAMP,
+          AttributeType.INTEGER_LIST);
 
   private ManifestFile() {}
 

@@ -26,6 +26,7 @@ public final class AttributeCursor {
   private int textStart;
   private int textLength;
   private int listEnd;
+  private AttributeType type = AttributeType.STRING;
 
   public AttributeCursor(AttributeSchema schema) {
     this.schema = schema;
@@ -55,26 +56,33 @@ public final class AttributeCursor {
       }
     }
     listEnd = position;
-    if (schema.type(column) == AttributeType.STRING_LIST) {
+    type = schema.type(column);
+    if (schema.isList(column)) {
       position = textStart;
     }
     return true;
   }
 
-  /** An integer, or a date in days since 1970. */
-  public long longValue() {
-    return number;
+  /** A value or list element that is no string, as a long that orders as the values do. */
+  public long key() {
+    return switch (type) {
+      case FLOAT -> keyOf(doubleValue());
+      case BOOLEAN -> number != 0 ? 1 : 0;
+      default -> number;
+    };
+  }
+
+  /** Orders as Spark SQL does: −0 equals 0, and NaN equals itself and exceeds all others. */
+  public static long keyOf(double value) {
+    long bits = Double.doubleToLongBits(value + 0.0);
+    return bits ^ ((bits >> 63) & Long.MAX_VALUE);
   }
 
   public double doubleValue() {
     return Double.longBitsToDouble(number);
   }
 
-  public boolean booleanValue() {
-    return number != 0;
-  }
-
-  /** Moves to the next element of a string list that is not null. Returns false at the end. */
+  /** Moves to the next element of a list that is not null. Returns false at the end. */
   public boolean nextElement() {
     while (position < listEnd) {
       if (readElement()) {
@@ -98,9 +106,13 @@ public final class AttributeCursor {
 
   /** The string or list element. */
   public String text() {
+    return new String(utf8(), UTF_8);
+  }
+
+  public byte[] utf8() {
     byte[] utf8 = new byte[textLength];
     bytes.get(textStart, utf8);
-    return new String(utf8, UTF_8);
+    return utf8;
   }
 
   /** A column's value: null, or of the class that {@link AttributeType} names. */
@@ -112,9 +124,10 @@ public final class AttributeCursor {
       case STRING -> text();
       case INTEGER -> Long.valueOf(number);
       case FLOAT -> Double.valueOf(doubleValue());
-      case BOOLEAN -> Boolean.valueOf(booleanValue());
+      case BOOLEAN -> Boolean.valueOf(number != 0);
       case DATE -> date();
-      case STRING_LIST -> elements();
+      case TIMESTAMP -> Timestamps.of(number);
+      case STRING_LIST, INTEGER_LIST -> elements();
     };
   }
 
@@ -133,10 +146,13 @@ public final class AttributeCursor {
     return LocalDate.ofEpochDay(number);
   }
 
-  private List<@Nullable String> elements() {
-    List<@Nullable String> elements = new ArrayList<>();
+  private List<@Nullable Object> elements() {
+    List<@Nullable Object> elements = new ArrayList<>();
     while (position < listEnd) {
-      elements.add(readElement() ? text() : null);
+      elements.add(
+          !readElement()
+              ? null
+              : type == AttributeType.STRING_LIST ? text() : Long.valueOf(number));
     }
     return Collections.unmodifiableList(elements);
   }
@@ -145,13 +161,10 @@ public final class AttributeCursor {
     return (bytes.get(rowStart + (column >>> 3)) >>> (column & 7) & 1) != 0;
   }
 
-  private void read(AttributeType type) {
-    switch (type) {
-      case STRING, STRING_LIST -> takeText(readVarint(rowEnd), rowEnd);
-      case INTEGER, DATE -> {
-        long zigzag = readVarint(rowEnd);
-        number = (zigzag >>> 1) ^ -(zigzag & 1);
-      }
+  private void read(AttributeType stored) {
+    switch (stored) {
+      case STRING, STRING_LIST, INTEGER_LIST -> takeText(readVarint(rowEnd), rowEnd);
+      case INTEGER, DATE, TIMESTAMP -> readInteger(rowEnd);
       case FLOAT -> readFixed(Long.BYTES);
       case BOOLEAN -> readFixed(1);
     }
@@ -162,8 +175,19 @@ public final class AttributeCursor {
     if (lengthPlusOne == 0) {
       return false;
     }
-    takeText(lengthPlusOne - 1, listEnd);
+    if (type == AttributeType.STRING_LIST) {
+      takeText(lengthPlusOne - 1, listEnd);
+    } else if (lengthPlusOne == 1) {
+      readInteger(listEnd);
+    } else {
+      throw malformed();
+    }
     return true;
+  }
+
+  private void readInteger(int end) {
+    long zigzag = readVarint(end);
+    number = (zigzag >>> 1) ^ -(zigzag & 1);
   }
 
   private void takeText(long length, int end) {

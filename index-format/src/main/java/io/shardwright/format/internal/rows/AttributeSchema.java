@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.shardwright.format.AttributeType;
 import java.io.Serializable;
 import java.nio.ByteBuffer;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -56,6 +57,17 @@ public final class AttributeSchema implements Serializable {
     return types[column];
   }
 
+  /** Whether a column's values are lists. */
+  public boolean isList(int column) {
+    return types[column] == AttributeType.STRING_LIST
+        || types[column] == AttributeType.INTEGER_LIST;
+  }
+
+  /** Whether a column's values, or their elements, are strings. */
+  public boolean isText(int column) {
+    return types[column] == AttributeType.STRING || types[column] == AttributeType.STRING_LIST;
+  }
+
   /** The column with exactly this name, or -1. */
   public int indexOf(String name) {
     return Arrays.asList(names).indexOf(name);
@@ -63,8 +75,9 @@ public final class AttributeSchema implements Serializable {
 
   /**
    * Encodes a row: one value a column, null or of the class that {@link AttributeType} names. Any
-   * {@link Number} serves as a number, and as a date in days since 1970. The caller refuses a
-   * result longer than {@link #MAX_ROW_BYTES}, since it knows the row's name.
+   * {@link Number} serves as a number, as a date in days since 1970, and as a timestamp in
+   * microseconds. The caller refuses a result longer than {@link #MAX_ROW_BYTES}, since it knows
+   * the row's name.
    */
   public byte[] encode(@Nullable Object[] values) {
     if (values.length != types.length) {
@@ -105,15 +118,21 @@ public final class AttributeSchema implements Serializable {
           putZigzag(
               row,
               value instanceof LocalDate date ? date.toEpochDay() : ((Number) value).longValue());
-      case STRING_LIST -> putSized(row, encodeList((List<?>) value));
+      case TIMESTAMP ->
+          putZigzag(
+              row,
+              value instanceof Instant at ? Timestamps.micros(at) : ((Number) value).longValue());
+      case STRING_LIST, INTEGER_LIST -> putSized(row, encodeList((List<?>) value, type));
     }
   }
 
-  private static byte[] encodeList(List<?> elements) {
+  private static byte[] encodeList(List<?> elements, AttributeType type) {
     ByteSink list = new ByteSink();
     for (Object element : elements) {
       if (element == null) {
         list.putVarint(0);
+      } else if (type == AttributeType.INTEGER_LIST) {
+        putZigzag(list.putVarint(1), ((Number) element).longValue());
       } else {
         byte[] utf8 = element.toString().getBytes(UTF_8);
         list.putVarint(utf8.length + 1L).putBytes(utf8);

@@ -13,13 +13,15 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 
 /**
- * An open shard. Opening reads and checks only the directory. Every part lies within the file, but
- * whether its length suits its rows is for the codec to check. Thread-safe.
+ * An open shard. Opening reads and checks only the directory and the table of attribute indexes.
+ * Every part lies within the file, but whether its length suits its rows is for the codec to check.
+ * Thread-safe.
  */
 public final class ShardReader implements AutoCloseable {
   private final FrameReader frame;
   private final StoredFile file;
   private final Directory directory;
+  private final AttributeIndexes indexes;
 
   private ShardReader(FrameReader frame, ShardFile shard, IdType idType) {
     this.frame = frame;
@@ -35,12 +37,14 @@ public final class ShardReader implements AutoCloseable {
         || cluster(chunks() - 1) != shard.lastCluster()) {
       throw corrupt("the shard's directory disagrees with the manifest");
     }
+    indexes = new AttributeIndexes(this, frame);
   }
 
   public static ShardReader open(
       Storage storage, ShardFile shard, long fingerprint, IdType idType) {
     FrameReader frame =
-        FrameReader.open(storage, shard.file(), FileKind.SHARD, fingerprint, Directory.SECTION);
+        FrameReader.open(
+            storage, shard.file(), FileKind.SHARD, fingerprint, AttributeIndexes.TABLE_SECTION);
     try {
       return new ShardReader(frame, shard, idType);
     } catch (RuntimeException e) {
@@ -134,6 +138,10 @@ public final class ShardReader implements AutoCloseable {
   public ShardColumn checkedAttributes(int chunk, ShardColumn column) {
     checkedPart(chunk, Part.ATTRIBUTES, column.span);
     return column.load(location(), rows(chunk), 0);
+  }
+
+  public AttributeIndexes attributeIndexes() {
+    return indexes;
   }
 
   /** The id of a row of the shard. */

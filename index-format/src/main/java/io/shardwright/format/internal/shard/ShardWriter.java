@@ -4,6 +4,7 @@ import io.shardwright.format.IdType;
 import io.shardwright.format.internal.file.Checksums;
 import io.shardwright.format.internal.file.FileKind;
 import io.shardwright.format.internal.file.FrameWriter;
+import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.ByteStrings;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.storage.Storage;
@@ -11,8 +12,8 @@ import io.shardwright.format.internal.storage.StoredFile;
 import java.nio.ByteBuffer;
 
 /**
- * Streams chunks into a new shard, keeping only their directory in memory. Closing it before {@link
- * #finish} removes the file. Not thread-safe.
+ * Streams chunks into a new shard, keeping only their directory and what it indexes of their
+ * attributes in memory. Closing it before {@link #finish} removes the file. Not thread-safe.
  */
 public final class ShardWriter implements AutoCloseable {
   public static final int MAX_CHUNK_ROWS = 4096;
@@ -20,11 +21,13 @@ public final class ShardWriter implements AutoCloseable {
   private final FrameWriter frame;
   private final int idBytes;
   private final Directory.Builder directory = new Directory.Builder();
+  private final AttributeIndexes.Writer indexes;
   private int rows;
   private int firstCluster;
   private int lastCluster;
 
-  public ShardWriter(Storage storage, long fingerprint, IdType idType) {
+  public ShardWriter(Storage storage, long fingerprint, IdType idType, AttributeSchema schema) {
+    indexes = new AttributeIndexes.Writer(schema);
     idBytes = Ids.fixedBytes(idType);
     frame =
         FrameWriter.create(storage, FileKind.SHARD, fingerprint)
@@ -69,6 +72,7 @@ public final class ShardWriter implements AutoCloseable {
     addPart(delta);
     addPart(ShardColumn.encode(ids, idBytes));
     addPart(ShardColumn.encode(attributes, 0));
+    indexes.add(attributes, rows);
   }
 
   /** The rows added so far, which is also the number of the next row. */
@@ -81,7 +85,12 @@ public final class ShardWriter implements AutoCloseable {
     if (rows == 0) {
       throw new IllegalStateException("a shard needs a row");
     }
+    // What opening reads comes last, so that one range of the file holds it.
+    byte[] table = indexes.writeTo(frame);
     frame.section(Directory.SECTION, directory.toBytes(idBytes));
+    if (table != null) {
+      frame.begin(AttributeIndexes.TABLE_SECTION, false).write(table, 0, table.length);
+    }
     return new ShardFile(
         frame.finish(), rows, directory.chunks(), firstCluster, lastCluster, null, 0);
   }

@@ -5,7 +5,9 @@ import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.ModelFile;
+import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.shard.ShardFile;
+import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.format.internal.shard.ShardWriter;
 import io.shardwright.format.internal.storage.Storage;
 import java.util.ArrayList;
@@ -36,7 +38,9 @@ public final class Compaction {
     Model model = ModelFile.read(work.folder(), base);
     int shards =
         base.liveRows() == 0 ? 0 : RowChange.shardsFor(base, model, base.liveRows(), wanted);
-    if (isCompact(base) && (wanted == null || shards == base.shards().size())) {
+    if (isCompact(base)
+        && (wanted == null || shards == base.shards().size())
+        && !lacksAttributeIndexes(work, base)) {
       return update.commit(base, (head, next) -> Optional.empty());
     }
     List<Segment> compacted = shards == 0 ? List.of() : List.of(rewrite(work, base, model, shards));
@@ -56,6 +60,16 @@ public final class Compaction {
     double most = Math.ceil(UNEVEN * version.liveRows() / Math.max(1, shards.size()));
     return version.segments().size() <= 1
         && shards.stream().allMatch(shard -> shard.deletedRows() == 0 && shard.rows() <= most);
+  }
+
+  /** One job writes a whole segment, so its first shard shows whether the first release did. */
+  private static boolean lacksAttributeIndexes(Workspace work, Manifest compact) {
+    if (compact.attributes().isEmpty() || compact.shards().isEmpty()) {
+      return false;
+    }
+    try (ShardReader first = ShardSet.of(work.folder(), compact).open(0)) {
+      return !first.attributeIndexes().arePresent();
+    }
   }
 
   private static Segment rewrite(Workspace work, Manifest base, Model model, int shards) {
@@ -88,12 +102,14 @@ public final class Compaction {
     Workspace.Handle<Model> codes = work.share(model);
     Storage draft = work.draft();
     IdType idType = base.idType();
+    AttributeSchema schema = base.attributes();
     return work.segmentOf(
         base,
         work.map(
             slices,
             slice -> {
-              try (ShardWriter shard = new ShardWriter(draft, codes.get().fingerprint(), idType);
+              try (ShardWriter shard =
+                      new ShardWriter(draft, codes.get().fingerprint(), idType, schema);
                   SliceCopier copier = new SliceCopier(codes.get(), slice, shard)) {
                 copier.copyFrom(from.get());
                 return shard.finish();

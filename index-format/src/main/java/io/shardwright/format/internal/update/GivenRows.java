@@ -9,9 +9,11 @@ import io.shardwright.format.Metric;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.format.internal.rows.Timestamps;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.update.VectorRow;
 import java.nio.ByteBuffer;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.util.Collection;
 import java.util.HashSet;
@@ -110,6 +112,10 @@ public final class GivenRows {
       case FLOAT -> value instanceof Number;
       case BOOLEAN -> value instanceof Boolean;
       case DATE -> value instanceof LocalDate;
+      case TIMESTAMP -> value instanceof Instant at && Timestamps.fits(at);
+      case INTEGER_LIST ->
+          value instanceof List<?> list
+              && list.stream().allMatch(element -> element == null || isWhole(element));
       case STRING_LIST ->
           value instanceof List<?> list
               && list.stream().allMatch(element -> element == null || element instanceof String);

@@ -167,7 +167,7 @@ public record StoredFolder(
     RowBatch batch = GivenRows.batch(fit, model.settings(), rows);
     int shards = RowChange.shardsFor(base, model, batch.size(), null);
     LocalBuild.Written written =
-        LocalBuild.write(work.draft(), model, shards, base.idType(), batch);
+        LocalBuild.write(work.draft(), model, shards, base.idType(), base.attributes(), batch);
     double error = written.squaredError() / batch.size();
     return new Addition(written.segment(), model, error, 0, SetAsideRows.NONE, label);
   }

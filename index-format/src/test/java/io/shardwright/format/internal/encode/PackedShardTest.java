@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.model.Model;
+import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.settings.CodecSettings;
@@ -35,7 +36,8 @@ class PackedShardTest {
             .iterator();
 
     List<PackedShard> shards =
-        PackedShard.writeAll(new LocalStorage(folder), model, IdType.INT64, ranges, rows);
+        PackedShard.writeAll(
+            new LocalStorage(folder), model, IdType.INT64, AttributeSchema.EMPTY, ranges, rows);
 
     assertThat(shards).extracting(PackedShard::range).containsExactly(0, 2, 3);
     assertThat(shards)

@@ -3,6 +3,7 @@ package io.shardwright.format.internal.lookup;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shardwright.format.IdType;
+import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.ByteStrings;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.shard.ShardFile;
@@ -83,7 +84,8 @@ class LocalLookupsTest {
       ids.add(Ids.of(id));
       attributes.add(new byte[0]);
     }
-    try (ShardWriter writer = new ShardWriter(storage, FINGERPRINT, IdType.INT64)) {
+    try (ShardWriter writer =
+        new ShardWriter(storage, FINGERPRINT, IdType.INT64, AttributeSchema.EMPTY)) {
       writer.addChunk(0, 1, ByteBuffer.allocate(0), ByteBuffer.allocate(0), ids, attributes);
       return writer.finish();
     }

@@ -12,6 +12,7 @@ import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.manifest.Snapshot;
+import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.ByteStrings;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.storage.LocalStorage;
@@ -119,7 +120,7 @@ class ShardTest {
   }
 
   private static ShardFile write(Storage storage, List<byte[]> ids, IdType type) {
-    try (ShardWriter shard = new ShardWriter(storage, 7, type)) {
+    try (ShardWriter shard = new ShardWriter(storage, 7, type, AttributeSchema.EMPTY)) {
       shard.addChunk(
           0,
           0,

@@ -56,6 +56,8 @@ public final class Binder {
       return column(compare.column()).compare(compare.relation(), compare.literal(), outcome);
     } else if (condition instanceof In in) {
       return column(in.column()).in(in.literals(), outcome);
+    } else if (condition instanceof Condition.StartsWith starts) {
+      return column(starts.column()).startsWith(starts.prefix(), outcome);
     } else if (condition instanceof IsNull isNull) {
       return column(isNull.column()).isNull(outcome);
     } else if (condition instanceof IdIn ids) {
@@ -69,17 +71,11 @@ public final class Binder {
   }
 
   private RowTest junction(Junction junction, boolean outcome) {
-    RowTest[] parts =
-        junction.parts().stream().map(part -> bind(part, outcome)).toArray(RowTest[]::new);
-    boolean needsAll = junction.needsAll() == outcome;
-    return row -> {
-      for (RowTest part : parts) {
-        if (part.passes(row) != needsAll) {
-          return !needsAll;
-        }
-      }
-      return needsAll;
-    };
+    RowTest[] parts = new RowTest[junction.parts().size()];
+    for (int i = 0; i < parts.length; i++) {
+      parts[i] = bind(junction.parts().get(i), outcome);
+    }
+    return new JoinedTest(junction.needsAll() == outcome, parts);
   }
 
   private RowTest longIds(LongPredicate predicate, boolean outcome) {

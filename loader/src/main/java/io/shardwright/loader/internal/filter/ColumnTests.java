@@ -6,22 +6,23 @@ import io.shardwright.format.AttributeType;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.internal.rows.AttributeCursor;
 import io.shardwright.format.internal.rows.AttributeSchema;
+import io.shardwright.format.internal.rows.Timestamps;
 import io.shardwright.loader.internal.filter.Condition.Relation;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.time.format.DateTimeParseException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.IntSupplier;
-import java.util.function.Predicate;
-import java.util.stream.Stream;
 
 /** The tests of one attribute column. Each passes the rows for which it has a given outcome. */
 final class ColumnTests {
   private final int column;
   private final String name;
   private final AttributeType type;
-
+  private final boolean isList;
+  private final boolean isText;
   private final IntSupplier floatBits;
 
   /** {@code floatBits} gives the width that a float column had in the input. */
@@ -30,95 +31,85 @@ final class ColumnTests {
     this.column = column;
     name = schema.name(column);
     type = schema.type(column);
+    isList = schema.isList(column);
+    isText = schema.isText(column);
   }
 
   RowTest isNull(boolean outcome) {
-    return row -> row.attributes().seek(column) != outcome;
+    return new NullTest(column, outcome);
   }
 
   RowTest compare(Relation relation, Object literal, boolean outcome) {
-    if (type == AttributeType.STRING_LIST) {
+    if (isList) {
       throw new BadInputException(
           "The filter compares the order of \""
               + name
-              + "\", which holds lists of strings.\nUse = or in, which match any element.");
+              + "\", which holds lists of "
+              + (isText ? "strings" : "integers")
+              + ".\nUse = or in, which match any element.");
     }
-    if (type == AttributeType.STRING) {
+    if (isText) {
       byte[] text = text(literal);
-      return ofValues(value -> relation.holds(value.compareText(text)), outcome);
+      return ofValues(
+          switch (relation) {
+            case LESS -> ValueSet.ofRange(new byte[0], text);
+            case AT_MOST -> ValueSet.ofRange(new byte[0], ValueSet.after(text));
+            case AT_LEAST -> ValueSet.ofRange(text, null);
+            case GREATER -> ValueSet.ofRange(ValueSet.after(text), null);
+          },
+          outcome);
     }
     Ordinal bound = ordinal(literal);
-    Ordinal rounded = rounded(literal);
+    Ordinal rounded = type == AttributeType.FLOAT ? rounded((Number) literal) : bound;
     return ofValues(
-        value -> {
-          long ordinal = ordinalOf(value);
-          return relation.holds(rounded.orderOf(ordinal) == 0 ? 0 : bound.orderOf(ordinal));
-        },
+        ValueSet.ofKeys(
+            new long[] {bound.nearest(), rounded.nearest()},
+            key -> relation.holds(rounded.orderOf(key) == 0 ? 0 : bound.orderOf(key))),
         outcome);
   }
 
   RowTest in(List<Object> literals, boolean outcome) {
-    if (type != AttributeType.STRING && type != AttributeType.STRING_LIST) {
-      LongSet set =
-          new LongSet(
-              literals.stream()
-                  .flatMap(literal -> Stream.of(ordinal(literal), rounded(literal)))
-                  .filter(Ordinal::isExact)
-                  .mapToLong(Ordinal::nearest)
-                  .toArray());
-      return ofValues(value -> set.contains(ordinalOf(value)), outcome);
+    if (isText) {
+      byte[][] texts = new byte[literals.size()][];
+      Arrays.setAll(texts, i -> text(literals.get(i)));
+      return ofValues(ValueSet.ofTexts(texts), outcome);
     }
-    byte[][] sorted =
-        literals.stream().map(this::text).sorted(Arrays::compareUnsigned).toArray(byte[][]::new);
-    return type == AttributeType.STRING
-        ? ofValues(value -> isAmong(value, sorted), outcome)
-        : ofValues(value -> hasElementAmong(value, sorted), outcome);
-  }
-
-  private RowTest ofValues(Predicate<AttributeCursor> test, boolean outcome) {
-    return row -> {
-      AttributeCursor value = row.attributes();
-      return value.seek(column) && test.test(value) == outcome;
-    };
-  }
-
-  private static boolean hasElementAmong(AttributeCursor list, byte[][] sorted) {
-    while (list.nextElement()) {
-      if (isAmong(list, sorted)) {
-        return true;
+    long[] found = new long[2 * literals.size()];
+    int count = 0;
+    for (Object literal : literals) {
+      Ordinal ordinal = ordinal(literal);
+      if (ordinal.isExact()) {
+        found[count++] = ordinal.nearest();
+      }
+      if (type == AttributeType.FLOAT) {
+        found[count++] = rounded((Number) literal).nearest();
       }
     }
-    return false;
+    long[] keys = Arrays.copyOf(found, count);
+    Arrays.sort(keys);
+    return ofValues(ValueSet.ofKeys(keys, key -> Arrays.binarySearch(keys, key) >= 0), outcome);
   }
 
-  private static boolean isAmong(AttributeCursor text, byte[][] sorted) {
-    for (int low = 0, high = sorted.length; low < high; ) {
-      int middle = (low + high) >>> 1;
-      int order = text.compareText(sorted[middle]);
-      if (order == 0) {
-        return true;
-      } else if (order < 0) {
-        high = middle;
-      } else {
-        low = middle + 1;
-      }
+  RowTest startsWith(String prefix, boolean outcome) {
+    if (!isText) {
+      throw new BadInputException(
+          "The filter matches the start of \""
+              + name
+              + "\", which holds no strings.\nCompare it with =, in or between.");
     }
-    return false;
+    return ofValues(ValueSet.ofPrefix(text(prefix)), outcome);
   }
 
-  private long ordinalOf(AttributeCursor value) {
-    return switch (type) {
-      case FLOAT -> Ordinal.ofDouble(value.doubleValue());
-      case BOOLEAN -> value.booleanValue() ? 1 : 0;
-      default -> value.longValue();
-    };
+  private RowTest ofValues(ValueSet set, boolean outcome) {
+    return new ValueTest(column, isList, set, outcome);
   }
 
   private Ordinal ordinal(Object literal) {
-    if (type == AttributeType.INTEGER && literal instanceof Number number) {
+    if ((type == AttributeType.INTEGER || type == AttributeType.INTEGER_LIST)
+        && literal instanceof Number number) {
       return Ordinal.amongIntegers(number);
     } else if (type == AttributeType.FLOAT && literal instanceof Number number) {
-      return Ordinal.exactly(Ordinal.ofDouble(number.doubleValue()));
+      return Ordinal.exactly(AttributeCursor.keyOf(number.doubleValue()));
     } else if (type == AttributeType.BOOLEAN && literal instanceof Boolean truth) {
       return Ordinal.exactly(truth ? 1 : 0);
     } else if (type == AttributeType.DATE && literal instanceof LocalDate date) {
@@ -129,18 +120,34 @@ final class ColumnTests {
       } catch (DateTimeParseException e) {
         throw mismatch(literal);
       }
+    } else if (type == AttributeType.TIMESTAMP) {
+      return timestamp(literal);
     }
     throw mismatch(literal);
+  }
+
+  /** Rounded down to the microsecond, as the rows were. */
+  private Ordinal timestamp(Object literal) {
+    Object value =
+        literal instanceof String text
+            ? TimestampText.parse(text)
+            : literal instanceof LocalDate date ? TimestampText.startOf(date) : literal;
+    if (!(value instanceof Instant instant)) {
+      throw mismatch(literal);
+    }
+    if (Timestamps.fits(instant)) {
+      return Ordinal.exactly(Timestamps.micros(instant));
+    }
+    return instant.isBefore(Instant.EPOCH)
+        ? new Ordinal(Long.MIN_VALUE, 1)
+        : new Ordinal(Long.MAX_VALUE, -1);
   }
 
   /**
    * The literal as a float16 or float32 column would store it. That value counts as equal to it, as
    * in pandas and DuckDB: the float32 nearest 4.7 is 4.6999998.
    */
-  private Ordinal rounded(Object literal) {
-    if (type != AttributeType.FLOAT || !(literal instanceof Number number)) {
-      return ordinal(literal);
-    }
+  private Ordinal rounded(Number number) {
     double exact = number.doubleValue();
     // A float16 has 10 bits after the point, and exponents from -14.
     double step = Math.scalb(1.0, Math.max(Math.getExponent(exact), -14) - 10);
@@ -150,7 +157,7 @@ final class ColumnTests {
       int bits = floatBits.getAsInt();
       value = bits == Double.SIZE ? exact : bits == Float.SIZE ? (float) exact : half;
     }
-    return Ordinal.exactly(Ordinal.ofDouble(value));
+    return Ordinal.exactly(AttributeCursor.keyOf(value));
   }
 
   private byte[] text(Object literal) {
@@ -164,9 +171,10 @@ final class ColumnTests {
     String fitting =
         switch (type) {
           case STRING, STRING_LIST -> "text in 'single quotes'";
-          case INTEGER, FLOAT -> "a number, without quotes";
+          case INTEGER, INTEGER_LIST, FLOAT -> "a number, without quotes";
           case BOOLEAN -> "true or false";
           case DATE -> "a date such as '2024-12-31'";
+          case TIMESTAMP -> TimestampText.EXAMPLE;
         };
     return new BadInputException(
         "The filter compares the "

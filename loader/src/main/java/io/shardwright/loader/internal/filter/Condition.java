@@ -37,6 +37,8 @@ public sealed interface Condition {
 
   record In(String column, List<Object> literals) implements Condition {}
 
+  record StartsWith(String column, String prefix) implements Condition {}
+
   record IsNull(String column) implements Condition {}
 
   /** The row's id is one of {@code numbers}, or is spelled as one of {@code texts}. */

@@ -18,7 +18,9 @@ record Ordinal(long nearest, int side) {
 
   /** Exact, where going through a double would take 2⁵³ + 1 for 2⁵³. */
   static Ordinal amongIntegers(Number literal) {
-    if (literal instanceof Double || literal instanceof Float) {
+    if (literal instanceof Long || literal instanceof Integer) {
+      return exactly(literal.longValue());
+    } else if (literal instanceof Double || literal instanceof Float) {
       double value = literal.doubleValue();
       return Double.isFinite(value)
           ? amongIntegers(new BigDecimal(value))
@@ -29,12 +31,6 @@ record Ordinal(long nearest, int side) {
     long nearest =
         exact.abs().compareTo(BigDecimal.ONE) < 0 ? 0 : exact.max(LEAST).min(GREATEST).longValue();
     return new Ordinal(nearest, BigDecimal.valueOf(nearest).compareTo(exact));
-  }
-
-  /** Orders as Spark SQL does: −0 equals 0, and NaN equals itself and exceeds all others. */
-  static long ofDouble(double value) {
-    long bits = Double.doubleToLongBits(value + 0.0);
-    return bits ^ ((bits >> 63) & Long.MAX_VALUE);
   }
 
   boolean isExact() {

@@ -5,6 +5,7 @@ import io.shardwright.loader.internal.filter.Condition.In;
 import io.shardwright.loader.internal.filter.Condition.Relation;
 import io.shardwright.loader.internal.filter.Tokens.Kind;
 import java.math.BigDecimal;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.time.format.DateTimeParseException;
 import java.util.ArrayList;
@@ -19,7 +20,8 @@ import java.util.List;
  * unary   = NOT unary | "(" or ")" | column [ test ]
  * test    = operator literal | IS [NOT] NULL
  *         | [NOT] IN "(" [ literal { "," literal } ] ")" | [NOT] BETWEEN literal AND literal
- * literal = 'text' | number | TRUE | FALSE | DATE 'yyyy-mm-dd'
+ *         | [NOT] STARTS WITH 'text' | [NOT] LIKE 'text%'
+ * literal = 'text' | number | TRUE | FALSE | DATE 'yyyy-mm-dd' | TIMESTAMP 'yyyy-mm-dd hh:mm:ss'
  * </pre>
  */
 public final class WhereParser {
@@ -86,7 +88,7 @@ public final class WhereParser {
       Condition isNull = new Condition.IsNull(column);
       return isNegated ? Condition.not(isNull) : isNull;
     } else if (tokens.skip("not")) {
-      return Condition.not(inOrBetween(column, "\"in\" or \"between\""));
+      return Condition.not(keywordTest(column, "one of in, between, starts with, like"));
     } else if (tokens.skip("=") || tokens.skip("==")) {
       return new In(column, List.of(literal()));
     } else if (tokens.skip("!=") || tokens.skip("<>")) {
@@ -100,11 +102,18 @@ public final class WhereParser {
     } else if (tokens.skip(">")) {
       return new Compare(column, Relation.GREATER, literal());
     }
-    return inOrBetween(column, "one of =, !=, <, <=, >, >=, in, between, is null");
+    return keywordTest(
+        column, "one of =, !=, <, <=, >, >=, in, between, starts with, like, is null");
   }
 
-  private Condition inOrBetween(String column, String otherwise) {
-    if (tokens.skip("between")) {
+  private Condition keywordTest(String column, String otherwise) {
+    if (tokens.skip("starts")) {
+      tokens.require("with");
+      requireText();
+      return new Condition.StartsWith(column, tokens.take());
+    } else if (tokens.skip("like")) {
+      return like(column);
+    } else if (tokens.skip("between")) {
       Condition low = new Compare(column, Relation.AT_LEAST, literal());
       tokens.require("and");
       return Condition.join(true, List.of(low, new Compare(column, Relation.AT_MOST, literal())));
@@ -123,6 +132,32 @@ public final class WhereParser {
     return new In(column, List.copyOf(literals));
   }
 
+  /** As in Spark SQL, a backslash makes the next character stand for itself. */
+  private Condition like(String column) {
+    requireText();
+    String pattern = tokens.text();
+    StringBuilder text = new StringBuilder();
+    int at = 0;
+    while (at < pattern.length() && pattern.charAt(at) != '%' && pattern.charAt(at) != '_') {
+      at += pattern.charAt(at) == '\\' && at + 1 < pattern.length() ? 1 : 0;
+      text.append(pattern.charAt(at++));
+    }
+    if (at < pattern.length() && !pattern.substring(at).equals("%")) {
+      throw tokens.expected(
+          "a pattern whose only wildcard is a % at its end; \"starts with\" takes % and _ literally");
+    }
+    tokens.take();
+    return at < pattern.length()
+        ? new Condition.StartsWith(column, text.toString())
+        : new In(column, List.of(text.toString()));
+  }
+
+  private void requireText() {
+    if (tokens.kind() != Kind.STRING) {
+      throw tokens.expected("text in 'single quotes'");
+    }
+  }
+
   private Object literal() {
     if (tokens.kind() == Kind.STRING) {
       return tokens.take();
@@ -132,6 +167,13 @@ public final class WhereParser {
       return Boolean.valueOf(tokens.take());
     } else if (tokens.skip("date")) {
       return date();
+    } else if (tokens.skip("timestamp")) {
+      Instant instant = TimestampText.parse(tokens.text());
+      if (instant == null) {
+        throw tokens.expected(TimestampText.EXAMPLE);
+      }
+      tokens.take();
+      return instant;
     } else if (tokens.is("null")) {
       throw tokens.expected("a value; to test for null, write \"is null\" or \"is not null\"");
     }

@@ -119,7 +119,8 @@ public final class Build {
 
       long rows = 0;
       if (!settings.get(BuildSettings.TRAIN_ONLY)) {
-        SegmentWriter writer = new SegmentWriter(job, files, model, input.idType(), device);
+        SegmentWriter writer =
+            new SegmentWriter(job, files, model, input.idType(), input.attributes(), device);
         RowObserver truthFinder = tuning.watch(sample.heldOut(), input.rowsIn(), model);
         ShardRanges ranges = ranges(writer, trained, sample, plan);
         NewRows added = NewRows.index(job, files, writer, input, ranges, truthFinder);

@@ -180,7 +180,7 @@ final class ColumnChoice {
             named(InputSettings.ATTRIBUTES, matches(name).isEmpty() ? name.strip() : name);
         if (column.kind().attributeType() == null) {
           throw new BadInputException(
-              "%s: %s can't be an attribute. Cast it to a string, integer, float, boolean, date or list of strings."
+              "%s: %s can't be an attribute. Cast it to a string, integer, float, boolean, date or timestamp, or a list of strings or integers."
                   .formatted(source.name(), column));
         }
         chosen.add(column);

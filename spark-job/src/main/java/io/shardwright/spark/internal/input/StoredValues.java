@@ -80,15 +80,17 @@ final class StoredValues {
       }
       return text(bytes);
     } else if (value instanceof List<?> elements) {
-      List<@Nullable Object> texts = new ArrayList<>();
+      List<@Nullable Object> stored = new ArrayList<>();
       for (Object element : elements) {
-        texts.add(attribute(element, type));
+        stored.add(attribute(element, type));
       }
-      return texts;
+      return stored;
     }
-    return value != null && type == AttributeType.INTEGER
-        ? Long.valueOf(integer(value, IdType.INT64))
-        : value;
+    boolean isInteger =
+        type == AttributeType.INTEGER
+            || type == AttributeType.INTEGER_LIST
+            || type == AttributeType.TIMESTAMP;
+    return value != null && isInteger ? Long.valueOf(integer(value, IdType.INT64)) : value;
   }
 
   /** Any stored id as text, for a message or the list of rows set aside. */

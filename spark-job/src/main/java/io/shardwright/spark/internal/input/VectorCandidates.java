@@ -122,6 +122,7 @@ final class VectorCandidates {
     return switch (column.kind()) {
       case BYTES -> !values.isEmpty() && ElementGuess.of(values).isPresent();
       case TEXT -> values.stream().mapToInt(VectorCandidates::vote).sum() > 0;
+      case INTEGER_LIST -> !attributes.contains(column);
       default -> column.kind().isVector();
     };
   }

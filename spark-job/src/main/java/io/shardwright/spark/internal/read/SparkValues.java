@@ -4,7 +4,9 @@ import io.shardwright.format.AttributeType;
 import io.shardwright.format.IdType;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
+import io.shardwright.format.internal.rows.Timestamps;
 import java.math.BigDecimal;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -76,6 +78,8 @@ public final class SparkValues {
       return UTF8String.fromString(text);
     } else if (value instanceof LocalDate date) {
       return Math.toIntExact(date.toEpochDay());
+    } else if (value instanceof Instant at) {
+      return Timestamps.micros(at);
     } else if (value instanceof List<?> elements) {
       return new GenericArrayData(elements.stream().map(SparkValues::attribute).toArray());
     }
@@ -95,6 +99,8 @@ public final class SparkValues {
       case FLOAT -> DataTypes.DoubleType;
       case BOOLEAN -> DataTypes.BooleanType;
       case DATE -> DataTypes.DateType;
+      case TIMESTAMP -> DataTypes.TimestampType;
+      case INTEGER_LIST -> DataTypes.createArrayType(DataTypes.LongType);
       case STRING_LIST -> DataTypes.createArrayType(DataTypes.StringType);
     };
   }

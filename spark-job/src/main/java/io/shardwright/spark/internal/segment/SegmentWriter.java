@@ -6,6 +6,7 @@ import io.shardwright.format.internal.encode.EncodedRow;
 import io.shardwright.format.internal.encode.PackedShard;
 import io.shardwright.format.internal.encode.ShardRanges;
 import io.shardwright.format.internal.model.Model;
+import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.spark.internal.device.Device;
@@ -56,15 +57,21 @@ public final class SegmentWriter {
     }
   }
 
-  public SegmentWriter(JobContext job, StagedFiles storage, Model model, IdType idType) {
-    this(job, storage, model, idType, Device.choose(job));
+  public SegmentWriter(
+      JobContext job, StagedFiles storage, Model model, IdType idType, AttributeSchema schema) {
+    this(job, storage, model, idType, schema, Device.choose(job));
   }
 
   public SegmentWriter(
-      JobContext job, StagedFiles storage, Model model, IdType idType, Device device) {
+      JobContext job,
+      StagedFiles storage,
+      Model model,
+      IdType idType,
+      AttributeSchema schema,
+      Device device) {
     this.job = job;
     this.device = device;
-    this.tasks = new Tasks(storage, job.broadcast(model), idType);
+    this.tasks = new Tasks(storage, job.broadcast(model), idType, schema);
   }
 
   public Model model() {
@@ -120,7 +127,8 @@ public final class SegmentWriter {
     return shards.stream().sorted(Comparator.comparingInt(PackedShard::range)).toList();
   }
 
-  private record Tasks(StagedFiles storage, BroadcastValue<Model> model, IdType idType)
+  private record Tasks(
+      StagedFiles storage, BroadcastValue<Model> model, IdType idType, AttributeSchema schema)
       implements Serializable {
     Iterator<int[]> clustersOf(Iterator<RowBatch> sample) {
       BatchEncoder encoder = Device.CPU.encoder(model.value()).batches();
@@ -150,7 +158,8 @@ public final class SegmentWriter {
               return rows.next();
             }
           };
-      return PackedShard.writeAll(storage, model.value(), idType, ranges, counted).iterator();
+      return PackedShard.writeAll(storage, model.value(), idType, schema, ranges, counted)
+          .iterator();
     }
   }
 }

@@ -124,7 +124,7 @@ public final class Extend {
     Integer wanted = settings.find(IndexSettings.SHARDS).orElse(null);
     int shards = RowChange.shardsFor(base, model, input.rowsIn(), wanted);
     double share = (double) shards * SegmentWriter.SAMPLE_ROWS_PER_SHARD / input.rowsIn();
-    SegmentWriter writer = new SegmentWriter(job, draft, model, base.idType());
+    SegmentWriter writer = new SegmentWriter(job, draft, model, base.idType(), base.attributes());
     ShardRanges ranges = writer.ranges(input.sample(share, base.fingerprint()), shards);
     long rowIds = input.usesRowIds() ? input.rowsIn() : 0;
     NewRows added;

@@ -19,6 +19,7 @@ import io.shardwright.format.Metric;
 import io.shardwright.spark.TestSpark;
 import io.shardwright.spark.internal.input.Inputs.Read;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.util.Arrays;
 import java.util.List;
@@ -110,6 +111,32 @@ class LayoutsTest {
   }
 
   @ParameterizedTest
+  @ValueSource(strings = {"timestamps.parquet", "timestamps-int96.parquet"})
+  void timestampsOfEveryUnitAndListsOfIntegersAreAttributes(String file) {
+    Instant late = Instant.ofEpochMilli(1_700_000_000_123L);
+    Instant early = Instant.ofEpochMilli(-1);
+    List<List<Object>> expected =
+        List.of(
+            List.of(late, late, Arrays.asList(7L, null, Long.MIN_VALUE), late),
+            Arrays.asList(new Object[4]),
+            List.of(early, early, List.of(), early));
+    assertThat(rows(open(file, "attributes", "ms,us,groups,ns")))
+        .map(Read::attributes)
+        .isEqualTo(expected);
+
+    // Spark reads no nanoseconds.
+    Dataset<Row> frame =
+        TestSpark.session()
+            .read()
+            .schema(
+                "id long, embedding array<float>, ms timestamp_ntz, us timestamp, groups array<long>")
+            .parquet(FIXTURES.resolve("timestamps.parquet").toString());
+    assertThat(rows(Embeddings.of(frame, settings("attributes", "ms,us,groups"), Metric.L2)))
+        .map(Read::attributes)
+        .isEqualTo(expected.stream().map(row -> row.subList(0, 3)).toList());
+  }
+
+  @ParameterizedTest
   @ValueSource(strings = {"attributes.parquet", "attributes-v2.parquet"})
   void attributesOfEveryTypeKeepTheirNulls(String file) {
     String names = "name, count,score,price,FLAG,day,tags,meta.lang";
@@ -151,8 +178,8 @@ class LayoutsTest {
         .hasMessageContaining("can't take its vectors from \"day\" (date)");
     assertThatThrownBy(() -> open("attributes.parquet", "id-column", "flag"))
         .hasMessageContaining("can't take its ids from \"flag\"");
-    assertThatThrownBy(() -> open("attributes.parquet", "attributes", "at"))
-        .hasMessageContaining("\"at\" (timestamp) can't be an attribute");
+    assertThatThrownBy(() -> open("float32/unused-time.parquet", "attributes", "other"))
+        .hasMessageContaining("\"other\" (time) can't be an attribute");
   }
 
   @Test

@@ -19,6 +19,8 @@ import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.types.TimestampNTZType;
+import org.apache.spark.sql.types.TimestampType;
 import org.apache.spark.sql.types.UserDefinedType;
 
 /** Translates between Spark's schemas and our columns. */
@@ -63,6 +65,8 @@ final class SparkColumns {
       return ColumnKind.BOOLEAN;
     } else if (type instanceof DateType) {
       return ColumnKind.DATE;
+    } else if (type instanceof TimestampType || type instanceof TimestampNTZType) {
+      return ColumnKind.TIMESTAMP;
     }
     return type instanceof NullType ? ColumnKind.NULL : ColumnKind.OTHER;
   }

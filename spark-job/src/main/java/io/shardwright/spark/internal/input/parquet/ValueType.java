@@ -28,11 +28,14 @@ enum ValueType {
   DECIMAL(ColumnKind.FLOAT, null),
   DATE(ColumnKind.DATE, null),
   TIME(ColumnKind.OTHER, null),
-  TIMESTAMP(ColumnKind.OTHER, null),
+  TIMESTAMP(ColumnKind.TIMESTAMP, null),
   STRING(ColumnKind.TEXT, null),
   BINARY(ColumnKind.BYTES, null),
   UUID(ColumnKind.UUID, null),
   NULL(ColumnKind.NULL, null);
+
+  private static final long JULIAN_DAY_OF_1970 = 2_440_588;
+  private static final long MICROS_A_DAY = 86_400_000_000L;
 
   private final ColumnKind kind;
   private final @Nullable ElementType inBulk;
@@ -112,12 +115,42 @@ enum ValueType {
       case FLOAT64 -> Double.valueOf(Double.longBitsToDouble(Buffers.getLong(bytes, at)));
       case DECIMAL ->
           new BigDecimal(unscaled(element.getType(), bytes, at, length), scale(element));
+      case TIMESTAMP -> micros(element, bytes, at);
       case UUID ->
           new java.util.UUID(
               Long.reverseBytes(Buffers.getLong(bytes, at)),
               Long.reverseBytes(Buffers.getLong(bytes, at + Long.BYTES)));
       default -> Arrays.copyOfRange(bytes, at, at + length);
     };
+  }
+
+  /** Nanoseconds are rounded down. INT96 is the nanosecond of the day, and then the Julian day. */
+  private static Number micros(SchemaElement element, byte[] bytes, int at) {
+    long stored = Buffers.getLong(bytes, at);
+    if (element.getType() == Type.INT96) {
+      long days = Buffers.getInt(bytes, at + Long.BYTES) - JULIAN_DAY_OF_1970;
+      return scaled(days, MICROS_A_DAY, Math.floorDiv(stored, 1000));
+    }
+    LogicalType logical = element.isSetLogicalType() ? element.getLogicalType() : new LogicalType();
+    if (logical.isSetTIMESTAMP() && logical.getTIMESTAMP().getUnit().isSetNANOS()) {
+      return Math.floorDiv(stored, 1000);
+    }
+    boolean isInMillis =
+        logical.isSetTIMESTAMP()
+            ? logical.getTIMESTAMP().getUnit().isSetMILLIS()
+            : element.getConverted_type() == ConvertedType.TIMESTAMP_MILLIS;
+    return scaled(stored, isInMillis ? 1000 : 1, 0);
+  }
+
+  /** A result beyond 64 bits stays exact, so that its row is refused. */
+  private static Number scaled(long value, long factor, long rest) {
+    try {
+      return Math.addExact(Math.multiplyExact(value, factor), rest);
+    } catch (ArithmeticException tooLarge) {
+      return BigDecimal.valueOf(value)
+          .multiply(BigDecimal.valueOf(factor))
+          .add(BigDecimal.valueOf(rest));
+    }
   }
 
   private static Number unsigned(long bits) {

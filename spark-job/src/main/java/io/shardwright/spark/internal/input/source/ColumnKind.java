@@ -9,7 +9,7 @@ public enum ColumnKind {
   /** A list of numbers or booleans. */
   NUMBER_LIST(null, null),
   /** A list of integers, which may stand for bytes or bits. */
-  INTEGER_LIST(null, null),
+  INTEGER_LIST(null, AttributeType.INTEGER_LIST),
   /** Lists of lists of numbers. A row is a vector if at most one of its axes is longer than 1. */
   NESTED_LIST(null, null),
   /** A dense or sparse vector of Spark ML or MLlib. */
@@ -30,6 +30,8 @@ public enum ColumnKind {
   BOOLEAN(null, AttributeType.BOOLEAN),
   /** Values are Long: days since 1970. */
   DATE(null, AttributeType.DATE),
+  /** Values are Long or BigDecimal: microseconds since 1970. One without a zone counts as UTC. */
+  TIMESTAMP(null, AttributeType.TIMESTAMP),
   /** Values are lists of {@code byte[]} and nulls. */
   TEXT_LIST(null, AttributeType.STRING_LIST),
   /** The type that Arrow and Spark give a column with no values. */
