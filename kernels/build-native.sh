@@ -43,8 +43,9 @@ compile() {
     "${cc[@]}" -march=armv8.2-a+dotprod -c "$sources/neon.c" -o "$out/newer.o" || status=1
     "${cc[@]}" -march=armv8-a -c "$sources/codes/neon.c" -o "$out/codes.o" || status=1
   fi
+  # The library installs a signal handler, so it must outlive its class loader.
   wait "$older" && [ $status = 0 ] &&
-    "${cc[@]}" -shared "$sources"/{jni,dispatch}.c "$out"/*.o -o "$3"
+    "${cc[@]}" -shared -Wl,-z,nodelete "$sources"/{jni,dispatch}.c "$out"/*.o -o "$3"
 }
 
 build() {

@@ -1,8 +1,6 @@
-// What the JNI entry points share: their first parameters, and the pinning of arrays.
+// The pinning of arrays, for the entry points of builds.
 #pragma once
 #include <jni.h>
-
-#define CALL JNIEnv *env, __attribute__((unused)) jclass unused, jlong set
 
 typedef struct {
   JNIEnv *env;

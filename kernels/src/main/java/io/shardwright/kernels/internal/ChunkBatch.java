@@ -145,18 +145,53 @@ public final class ChunkBatch {
     return (int) entries[LONGS * slot + 3];
   }
 
-  boolean hasMasks() {
-    return masksUsed > 0;
+  /** The rows of slots {@code from} to {@code to}. */
+  long rows(int from, int to) {
+    long rows = 0;
+    for (int slot = from; slot < to; slot++) {
+      rows += rows(slot);
+    }
+    return rows;
   }
 
-  /** The entries, as C reads them. */
-  long[] withAddresses() {
-    for (; addressed < size; addressed++) {
+  /** Stages the entries of some slots for C, and returns the address that slot 0 would have. */
+  long stage(Staging staging, int from, int to) {
+    for (; addressed < to; addressed++) {
       long address = regions[addressed].address();
       entries[LONGS * addressed] = address + blocksAt(addressed);
       entries[LONGS * addressed + 1] = address + deltasAt(addressed);
     }
-    return entries;
+    return staging.put(entries, LONGS * from, LONGS * (to - from))
+        - (long) LONGS * from * Long.BYTES;
+  }
+
+  /**
+   * The same for the slots of some keys, each of which must name a row, in one of so many lists.
+   */
+  long stage(Staging staging, long[] keys, int count, int clusters) {
+    int from = size;
+    int to = 0;
+    for (int i = 0; i < count; i++) {
+      int slot = Objects.checkIndex(Keys.slot(keys[i]), size);
+      Objects.checkIndex(Keys.row(keys[i]), rows(slot));
+      Objects.checkIndex(cluster(slot), clusters);
+      from = Math.min(from, slot);
+      to = Math.max(to, slot + 1);
+    }
+    return stage(staging, Math.min(from, to), to);
+  }
+
+  /** Stages the masks of some slots, and returns the address that the batch's first would have. */
+  long stageMasks(Staging staging, int from, int to) {
+    int first = masksUsed;
+    int end = 0;
+    for (int slot = from; masksUsed > 0 && slot < to; slot++) {
+      if (maskAt(slot) >= 0) {
+        first = Math.min(first, maskAt(slot));
+        end = Math.max(end, maskAt(slot) + Blocks.count(rows(slot)));
+      }
+    }
+    return end == 0 ? 0 : staging.put(masks, first, end - first) - (long) first * Character.BYTES;
   }
 
   private int maskAt(int slot) {

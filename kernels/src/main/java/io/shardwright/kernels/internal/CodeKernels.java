@@ -11,6 +11,11 @@ public interface CodeKernels {
   /** Sets {@code out} to {@code count × inner} rows times an {@code inner × width} matrix. */
   void multiply(float[] rows, int count, int inner, float[] matrix, int width, float[] out);
 
+  /** The same, for a matrix that searches use. */
+  default void multiply(float[] rows, int count, FloatMatrix matrix, float[] out) {
+    multiply(rows, count, matrix.inner, matrix.values, matrix.width, out);
+  }
+
   /**
    * Finds the word nearest to each point, the first of equals.
    *

@@ -13,7 +13,7 @@ public final class Int8Rows implements Serializable {
   public static final int HALF_RANGE = 63;
 
   private static final long serialVersionUID = 1L;
-  private static final int FACTS = 3;
+  static final int FACTS = 3;
 
   final int width;
   final int rows;
@@ -54,7 +54,7 @@ public final class Int8Rows implements Serializable {
     return rows;
   }
 
-  /** The bytes of every row: not a copy. */
+  /** The bytes of every row: not a copy, and not to be changed once a kernel has read them. */
   public byte[] values() {
     return values;
   }
@@ -81,6 +81,7 @@ public final class Int8Rows implements Serializable {
   }
 
   public void copyRows(int from, int count, Int8Rows target, int at) {
+    target.dropDirect();
     System.arraycopy(values, from * width, target.values, at * width, count * width);
     System.arraycopy(facts, from * FACTS, target.facts, at * FACTS, count * FACTS);
   }
@@ -93,7 +94,14 @@ public final class Int8Rows implements Serializable {
         Arrays.copyOf(facts, count * FACTS));
   }
 
-  /** A copy off the heap, of the values and then the facts. The rows must not change any more. */
+  /** Comes before any change to the rows. */
+  void dropDirect() {
+    if (direct != null) {
+      direct = null;
+    }
+  }
+
+  /** A copy off the heap, of the values and then the facts. */
   Region direct() {
     Region copy = direct;
     return copy != null ? copy : copyOffHeap();
@@ -110,6 +118,7 @@ public final class Int8Rows implements Serializable {
   }
 
   void setFacts(int row, float scale, int square, int sum) {
+    dropDirect();
     facts[row * FACTS] = scale;
     facts[row * FACTS + 1] = (float) square * scale * scale;
     facts[row * FACTS + 2] = (float) sum;

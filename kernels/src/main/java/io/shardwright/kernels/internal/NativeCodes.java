@@ -1,53 +1,41 @@
 package io.shardwright.kernels.internal;
 
 import static java.lang.ref.Reference.reachabilityFence;
-import static java.util.Objects.checkFromIndexSize;
 import static java.util.Objects.checkFromToIndex;
-import static java.util.Objects.checkIndex;
 
 /**
  * The part of {@link NativeKernels} whose C is in codes/. Every length and index is checked here,
  * as C checks none.
  */
-@SuppressWarnings("ReachabilityFenceUsage") // C throws only before it has read anything.
-abstract class NativeCodes implements CodeKernels {
-  /** The collector waits while C holds an array, so a call multiplies about this often at most. */
-  private static final int WORK_A_CALL = 1 << 26;
-
-  final long set;
+@SuppressWarnings("ReachabilityFenceUsage") // C does not throw.
+abstract class NativeCodes extends NativeBuildLoops {
+  /** So many rows share one pass over a matrix. */
+  static final int ROWS_A_PRODUCT = 64;
 
   NativeCodes(long set) {
-    this.set = set;
+    super(set);
   }
 
   @Override
-  public void multiply(float[] rows, int count, int inner, float[] matrix, int width, float[] out) {
-    require(count >= 0 && inner >= 0);
-    checkRoom((long) count * inner, rows.length);
-    checkRoom((long) inner * Int8Rows.checkWidth(width), matrix.length);
-    checkRoom((long) count * width, out.length);
-    Jni.multiply(set, rows, count, inner, matrix, width, out);
-  }
-
-  @Override
-  public void nearestWords(
-      float[] tiles,
-      int count,
-      int dims,
-      float[] words,
-      int wordsAt,
-      int wordCount,
-      int[] nearest) {
-    require(dims > 0 && wordCount > 0);
-    long whole = ((long) count + TILE - 1) & -TILE;
-    checkRoom(whole * dims, tiles.length);
-    checkRoom(whole, nearest.length);
-    checkFromIndexSize(wordsAt, (long) wordCount * dims, words.length);
-    int most = Math.max(TILE, (WORK_A_CALL / (wordCount * dims)) & -TILE);
-    for (int from = 0; from < count; from += most) {
-      Jni.nearestWords(
-          set, tiles, from, Math.min(most, count - from), dims, words, wordsAt, wordCount, nearest);
+  public void multiply(float[] rows, int count, FloatMatrix matrix, float[] out) {
+    checkRows(rows, count, matrix.inner);
+    checkRows(out, count, matrix.width);
+    for (int done = 0; done < count; done += ROWS_A_PRODUCT) {
+      int size = Math.min(ROWS_A_PRODUCT, count - done);
+      try (Staging staging = Staging.open()) {
+        long products = staging.reserve((long) size * matrix.width * Float.BYTES);
+        StagedJni.multiply(
+            set,
+            staging.put(rows, done * matrix.inner, size * matrix.inner),
+            size,
+            matrix.inner,
+            matrix.address(),
+            matrix.width,
+            products);
+        Staging.get(products, out, done * matrix.width, size * matrix.width);
+      }
     }
+    reachabilityFence(matrix);
   }
 
   @Override
@@ -55,16 +43,27 @@ abstract class NativeCodes implements CodeKernels {
     PackedBook book = table.book;
     checkRoom(book.starts[book.codes], query.length);
     require(!book.perCluster || (cluster >= 0 && cluster < book.books));
-    table.step =
-        Jni.fillPackedTable(
-            set,
-            query,
-            book.byDimension,
-            book.shape,
-            cluster,
-            table.products,
-            table.planes,
-            table.planeCount);
+    try (Staging staging = Staging.open()) {
+      long staged = staging.put(query, 0, book.starts[book.codes]);
+      long planes = staging.reserve(table.planes.length);
+      long products = staging.reserve((long) table.products.length * Float.BYTES);
+      table.step =
+          StagedJni.fillPackedTable(
+              set,
+              staged,
+              book.shapeAddress(),
+              book.byDimensionAddress(),
+              cluster,
+              products,
+              planes,
+              table.planeCount);
+      if (table.planeCount == 0) {
+        Staging.get(products, table.products, 0, table.products.length);
+      } else {
+        Staging.get(planes, table.planes, 0, table.planes.length);
+      }
+    }
+    reachabilityFence(book);
   }
 
   @Override
@@ -77,45 +76,54 @@ abstract class NativeCodes implements CodeKernels {
       float threshold,
       long[] keys) {
     require(lists.blockBytes == Blocks.blockBytes(table.book.nibbles()));
-    checkRun(lists, from, to, keys);
-    int count =
-        Jni.scanPacked(
-            set,
-            table.products,
-            table.planes,
-            table.book.codes,
-            table.book.bits,
-            table.planeCount,
-            table.step,
-            term.column,
-            lists.withAddresses(),
-            from,
-            to,
-            lists.blockBytes,
-            threshold,
-            keys);
-    reachabilityFence(lists);
-    return count;
+    try (Staging staging = Staging.open()) {
+      long found = reserveKeys(staging, lists, from, to, keys);
+      long entries =
+          table.planeCount == 0
+              ? staging.put(table.products, 0, table.products.length)
+              : staging.put(table.planes, 0, table.planes.length);
+      int count =
+          StagedJni.scanPacked(
+              set,
+              entries,
+              table.book.codes,
+              table.book.bits,
+              table.planeCount,
+              table.step,
+              term.column,
+              lists.stage(staging, from, to),
+              from,
+              to,
+              lists.blockBytes,
+              threshold,
+              found);
+      reachabilityFence(lists);
+      Staging.get(found, keys, 0, count);
+      return count;
+    }
   }
 
   @Override
   public int scanBits(
       int[] query, ChunkBatch lists, int from, int to, float threshold, long[] keys) {
     require(lists.blockBytes == (query.length + 1L) * Integer.BYTES * Blocks.ROWS);
-    checkRun(lists, from, to, keys);
-    int count =
-        Jni.scanBits(
-            set,
-            query,
-            query.length,
-            lists.withAddresses(),
-            from,
-            to,
-            lists.blockBytes,
-            threshold,
-            keys);
-    reachabilityFence(lists);
-    return count;
+    try (Staging staging = Staging.open()) {
+      long found = reserveKeys(staging, lists, from, to, keys);
+      int count =
+          StagedJni.scanBits(
+              set,
+              staging.put(query, 0, query.length),
+              query.length,
+              lists.stage(staging, from, to),
+              from,
+              to,
+              lists.blockBytes,
+              threshold,
+              found);
+      reachabilityFence(lists);
+      Staging.get(found, keys, 0, count);
+      return count;
+    }
   }
 
   @Override
@@ -131,23 +139,31 @@ abstract class NativeCodes implements CodeKernels {
     checkBook(book, centroids, lists);
     require(centroids.width <= query.length);
     require(lists.deltaBytes == Deltas.rowBytes(centroids.width, bits));
-    checkKeys(lists, keys, count, centroids.rows);
-    Jni.scoreDeltas(
-        set,
-        query,
-        innerProduct,
-        centroids.values,
-        centroids.facts,
-        centroids.width,
-        bits,
-        book.byCodeword,
-        book.shape,
-        lists.withAddresses(),
-        lists.blockBytes,
-        lists.deltaBytes,
-        keys,
-        count);
-    reachabilityFence(lists);
+    Region direct = centroids.direct();
+    try (Staging staging = Staging.open()) {
+      long chunks = lists.stage(staging, keys, count, centroids.rows);
+      long staged = staging.put(keys, 0, count);
+      StagedJni.scoreDeltas(
+          set,
+          staging.put(query, 0, centroids.width),
+          innerProduct,
+          direct.address(),
+          centroids.rows,
+          centroids.width,
+          bits,
+          book.shapeAddress(),
+          book.byCodewordAddress(),
+          chunks,
+          lists.blockBytes,
+          lists.deltaBytes,
+          staged,
+          count);
+      Staging.get(staged, keys, 0, count);
+    } finally {
+      reachabilityFence(direct);
+      reachabilityFence(book);
+      reachabilityFence(lists);
+    }
   }
 
   @Override
@@ -166,25 +182,32 @@ abstract class NativeCodes implements CodeKernels {
             && every > 0
             && every <= 1 << Keys.ROW_BITS
             && centroids.width <= query.length);
-    checkKeys(lists, keys, count, centroids.rows);
-    boolean isSound =
-        ScalarCodes.chainsFit(lists, every, keys, count)
-            && Jni.scoreChains(
-                set,
-                query,
-                innerProduct,
-                centroids.values,
-                centroids.facts,
-                centroids.width,
-                bits,
-                every,
-                lists.withAddresses(),
-                lists.blockBytes,
-                lists.deltaBytes,
-                keys,
-                count);
-    reachabilityFence(lists);
-    return isSound;
+    Region direct = centroids.direct();
+    try (Staging staging = Staging.open()) {
+      long chunks = lists.stage(staging, keys, count, centroids.rows);
+      long staged = staging.put(keys, 0, count);
+      boolean isSound =
+          ScalarCodes.chainsFit(lists, every, keys, count)
+              && StagedJni.scoreChains(
+                  set,
+                  staging.put(query, 0, centroids.width),
+                  innerProduct,
+                  direct.address(),
+                  centroids.rows,
+                  centroids.width,
+                  bits,
+                  every,
+                  chunks,
+                  lists.blockBytes,
+                  lists.deltaBytes,
+                  staged,
+                  count);
+      Staging.get(staged, keys, 0, count);
+      return isSound;
+    } finally {
+      reachabilityFence(direct);
+      reachabilityFence(lists);
+    }
   }
 
   @Override
@@ -192,54 +215,41 @@ abstract class NativeCodes implements CodeKernels {
       float[] query, boolean differences, ChunkBatch lists, long[] keys, int count, double[] sums) {
     require(lists.deltaBytes == (long) query.length * Float.BYTES);
     checkRoom(2L * count, sums.length);
-    checkKeys(lists, keys, count, Integer.MAX_VALUE);
-    Jni.compareRows(
-        set,
-        query,
-        query.length,
-        differences,
-        lists.withAddresses(),
-        lists.blockBytes,
-        lists.deltaBytes,
-        keys,
-        count,
-        sums);
+    try (Staging staging = Staging.open()) {
+      long chunks = lists.stage(staging, keys, count, Integer.MAX_VALUE);
+      long found = staging.reserve(2L * count * Double.BYTES);
+      StagedJni.compareRows(
+          set,
+          staging.put(query, 0, query.length),
+          query.length,
+          differences,
+          chunks,
+          lists.blockBytes,
+          lists.deltaBytes,
+          staging.put(keys, 0, count),
+          count,
+          found);
+      Staging.get(found, sums, 0, 2 * count);
+    }
     reachabilityFence(lists);
   }
 
   @Override
   public void addDeltas(
       byte[] records, int at, int stride, int count, int width, int bits, float[] rows) {
-    checkStrided(
-        records.length, at, stride, count, Deltas.rowBytes(Int8Rows.checkWidth(width), bits));
+    int bytes = Deltas.rowBytes(Int8Rows.checkWidth(width), bits);
+    checkStrided(records.length, at, stride, count, bytes);
     checkRoom((long) count * width, rows.length);
-    Jni.addDeltas(set, records, at, stride, count, width, bits, rows);
-  }
-
-  @Override
-  public void finishResiduals(
-      Int8Rows centroids,
-      int[] clusters,
-      float[] squares,
-      int count,
-      byte[] records,
-      int at,
-      int stride) {
-    checkClusters(clusters, 0, count, centroids.rows);
-    checkRoom(count, squares.length);
-    checkStrided(records.length, at, stride, count, Deltas.residualBytes(centroids.width));
-    Jni.finishResiduals(
-        set,
-        centroids.values,
-        centroids.facts,
-        0,
-        centroids.width,
-        clusters,
-        squares,
-        count,
-        records,
-        at,
-        stride);
+    int slice = Staging.rowsASlice((long) width * Float.BYTES + stride);
+    for (int done = 0; done < count; done += slice) {
+      int size = Math.min(slice, count - done);
+      try (Staging staging = Staging.open()) {
+        long deltas = staging.put(records, at + done * stride, (size - 1) * stride + bytes);
+        long sums = staging.put(rows, done * width, size * width);
+        StagedJni.addDeltas(set, deltas, stride, size, width, bits, sums);
+        Staging.get(sums, rows, done * width, size * width);
+      }
+    }
   }
 
   @Override
@@ -253,49 +263,27 @@ abstract class NativeCodes implements CodeKernels {
     require(
         centroids.width <= query.length
             && lists.deltaBytes == Deltas.residualBytes(centroids.width));
-    checkKeys(lists, keys, count, centroids.rows);
-    Jni.scoreResiduals(
-        set,
-        query,
-        innerProduct,
-        centroids.values,
-        centroids.facts,
-        centroids.width,
-        Byte.SIZE,
-        lists.withAddresses(),
-        lists.blockBytes,
-        lists.deltaBytes,
-        keys,
-        count);
-    reachabilityFence(lists);
-  }
-
-  @Override
-  public void encodeTrellis(
-      Trellis code,
-      float[] residuals,
-      float[] deltas,
-      float[] tails,
-      int count,
-      byte[] records,
-      int at,
-      int stride) {
-    checkRoom((long) count * code.headWidth, Math.min(residuals.length, deltas.length));
-    checkRoom((long) count * (code.width() - code.headWidth), tails.length);
-    checkStrided(records.length, at, stride, count, code.recordBytes());
-    Jni.encodeTrellis(
-        set,
-        code.bits,
-        code.scales,
-        code.runs(),
-        code.headWidth,
-        residuals,
-        deltas,
-        tails,
-        count,
-        records,
-        at,
-        stride);
+    Region direct = centroids.direct();
+    try (Staging staging = Staging.open()) {
+      long chunks = lists.stage(staging, keys, count, centroids.rows);
+      long staged = staging.put(keys, 0, count);
+      StagedJni.scoreResiduals(
+          set,
+          staging.put(query, 0, centroids.width),
+          innerProduct,
+          direct.address(),
+          centroids.rows,
+          centroids.width,
+          chunks,
+          lists.blockBytes,
+          lists.deltaBytes,
+          staged,
+          count);
+      Staging.get(staged, keys, 0, count);
+    } finally {
+      reachabilityFence(direct);
+      reachabilityFence(lists);
+    }
   }
 
   @Override
@@ -312,28 +300,34 @@ abstract class NativeCodes implements CodeKernels {
     checkBook(book, centroids, lists);
     require(book.codes > 0 && centroids.width == code.headWidth && code.width() <= query.length);
     require(lists.deltaBytes == code.recordBytes());
-    checkKeys(lists, keys, count, centroids.rows);
-    Jni.scoreTrellis(
-        set,
-        query,
-        innerProduct,
-        centroids.values,
-        centroids.facts,
-        centroids.width,
-        0,
-        code.bits,
-        code.scales,
-        code.runs(),
-        code.headWidth,
-        book.byCodeword,
-        book.shape,
-        base,
-        lists.withAddresses(),
-        lists.blockBytes,
-        lists.deltaBytes,
-        keys,
-        count);
-    reachabilityFence(lists);
+    Region direct = centroids.direct();
+    try (Staging staging = Staging.open()) {
+      long chunks = lists.stage(staging, keys, count, centroids.rows);
+      long staged = staging.put(keys, 0, count);
+      StagedJni.scoreTrellis(
+          set,
+          staging.put(query, 0, code.width()),
+          innerProduct,
+          direct.address(),
+          centroids.rows,
+          centroids.width,
+          staging.put(code.bits, 0, code.bits.length),
+          staging.put(code.scales, 0, code.scales.length),
+          code.runs(),
+          book.shapeAddress(),
+          book.byCodewordAddress(),
+          base,
+          chunks,
+          lists.blockBytes,
+          lists.deltaBytes,
+          staged,
+          count);
+      Staging.get(staged, keys, 0, count);
+    } finally {
+      reachabilityFence(direct);
+      reachabilityFence(book);
+      reachabilityFence(lists);
+    }
   }
 
   private static void checkBook(PackedBook book, Int8Rows centroids, ChunkBatch lists) {
@@ -342,43 +336,12 @@ abstract class NativeCodes implements CodeKernels {
     require(!book.perCluster || book.books == centroids.rows);
   }
 
-  static void checkClusters(int[] clusters, int from, int count, int limit) {
-    for (int i = from; i < from + count; i++) {
-      checkIndex(clusters[i], limit);
-    }
-  }
-
-  static void checkStrided(int length, int at, int stride, int count, int size) {
-    require(stride >= size);
-    if (count > 0) {
-      checkFromIndexSize(at, (long) (count - 1) * stride + size, length);
-    }
-  }
-
-  private static void checkRun(ChunkBatch lists, int from, int to, long[] keys) {
+  /** Room for a key of each row of a run, which {@code keys} must have too. */
+  private static long reserveKeys(
+      Staging staging, ChunkBatch lists, int from, int to, long[] keys) {
     checkFromToIndex(from, to, lists.size());
-    long rows = 0;
-    for (int slot = from; slot < to; slot++) {
-      rows += lists.rows(slot);
-    }
+    long rows = lists.rows(from, to);
     checkRoom(rows, keys.length);
-  }
-
-  static void checkKeys(ChunkBatch lists, long[] keys, int count, int clusters) {
-    for (int i = 0; i < count; i++) {
-      int slot = checkIndex(Keys.slot(keys[i]), lists.size());
-      checkIndex(Keys.row(keys[i]), lists.rows(slot));
-      checkIndex(lists.cluster(slot), clusters);
-    }
-  }
-
-  private static void checkRoom(long needed, int length) {
-    checkFromIndexSize(0, needed, length);
-  }
-
-  static void require(boolean shapesAgree) {
-    if (!shapesAgree) {
-      throw new IllegalArgumentException("the arguments of a kernel disagree in shape");
-    }
+    return staging.reserve(rows * Long.BYTES);
   }
 }

@@ -77,29 +77,31 @@ public final class NativeWalk {
         for (int i = 0; i < hidden + entries; i++) {
           scratch.buffer().putInt(capacity * Long.BYTES + i * Integer.BYTES, rows[i]);
         }
-        counts =
-            Jni.walkLinks(
-                set,
-                query,
-                innerProduct,
-                centroids.direct().address(),
-                centroids.rows,
-                centroids.width,
-                graph.chunks.address(),
-                graph.extras.address(),
-                graph.count,
-                graph.degree,
-                graph.linkBytes,
-                graph.rowBits,
-                scanned.address(),
-                scratch.address(),
-                capacity,
-                hidden,
-                entries,
-                k,
-                most,
-                LEAST_WIDTH,
-                BEAM_PER_WIDTH);
+        try (Staging staging = Staging.open()) {
+          counts =
+              StagedJni.walkLinks(
+                  set,
+                  staging.put(query, 0, centroids.width),
+                  innerProduct,
+                  centroids.direct().address(),
+                  centroids.rows,
+                  centroids.width,
+                  graph.chunks.address(),
+                  graph.extras.address(),
+                  graph.count,
+                  graph.degree,
+                  graph.linkBytes,
+                  graph.rowBits,
+                  scanned.address(),
+                  scratch.address(),
+                  capacity,
+                  hidden,
+                  entries,
+                  k,
+                  most,
+                  LEAST_WIDTH,
+                  BEAM_PER_WIDTH);
+        }
         reachabilityFence(graph);
         reachabilityFence(this);
         if (counts >= 0) {

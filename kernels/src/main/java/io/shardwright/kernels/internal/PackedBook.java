@@ -2,6 +2,7 @@ package io.shardwright.kernels.internal;
 
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The codewords of product codes of 4 to 8 bits. A record's codes are one stream of bits, lowest
@@ -31,7 +32,10 @@ public final class PackedBook {
   final float[] byDimension;
 
   /** The sizes, starts and places, as C reads them. */
-  final int[] shape;
+  private final int[] shape;
+
+  /** The shape and both orders of the words, each from a cache line on. */
+  private volatile @Nullable Region direct;
 
   /**
    * Checks and copies a book.
@@ -133,6 +137,42 @@ public final class PackedBook {
       }
     }
     return all;
+  }
+
+  /** Of a copy off the heap, which lasts as long as this. */
+  long shapeAddress() {
+    Region copy = direct;
+    return (copy != null ? copy : copyOffHeap()).address();
+  }
+
+  long byCodewordAddress() {
+    return shapeAddress() + (long) byCodewordAt() * Float.BYTES;
+  }
+
+  long byDimensionAddress() {
+    return shapeAddress() + (long) byDimensionAt() * Float.BYTES;
+  }
+
+  private int byCodewordAt() {
+    return (shape.length + 15) & -16;
+  }
+
+  private int byDimensionAt() {
+    return (byCodewordAt() + byCodeword.length + 15) & -16;
+  }
+
+  private synchronized Region copyOffHeap() {
+    Region copy = direct;
+    if (copy == null) {
+      copy = Region.allocate(Math.multiplyExact(byDimensionAt() + byDimension.length, Float.BYTES));
+      copy.buffer().asIntBuffer().put(shape);
+      copy.buffer()
+          .asFloatBuffer()
+          .put(byCodewordAt(), byCodeword)
+          .put(byDimensionAt(), byDimension);
+      direct = copy;
+    }
+    return copy;
   }
 
   /** The code at a place of the row whose first byte in a block is at {@code at}. */

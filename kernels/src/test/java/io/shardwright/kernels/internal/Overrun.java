@@ -8,6 +8,8 @@ final class Overrun {
 
   public static void main(String[] arguments) {
     Objects.requireNonNull(NativeLibrary.kernels().get(0));
-    Jni.sort(Jni.instructionSet(0), new long[7], 8, 8);
+    try (Staging staging = Staging.open()) {
+      StagedJni.sort(Jni.instructionSet(0), staging.put(new long[7], 0, 7), 8, 8);
+    }
   }
 }

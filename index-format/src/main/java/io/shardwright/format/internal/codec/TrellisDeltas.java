@@ -5,6 +5,7 @@ import io.shardwright.format.internal.rows.ByteSink;
 import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.kernels.internal.Bytes;
 import io.shardwright.kernels.internal.ChunkBatch;
+import io.shardwright.kernels.internal.FloatMatrix;
 import io.shardwright.kernels.internal.Int8Rows;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Lanes;
@@ -30,7 +31,7 @@ public final class TrellisDeltas implements DeltaCodec, Predictor {
   private final int head;
   private final int tail;
   private final @Nullable Int8Rows tailAxes;
-  private volatile float @Nullable [] codedAxes;
+  private volatile @Nullable FloatMatrix codedAxes;
 
   /**
    * A thread's last query: whole, in the coded dimensions, and its tail. A search refines in steps.
@@ -98,23 +99,24 @@ public final class TrellisDeltas implements DeltaCodec, Predictor {
       code.add(records, at + row * stride, coded, row * code.width());
     }
     if (transform.hasScanPca()) {
-      Kernels.get().multiply(coded, count, code.width(), codedAxes(), width, fullRows);
+      Kernels.get().multiply(coded, count, codedAxes(), fullRows);
     }
   }
 
   /** The axes of head and tail, as floats. Only decoding needs them. */
-  private float[] codedAxes() {
-    float[] axes = codedAxes;
-    if (axes == null) {
+  private FloatMatrix codedAxes() {
+    FloatMatrix matrix = codedAxes;
+    if (matrix == null) {
       int width = transform.fullWidth();
-      axes = new float[code.width() * width];
+      float[] axes = new float[code.width() * width];
       for (int i = 0; i < code.width(); i++) {
         (i < head ? transform.axes() : transform.tailAxes())
             .get(i < head ? i : i - head, axes, i * width);
       }
-      codedAxes = axes;
+      matrix = new FloatMatrix(axes, width);
+      codedAxes = matrix;
     }
-    return axes;
+    return matrix;
   }
 
   @Override

@@ -4,6 +4,7 @@ import io.shardwright.format.internal.rows.ByteSink;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.settings.RotationKind;
 import io.shardwright.format.internal.settings.Subspaces;
+import io.shardwright.kernels.internal.FloatMatrix;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Lanes;
 import java.util.Arrays;
@@ -26,10 +27,13 @@ final class PcaMatrix {
   /** [input dimension][working dimension]. A column is a unit vector, or zeros. */
   private final float[] matrix;
 
+  private final FloatMatrix forKernels;
+
   PcaMatrix(CodecSettings settings, float[] matrix) {
     inputWidth = CodecSettings.padded(settings.dim());
     width = settings.width();
     this.matrix = matrix;
+    forKernels = new FloatMatrix(matrix, width);
   }
 
   static PcaMatrix fit(CodecSettings settings, float[] centred, int count) {
@@ -58,7 +62,7 @@ final class PcaMatrix {
   }
 
   void apply(float[] centred, int count, float[] working) {
-    Kernels.get().multiply(centred, count, inputWidth, matrix, width, working);
+    Kernels.get().multiply(centred, count, forKernels, working);
   }
 
   /** The centred row, less what the projection dropped. */
