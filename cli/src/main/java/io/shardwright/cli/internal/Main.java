@@ -23,6 +23,7 @@ import picocli.CommandLine.Command;
     subcommands = {
       // One a line, in the order that --help shows them.
       SearchCommand.class,
+      FetchCommand.class,
       ServeCommand.class,
       InfoCommand.class,
       VerifyCommand.class,

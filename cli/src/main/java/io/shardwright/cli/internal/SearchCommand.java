@@ -2,12 +2,14 @@ package io.shardwright.cli.internal;
 
 import io.shardwright.cli.internal.output.HitPrinter;
 import io.shardwright.cli.internal.queries.QueryFile;
+import io.shardwright.cli.internal.queries.ResultSpec;
 import io.shardwright.cli.internal.queries.SearchSpec;
 import io.shardwright.console.internal.Subcommand;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.TablePrecision;
 import io.shardwright.jobs.internal.Units;
 import io.shardwright.loader.Filter;
+import io.shardwright.loader.Hits;
 import io.shardwright.loader.SearchOptions;
 import io.shardwright.loader.VectorIndex;
 import java.io.IOException;
@@ -29,6 +31,7 @@ import picocli.CommandLine.Option;
     footer = {
       "  shardwright search words.index --like violin",
       "  shardwright search words.index --like violin --where \"part_of_speech = 'verb'\"",
+      "  shardwright search words.index --like violin --group-by category --page first",
       "  shardwright search words.index --queries query.fbin -k 100 --format jsonl"
     })
 final class SearchCommand extends Subcommand {
@@ -90,6 +93,35 @@ final class SearchCommand extends Subcommand {
   @Option(names = "--with-attributes", description = "Print each hit's attributes.")
   private boolean withAttributes;
 
+  @Option(
+      names = "--attributes",
+      paramLabel = "A,B,C",
+      split = ",",
+      hideParamSyntax = true,
+      description = "Print just these attributes.")
+  private List<String> attributes = new ArrayList<>();
+
+  @Option(names = "--with-vectors", description = "Print each hit's decoded vector.")
+  private boolean withVectors;
+
+  @Option(
+      names = "--group-by",
+      paramLabel = "ATTRIBUTE",
+      description = "Find the k nearest groups of rows that share a value, such as documents.")
+  private @Nullable String groupBy;
+
+  @Option(
+      names = "--group-size",
+      paramLabel = "N",
+      description = "The hits of each group. Default: " + ResultSpec.DEFAULT_GROUP_SIZE + ".")
+  private @Nullable Integer groupSize;
+
+  @Option(
+      names = "--page",
+      paramLabel = "first|CURSOR",
+      description = "Print a page of k hits or groups, and the cursor of the next.")
+  private @Nullable String page;
+
   @Option(names = "--format", paramLabel = "table|jsonl|csv", description = "Default: table.")
   private HitPrinter.Format format = HitPrinter.Format.TABLE;
 
@@ -98,18 +130,30 @@ final class SearchCommand extends Subcommand {
     if ((queryFile == null) == likes.isEmpty()) {
       throw badUsage("Pass either --queries FILE or --like ID.");
     }
-    SearchSpec search = searchSpec();
+    ResultSpec result = resultSpec();
+    SearchSpec search = searchSpec(result);
     try (VectorIndex index = VectorIndex.open(folder.path, folder.openOptions())) {
       float[][] queries = queries(index);
+      if (page != null && queries.length != 1) {
+        throw badUsage("--page takes one query, not " + Units.count(queries.length) + ".");
+      }
       SearchSpec.Runner runner = search.bind(index, queries.length);
-      HitPrinter printer = new HitPrinter(format, out(), index, withAttributes, queries.length > 1);
-      int step = Math.max(1, HITS_AT_ONCE / search.k());
+      HitPrinter printer = new HitPrinter(format, out(), index, result);
+      // A vector takes the room of about a hit for each ten values.
+      long weight = (long) result.groupSize() * (withVectors ? 1 + index.dim() / 10 : 1);
+      int step = (int) Math.max(1, HITS_AT_ONCE / (search.k() * weight));
       for (int first = 0; first < queries.length; first += step) {
-        printer.print(
+        List<Hits> hits =
             IntStream.range(first, Math.min(queries.length, first + step))
                 .parallel()
                 .mapToObj(number -> runner.run(nameOf(number), queries[number]))
-                .toList());
+                .toList();
+        printer.print(hits, search.k(), queries.length > 1);
+        if (page != null && format != HitPrinter.Format.JSONL) {
+          String next = result.nextPage(hits.get(0), search.k());
+          out().flush();
+          err().println(next == null ? "This is the last page." : "Next: --page " + next);
+        }
       }
     }
   }
@@ -118,7 +162,15 @@ final class SearchCommand extends Subcommand {
     return queryFile == null ? "--like " + likes.get(query) : queryFile + ", query " + query;
   }
 
-  private SearchSpec searchSpec() {
+  private ResultSpec resultSpec() {
+    if (groupSize != null && groupBy == null) {
+      throw badUsage("--group-size needs --group-by ATTRIBUTE.");
+    }
+    int size = groupSize != null ? groupSize : groupBy == null ? 1 : ResultSpec.DEFAULT_GROUP_SIZE;
+    return new ResultSpec(withAttributes, attributes, withVectors, groupBy, size, page);
+  }
+
+  private SearchSpec searchSpec(ResultSpec result) {
     int hits = k != null ? k : maxDistance == null ? 10 : 1000;
     if (hits < 1 || hits > MOST_HITS) {
       throw badUsage("-k must be from 1 to " + Units.count(MOST_HITS) + ", not " + hits + ".");
@@ -128,12 +180,12 @@ final class SearchCommand extends Subcommand {
       options = recall == null ? options : options.recall(recall);
       options = probes == null ? options : options.probes(probes);
       options = refine == null ? options : options.refine(refine);
+      options = result.applyTo(options);
     } catch (IllegalArgumentException e) {
       throw badUsage("--" + e.getMessage());
     }
     options = tablePrecision == null ? options : options.tablePrecision(tablePrecision);
     options = exhaustive ? options.exhaustive() : options;
-    options = withAttributes ? options.withAttributes() : options;
     return new SearchSpec(hits, maxDistance, options, where == null ? null : Filter.parse(where));
   }
 

@@ -1,5 +1,6 @@
 package io.shardwright.cli.internal.output;
 
+import io.shardwright.cli.internal.queries.ResultSpec;
 import io.shardwright.format.IdType;
 import io.shardwright.loader.Hits;
 import java.util.List;
@@ -11,12 +12,51 @@ import tools.jackson.core.JsonGenerator;
  *
  * @param idsAreNumbers whether to leave the quotes off the ids
  */
-public record HitsJson(boolean idsAreNumbers, boolean withAttributes) {
+public record HitsJson(boolean idsAreNumbers, ResultSpec result) {
+  /** Ids and distances, and perhaps all attributes. */
+  public HitsJson(boolean idsAreNumbers, boolean withAttributes) {
+    this(idsAreNumbers, ResultSpec.ofRows(withAttributes, List.of(), false));
+  }
+
   public static boolean isInteger(IdType type) {
     return type == IdType.INT64 || type == IdType.UINT64;
   }
 
+  /** The result of a search for k rows or groups. */
+  public void write(Hits hits, int k, JsonGenerator json) {
+    if (result.groupBy() == null) {
+      write(hits, json);
+    } else {
+      json.writeArrayPropertyStart("groups");
+      for (Hits group : hits.groups()) {
+        write(group, json.writeStartObject());
+        json.writeEndObject();
+      }
+      json.writeEndArray();
+    }
+    if (result.page() != null) {
+      writeValue(result.nextPage(hits, k), json.writeName("next_page"));
+    }
+  }
+
+  /** Rows that were fetched by id, and so have no distances. */
+  public void writeRows(Hits rows, JsonGenerator json) {
+    writeIds(rows, json);
+    writeStoredValues(rows, json);
+  }
+
+  /** Hits, as one list. */
   public void write(Hits hits, JsonGenerator json) {
+    writeIds(hits, json);
+    json.writeArrayPropertyStart("distances");
+    for (int i = 0; i < hits.size(); i++) {
+      json.writeNumber(hits.distance(i));
+    }
+    json.writeEndArray();
+    writeStoredValues(hits, json);
+  }
+
+  private void writeIds(Hits hits, JsonGenerator json) {
     json.writeArrayPropertyStart("ids");
     for (int i = 0; i < hits.size(); i++) {
       if (idsAreNumbers) {
@@ -26,17 +66,26 @@ public record HitsJson(boolean idsAreNumbers, boolean withAttributes) {
       }
     }
     json.writeEndArray();
-    json.writeArrayPropertyStart("distances");
-    for (int i = 0; i < hits.size(); i++) {
-      json.writeNumber(hits.distance(i));
-    }
-    json.writeEndArray();
-    if (withAttributes) {
+  }
+
+  private void writeStoredValues(Hits hits, JsonGenerator json) {
+    if (result.hasAttributes()) {
       json.writeArrayPropertyStart("attributes");
       for (int i = 0; i < hits.size(); i++) {
         json.writeStartObject();
         hits.attributes(i).forEach((name, value) -> writeValue(value, json.writeName(name)));
         json.writeEndObject();
+      }
+      json.writeEndArray();
+    }
+    if (result.vectors()) {
+      json.writeArrayPropertyStart("vectors");
+      for (int i = 0; i < hits.size(); i++) {
+        json.writeStartArray();
+        for (float value : hits.vector(i)) {
+          json.writeNumber(value);
+        }
+        json.writeEndArray();
       }
       json.writeEndArray();
     }
