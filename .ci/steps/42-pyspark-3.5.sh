@@ -57,6 +57,12 @@ for name, query in {
     writer = stream.writeStream.option("checkpointLocation", f"{index}-{name}-checkpoint")
     writer.trigger(availableNow=True).foreachBatch(add).start().awaitTermination()
 assert spark.read.format("shardwright").load(path).count() == 6
+
+# The sink, whose entry point differs between Scala 2.12 and 2.13.
+writer = stream.selectExpr("id", "vector", "'delete' as _change_type").writeStream
+writer = writer.format("shardwright").option("checkpointLocation", f"{index}-sink-checkpoint")
+writer.trigger(availableNow=True).start(path).awaitTermination()
+assert spark.read.format("shardwright").load(path).count() == 4
 END
 echo "ok: PySpark 3.5 writes, appends, reads, joins and streams"
 

@@ -20,6 +20,9 @@ public final class JobIds {
   /** The property that names the file, which is one of the version's extras. */
   public static final String FILE = "job-ids.file";
 
+  /** A stream's job id is its query's id, a slash, this, and the number of the batch. */
+  public static final String MICRO_BATCH = "micro-batch-";
+
   /** So many ids take a few kilobytes. */
   static final int MAX_IN_MANIFEST = 64;
 
@@ -68,6 +71,12 @@ public final class JobIds {
       file(head).ifPresent(next::removeExtra);
       next.earlierJobs(Map.of()).addExtra(file).property(FILE, file.name());
     }
+  }
+
+  /** Spark replays only a query's last batch, so a stream need not crowd out other jobs' ids. */
+  static boolean supersedes(String id, String older) {
+    int end = id.indexOf('/' + MICRO_BATCH);
+    return end > 0 && id.regionMatches(0, older, 0, end + 1 + MICRO_BATCH.length());
   }
 
   public static Optional<FileRef> file(Manifest version) {

@@ -229,6 +229,7 @@ public record Manifest(
     /** Records that the job with this id, if there is one, made this version. */
     public Builder jobId(@Nullable String jobId) {
       if (jobId != null) {
+        jobIds.keySet().removeIf(older -> JobIds.supersedes(jobId, older));
         jobIds.put(jobId, version);
         if (jobIds.size() > MAX_JOB_IDS) {
           jobIds.remove(jobIds.keySet().iterator().next());

@@ -38,6 +38,18 @@ public record Outcome(
 
   /** What the job did not do that its user may expect of it, and what the index now needs. */
   public List<String> warnings() {
+    List<String> warnings = new ArrayList<>(warningsOfRows());
+    if (committed()
+        && manifest.operation().equals("extend")
+        && rowsAdded() > 0
+        && !reasonsToRetrain().isEmpty()) {
+      warnings.add(String.join(" ", reasonsToRetrain()) + " Run ./submit retrain.");
+    }
+    return warnings;
+  }
+
+  /** The same without the advice to retrain, for a job that is about to. */
+  public List<String> warningsOfRows() {
     if (wasAlreadyCommitted()) {
       return List.of(
           "%s: this --job-id has committed already, as version %s. Nothing to do."
@@ -66,9 +78,7 @@ public record Outcome(
                   notFound.count() == 1 ? "was" : "were",
                   examples(notFound)));
     }
-    if (manifest.operation().equals("extend") && rowsAdded() > 0 && !reasonsToRetrain().isEmpty()) {
-      warnings.add(String.join(" ", reasonsToRetrain()) + " Run ./submit retrain.");
-    }
+
     return warnings;
   }
 

@@ -17,19 +17,23 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SQLContext;
 import org.apache.spark.sql.SaveMode;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.execution.streaming.Sink;
 import org.apache.spark.sql.sources.BaseRelation;
 import org.apache.spark.sql.sources.CreatableRelationProvider;
 import org.apache.spark.sql.sources.DataSourceRegister;
 import org.apache.spark.sql.sources.RelationProvider;
+import org.apache.spark.sql.sources.StreamSinkProvider;
+import org.apache.spark.sql.streaming.OutputMode;
 import org.apache.spark.sql.types.StructType;
 import scala.Tuple2;
+import scala.collection.immutable.Seq;
 
 /**
  * The data source. It implements DataSource V1, which hands over the whole DataFrame that a build
  * needs, and is the same in Spark 3.5 and 4.
  */
 public final class ShardwrightSource
-    implements DataSourceRegister, RelationProvider, CreatableRelationProvider {
+    implements DataSourceRegister, RelationProvider, CreatableRelationProvider, StreamSinkProvider {
   @Override
   public String shortName() {
     return "shardwright";
@@ -61,8 +65,7 @@ public final class ShardwrightSource
     String path = takePath(options);
     String partitionBy = options.remove("__partition_columns");
     if (partitionBy != null && !partitionBy.equals("[]")) {
-      throw new BadInputException(
-          "An index can't be partitioned by columns. Name them in the option \"attributes\", to filter by.");
+      throw partitioned();
     }
     if (!IndexWriter.run(rows, mode, path, options)) {
       return new BaseRelation() {
@@ -81,6 +84,39 @@ public final class ShardwrightSource
     return new IndexRelation(context, new PinnedVersion(context.sparkSession(), written));
   }
 
+  @Override
+  public Sink createSink(
+      SQLContext context,
+      scala.collection.immutable.Map<String, String> given,
+      Seq<String> partitionColumns,
+      OutputMode mode) {
+    return createSink(context, given, (scala.collection.Seq<String>) partitionColumns, mode);
+  }
+
+  /** The same method as Scala 2.12 declares it, whose {@code Seq} is another class. */
+  public Sink createSink(
+      SQLContext context,
+      scala.collection.immutable.Map<String, String> given,
+      scala.collection.Seq<String> partitionColumns,
+      OutputMode mode) {
+    if (!partitionColumns.isEmpty()) {
+      throw partitioned();
+    }
+    if (mode.equals(OutputMode.Complete())) {
+      throw new BadInputException(
+          "A stream adds rows to an index, and replaces them by their ids. Use the output mode \"append\" or \"update\".");
+    }
+    Map<String, String> options = toJava(given);
+    // Spark passes its own options on.
+    List.of("checkpointLocation", "queryName").forEach(options::remove);
+    return new IndexSink(takePath(options), options);
+  }
+
+  private static BadInputException partitioned() {
+    return new BadInputException(
+        "An index can't be partitioned by columns. Name them in the option \"attributes\", to filter by.");
+  }
+
   static Settings with(Settings settings, List<SettingGroup> groups, Map<String, String> options) {
     Settings all = settings;
     for (Map.Entry<String, String> option : options.entrySet()) {
@@ -92,7 +128,8 @@ public final class ShardwrightSource
   private static String takePath(Map<String, String> options) {
     String path = options.remove("path");
     if (path == null) {
-      throw new BadInputException("Name one index's folder, in save(path) or load(path).");
+      throw new BadInputException(
+          "Name one index's folder, in save(path), start(path) or load(path).");
     }
     return path;
   }
