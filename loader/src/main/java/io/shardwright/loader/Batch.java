@@ -1,6 +1,7 @@
 package io.shardwright.loader;
 
 import io.shardwright.format.TablePrecision;
+import io.shardwright.format.internal.storage.Deadline;
 import io.shardwright.loader.internal.search.BatchSearch;
 import io.shardwright.loader.internal.search.Found;
 import io.shardwright.loader.internal.search.OpenIndex;
@@ -75,7 +76,7 @@ final class Batch {
     return Arrays.asList(results);
   }
 
-  private void search(int from, int to) {
+  private List<Hits> search(int from, int to) {
     for (int i = from; i < to; i++) {
       long began = System.nanoTime();
       try {
@@ -84,6 +85,7 @@ final class Batch {
         throw BatchSearch.naming(i, e);
       }
     }
+    return Arrays.asList(results).subList(from, to);
   }
 
   /** Takes the results of queries that were searched together, and shares their time out. */
@@ -102,6 +104,7 @@ final class Batch {
   private final class Slices implements Runnable {
     private final int size;
     private final int count;
+    private final Deadline deadline = Deadline.current();
     private final AtomicInteger next = new AtomicInteger();
     private final Semaphore done = new Semaphore(0);
     private final @Nullable Throwable[] failures;
@@ -116,7 +119,9 @@ final class Batch {
     public void run() {
       for (int slice = next.getAndIncrement(); slice < count; slice = next.getAndIncrement()) {
         try {
-          search(slice * size, Math.min(queries.length, (slice + 1) * size));
+          int from = slice * size;
+          deadline.enforce(() -> search(from, Math.min(queries.length, from + size)));
+          index.watch().check();
         } catch (RuntimeException | Error e) {
           failures[slice] = e;
         } finally {

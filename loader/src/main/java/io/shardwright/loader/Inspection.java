@@ -9,7 +9,6 @@ import io.shardwright.format.internal.shard.ShardColumn;
 import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.format.internal.storage.Span;
 import io.shardwright.kernels.internal.PackedBook;
-import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.source.LiveVersion;
 import io.shardwright.loader.internal.store.ChunkTable;
 import java.util.ArrayList;
@@ -97,20 +96,18 @@ public final class Inspection implements AutoCloseable {
 
   private <T> List<T> rows(int list, RowReader<T> reader) {
     Objects.checkIndex(list, model.clusters());
-    OpenIndex index = version.lease();
-    try {
-      ChunkTable table = index.chunks();
-      List<T> rows = new ArrayList<>();
-      for (int chunk = table.firstChunk(list); chunk < table.firstChunk(list + 1); chunk++) {
-        for (int row = 0; row < table.rows(chunk); row++) {
-          if (table.isLive(chunk, row)) {
-            rows.add(reader.read(table.reader(chunk), table.inShard(chunk), row));
+    return version.read(
+        index -> {
+          ChunkTable table = index.chunks();
+          List<T> rows = new ArrayList<>();
+          for (int chunk = table.firstChunk(list); chunk < table.firstChunk(list + 1); chunk++) {
+            for (int row = 0; row < table.rows(chunk); row++) {
+              if (table.isLive(chunk, row)) {
+                rows.add(reader.read(table.reader(chunk), table.inShard(chunk), row));
+              }
+            }
           }
-        }
-      }
-      return rows;
-    } finally {
-      index.endLease();
-    }
+          return rows;
+        });
   }
 }

@@ -105,7 +105,7 @@ final class RecallMonitor implements Runnable {
         long began = System.nanoTime();
         try {
           examine(sample);
-        } catch (RuntimeException e) {
+        } catch (RuntimeException | Error e) {
           warnOnce("A query could not be sampled: " + e.getMessage());
         } finally {
           sample.index.endLease();
@@ -136,6 +136,7 @@ final class RecallMonitor implements Runnable {
         boolean isListed = ids.contains(sample.hits.stringId(i));
         found += isListed || TieAwareRecall.isHit(sample.hits.distance(i), last) ? 1 : 0;
       }
+      sample.index.watch().check();
       // In this order, so that no reader sees more found than there are.
       counts.add(IndexCounter.RECALL_NEIGHBOURS, exact.size());
       counts.add(IndexCounter.RECALL_NEIGHBOURS_FOUND, found);

@@ -1,9 +1,12 @@
 package io.shardwright.loader;
 
+import io.shardwright.format.ShardwrightException;
 import io.shardwright.loader.internal.source.LiveVersion;
 import java.lang.System.Logger.Level;
+import java.time.Instant;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
@@ -12,11 +15,20 @@ final class Reloader implements Runnable {
   /** Checking a damaged version again may read gigabytes, so such work gets a tenth of the time. */
   private static final int REST_AFTER_FAILURE = 10;
 
+  private static final long FIRST_REST_OF_REOPENING = TimeUnit.MILLISECONDS.toNanos(10);
+  private static final long LONGEST_REST_OF_REOPENING = TimeUnit.SECONDS.toNanos(1);
+
+  /** Made ahead, for when there is no memory to describe an error. */
+  private static final RuntimeException UNDESCRIBED =
+      new ShardwrightException("The reload ended in an error of the JVM.\nCheck its memory.");
+
   private final LiveVersion live;
   private final Counts counts;
   private final long intervalNanos;
   private final @Nullable Thread thread;
+  private final AtomicBoolean isReopening = new AtomicBoolean();
   private volatile @Nullable RuntimeException failure;
+  private volatile long lastCheckMillis = System.currentTimeMillis();
 
   /** An interval of 0 means only on request. */
   Reloader(LiveVersion live, Counts counts, long intervalMillis) {
@@ -27,6 +39,14 @@ final class Reloader implements Runnable {
   }
 
   void start() {
+    // Not a lambda, as linking the first takes a new JVM tens of milliseconds.
+    live.onFailedFile(
+        new Runnable() {
+          @Override
+          public void run() {
+            reopenSoon();
+          }
+        });
     if (thread != null) {
       thread.setDaemon(true);
       thread.start();
@@ -42,52 +62,100 @@ final class Reloader implements Runnable {
     return failure;
   }
 
+  Instant lastCheck() {
+    return Instant.ofEpochMilli(lastCheckMillis);
+  }
+
   synchronized boolean reload() {
     try {
       boolean hasSwapped = live.reload();
       counts.add(IndexCounter.RELOADS, hasSwapped ? 1 : 0);
       failure = null;
       return hasSwapped;
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
       if (!live.isClosed()) {
+        failure = UNDESCRIBED;
         counts.add(IndexCounter.RELOAD_FAILURES, 1);
-        failure = e;
+        failure =
+            e instanceof RuntimeException described
+                ? described
+                : new ShardwrightException("The reload ended in " + e + ".", e);
       }
       throw e;
+    } finally {
+      lastCheckMillis = System.currentTimeMillis();
     }
   }
 
   @Override
   public void run() {
-    long rest = intervalNanos;
-    while (!live.isClosed()) {
-      LockSupport.parkNanos(rest);
-      Thread.interrupted(); // An interrupt would close every file that this thread opens.
-      long began = System.nanoTime();
-      rest =
-          poll()
-              ? intervalNanos
-              : Math.max(intervalNanos, REST_AFTER_FAILURE * (System.nanoTime() - began));
+    for (long rest = intervalNanos; !live.isClosed(); ) {
+      rest = Math.max(intervalNanos, pollAfter(rest));
     }
+  }
+
+  /** Starts a thread that opens the files again, and ends when that has worked. Never waits. */
+  private void reopenSoon() {
+    if (isReopening.compareAndSet(false, true)) {
+      try {
+        Thread reopener = new Thread(this::reopen, "shardwright-reopen");
+        reopener.setDaemon(true);
+        reopener.start();
+      } catch (OutOfMemoryError noThread) {
+        isReopening.set(false); // The next call that fails asks again.
+      }
+    }
+  }
+
+  private void reopen() {
+    try {
+      long least = FIRST_REST_OF_REOPENING;
+      for (long rest = 0; !live.isClosed() && live.peek().watch().hasFailed(); ) {
+        rest = Math.max(least, pollAfter(rest));
+        least = Math.min(2 * least, LONGEST_REST_OF_REOPENING);
+      }
+    } finally {
+      isReopening.set(false);
+    }
+  }
+
+  /** Rests and reloads, whatever is thrown. Returns the least rest before the next time. */
+  private long pollAfter(long rest) {
+    LockSupport.parkNanos(rest);
+    Thread.interrupted(); // An interrupt would close every file that this thread opens.
+    long began = System.nanoTime();
+    try {
+      if (poll()) {
+        return 0;
+      }
+    } catch (Throwable unlogged) {
+      // A host that is out of memory, or whose logger throws, must still get the next version.
+    }
+    return REST_AFTER_FAILURE * (System.nanoTime() - began);
   }
 
   /** Logs each swap, and each failure once. Returns false after a failure. */
   private boolean poll() {
     RuntimeException before = failure;
+    boolean hasSwapped;
     try {
-      if (reload()) {
-        log(Level.INFO, "Now serving version " + live.peek().manifest().version() + ".");
-      }
-      return true;
-    } catch (RuntimeException e) {
-      boolean isNew = before == null || !Objects.equals(before.getMessage(), e.getMessage());
-      if (isNew && !live.isClosed()) {
+      hasSwapped = reload();
+    } catch (RuntimeException | Error e) {
+      RuntimeException now = failure;
+      if (now != null
+          && !live.isClosed()
+          && (before == null || !Objects.equals(before.getMessage(), now.getMessage()))) {
+        String state = live.peek().watch().hasFailed() ? "Can't reopen" : "Still serving";
         log(
             Level.WARNING,
-            "Still serving version " + live.peek().manifest().version() + ": " + e.getMessage());
+            state + " version " + live.peek().manifest().version() + ": " + now.getMessage());
       }
       return false;
     }
+    if (hasSwapped) {
+      log(Level.INFO, "Now serving version " + live.peek().manifest().version() + ".");
+    }
+    return true;
   }
 
   private static void log(Level level, String message) {

@@ -1,11 +1,15 @@
 package io.shardwright.loader;
 
 import io.shardwright.format.TablePrecision;
+import io.shardwright.format.internal.storage.Deadline;
 import io.shardwright.loader.internal.hits.PageCursor;
 import io.shardwright.loader.internal.stopping.DefaultParameters;
 import io.shardwright.loader.internal.stopping.SearchParameters;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** The settings of a search. Immutable: each method returns a changed copy. */
@@ -26,6 +30,8 @@ public final class SearchOptions {
     boolean isExhaustive;
     ResultShape shape = ResultShape.PLAIN;
     @Nullable Filter filter;
+    long timeoutNanos = Long.MAX_VALUE;
+    @Nullable BooleanSupplier isCancelled;
 
     Values copy() {
       try {
@@ -126,6 +132,29 @@ public final class SearchOptions {
     return new SearchOptions(changed);
   }
 
+  /**
+   * Gives each call so much time, a batch as a whole. It then stops, mostly within a millisecond,
+   * and throws {@link io.shardwright.format.SearchTimeoutException}. With zero or less it never
+   * starts.
+   */
+  public SearchOptions timeout(Duration allowed) {
+    Values changed = values.copy();
+    changed.timeoutNanos = Math.max(0, TimeUnit.NANOSECONDS.convert(allowed));
+    return new SearchOptions(changed);
+  }
+
+  /**
+   * Stops a call with {@link io.shardwright.format.SearchCancelledException} once a condition
+   * holds, such as {@code future::isCancelled} or {@code Thread.currentThread()::isInterrupted}.
+   * The threads that search ask it between steps, several times a query, so it must be quick and
+   * thread-safe.
+   */
+  public SearchOptions cancelWhen(BooleanSupplier isCancelled) {
+    Values changed = values.copy();
+    changed.isCancelled = Objects.requireNonNull(isCancelled, "isCancelled");
+    return new SearchOptions(changed);
+  }
+
   /** Copies each hit's attributes into the result, for {@link Hits#attributes}. */
   public SearchOptions withAttributes() {
     return shaped(values.shape.withAttributes(null));
@@ -183,6 +212,11 @@ public final class SearchOptions {
     }
     int rows = values.refine == UNSET ? defaults.ampleRefine(k) : values.refine;
     return new SearchParameters(values.probes, rows, values.leastProbes, values.margin);
+  }
+
+  /** Starts the clock of one call. */
+  Deadline deadline() {
+    return Deadline.after(values.timeoutNanos, values.isCancelled);
   }
 
   @Nullable Filter filterOrNull() {

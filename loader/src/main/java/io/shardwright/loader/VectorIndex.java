@@ -9,6 +9,7 @@ import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.shard.ShardReader;
+import io.shardwright.format.internal.storage.Deadline;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.loader.internal.IndexAccess;
 import io.shardwright.loader.internal.search.OpenIndex;
@@ -18,6 +19,7 @@ import io.shardwright.loader.internal.source.Packer;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -26,6 +28,7 @@ import java.util.NoSuchElementException;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.concurrent.Executor;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 
 /**
@@ -33,7 +36,8 @@ import java.util.function.IntFunction;
  *
  * <p>Any number of threads may use it. Each call, a batch too, sees one version from start to end,
  * whatever {@link #reload} does meanwhile. {@link #close} lets the searches that have begun finish,
- * and later ones throw {@link IllegalStateException}.
+ * and later ones throw {@link IllegalStateException}. If a file fails while it is mapped, calls
+ * throw {@link io.shardwright.format.IndexReadException} until the index has opened it again.
  */
 public final class VectorIndex implements AutoCloseable {
   static {
@@ -42,6 +46,11 @@ public final class VectorIndex implements AutoCloseable {
           @Override
           protected Manifest manifestOf(AutoCloseable index) {
             return ((VectorIndex) index).live.peek().manifest();
+          }
+
+          @Override
+          protected boolean hasFailedFile(AutoCloseable index) {
+            return ((VectorIndex) index).live.peek().watch().hasFailed();
           }
         });
   }
@@ -52,21 +61,16 @@ public final class VectorIndex implements AutoCloseable {
 
   private final RecallMonitor monitor;
 
-  /** A pinned index shares the monitor of the one that it came from. */
-  private final boolean ownsMonitor;
+  /** Whether it came from {@link #pin}, and shares the monitor of the index that it came from. */
+  private final boolean isPinned;
 
   private VectorIndex(
-      LiveVersion live,
-      Counts counts,
-      long reloadMillis,
-      RecallMonitor monitor,
-      boolean ownsMonitor) {
-    this.monitor = monitor;
-    this.ownsMonitor = ownsMonitor;
+      LiveVersion live, Counts counts, Reloader reloader, RecallMonitor monitor, boolean isPinned) {
     this.live = live;
     this.counts = counts;
-    reloader = new Reloader(live, counts, reloadMillis);
-    reloader.start();
+    this.reloader = reloader;
+    this.monitor = monitor;
+    this.isPinned = isPinned;
   }
 
   private static VectorIndex of(LiveVersion live, OpenOptions options, long reloadMillis) {
@@ -74,7 +78,9 @@ public final class VectorIndex implements AutoCloseable {
     try {
       RecallMonitor monitor = options.monitor(counts, live.peek().model().settings().dim());
       monitor.start();
-      return new VectorIndex(live, counts, reloadMillis, monitor, true);
+      Reloader reloader = new Reloader(live, counts, reloadMillis);
+      reloader.start();
+      return new VectorIndex(live, counts, reloader, monitor, false);
     } catch (RuntimeException e) {
       live.close();
       throw e;
@@ -136,15 +142,25 @@ public final class VectorIndex implements AutoCloseable {
    */
   public Hits search(float[] query, int k, SearchOptions options) {
     long began = System.nanoTime();
-    OpenIndex index = live.lease();
+    // Not a lambda, as linking the first takes a new JVM tens of milliseconds.
+    Function<OpenIndex, Hits> nearest =
+        new Function<>() {
+          @Override
+          public Hits apply(OpenIndex index) {
+            Hits hits = Searches.nearest(index, query, Searches.checkK(k), options);
+            monitor.see(index, query, k, options, hits);
+            return hits;
+          }
+        };
+    return counts.answered(search(options, nearest), began);
+  }
+
+  private <T> T search(SearchOptions options, Function<OpenIndex, T> work) {
     try {
-      Hits hits = Searches.nearest(index, query, Searches.checkK(k), options);
-      monitor.see(index, query, k, options, hits);
-      return counts.answered(hits, began);
+      Deadline deadline = options.deadline();
+      return deadline.isSet() ? deadline.enforce(() -> live.read(work)) : live.read(work);
     } catch (RuntimeException e) {
-      throw counts.failed(e);
-    } finally {
-      index.endLease();
+      throw live.isClosed() ? e : counts.failed(e);
     }
   }
 
@@ -155,29 +171,16 @@ public final class VectorIndex implements AutoCloseable {
    */
   public Hits searchWithin(float[] query, float maxDistance, int k, SearchOptions options) {
     long began = System.nanoTime();
-    OpenIndex index = live.lease();
-    try {
-      return counts.answered(
-          Searches.within(index, query, maxDistance, Searches.checkK(k), options), began);
-    } catch (RuntimeException e) {
-      throw counts.failed(e);
-    } finally {
-      index.endLease();
-    }
+    return counts.answered(
+        search(
+            options,
+            index -> Searches.within(index, query, maxDistance, Searches.checkK(k), options)),
+        began);
   }
 
   /** Searches for each query in turn, on the calling thread. A failure names the query. */
   public List<Hits> searchBatch(float[][] queries, int k, SearchOptions options) {
-    OpenIndex index = live.lease();
-    try {
-      List<Hits> hits = new Batch(index, queries, Searches.checkK(k), options, counts).run();
-      monitor.see(index, queries, k, options, hits);
-      return hits;
-    } catch (RuntimeException e) {
-      throw counts.failed(e);
-    } finally {
-      index.endLease();
-    }
+    return batch(queries, k, options, Batch::run);
   }
 
   /**
@@ -187,17 +190,19 @@ public final class VectorIndex implements AutoCloseable {
    */
   public List<Hits> searchBatch(
       float[][] queries, int k, SearchOptions options, Executor executor) {
-    OpenIndex index = live.lease();
-    try {
-      List<Hits> hits =
-          new Batch(index, queries, Searches.checkK(k), options, counts).run(executor);
-      monitor.see(index, queries, k, options, hits);
-      return hits;
-    } catch (RuntimeException e) {
-      throw counts.failed(e);
-    } finally {
-      index.endLease();
-    }
+    return batch(queries, k, options, batch -> batch.run(executor));
+  }
+
+  private List<Hits> batch(
+      float[][] queries, int k, SearchOptions options, Function<Batch, List<Hits>> run) {
+    return search(
+        options,
+        index -> {
+          List<Hits> hits =
+              run.apply(new Batch(index, queries, Searches.checkK(k), options, counts));
+          monitor.see(index, queries, k, options, hits);
+          return hits;
+        });
   }
 
   /**
@@ -218,14 +223,12 @@ public final class VectorIndex implements AutoCloseable {
    * @throws io.shardwright.format.BadInputException if the filter does not suit the index
    */
   public Filter prepare(Filter filter) {
-    OpenIndex index = live.lease();
-    try {
-      Filter prepared = filter.prepared();
-      prepared.selectIn(index);
-      return prepared;
-    } finally {
-      index.endLease();
-    }
+    return live.read(
+        index -> {
+          Filter prepared = filter.prepared();
+          prepared.selectIn(index);
+          return prepared;
+        });
   }
 
   /**
@@ -234,12 +237,9 @@ public final class VectorIndex implements AutoCloseable {
    * The distances are NaN.
    */
   public Hits fetch(List<String> ids, SearchOptions options) {
-    OpenIndex index = live.lease();
-    try {
-      return Searches.fetch(index, ids, options);
-    } finally {
-      index.endLease();
-    }
+    return options
+        .deadline()
+        .enforce(() -> live.read(index -> Searches.fetch(index, ids, options)));
   }
 
   /** As {@link #reconstruct(String)}, for an id as {@link Hits#longId} gives it. */
@@ -255,19 +255,20 @@ public final class VectorIndex implements AutoCloseable {
    */
   public float[] reconstruct(String id) {
     byte[] bytes = Ids.parse(idType(), id);
-    OpenIndex index = live.lease();
-    try {
-      long address = bytes == null ? Snapshot.ABSENT : index.snapshot().find(bytes);
-      if (address == Snapshot.ABSENT) {
-        throw new NoSuchElementException("The index has no row with the id \"" + id + "\".");
-      }
-      ShardReader shard = index.snapshot().shard(Snapshot.shardOf(address));
-      int list = shard.chunkOf(Snapshot.rowOf(address));
-      return new RowDecoder(index.model())
-          .decode(shard, list, Snapshot.rowOf(address) - shard.firstRow(list));
-    } finally {
-      index.endLease();
-    }
+    return live.read(
+        new Function<OpenIndex, float[]>() {
+          @Override
+          public float[] apply(OpenIndex index) {
+            long address = bytes == null ? Snapshot.ABSENT : index.snapshot().find(bytes);
+            if (address == Snapshot.ABSENT) {
+              throw new NoSuchElementException("The index has no row with the id \"" + id + "\".");
+            }
+            ShardReader shard = index.snapshot().shard(Snapshot.shardOf(address));
+            int list = shard.chunkOf(Snapshot.rowOf(address));
+            return new RowDecoder(index.model())
+                .decode(shard, list, Snapshot.rowOf(address) - shard.firstRow(list));
+          }
+        });
   }
 
   /**
@@ -288,12 +289,21 @@ public final class VectorIndex implements AutoCloseable {
   }
 
   /**
+   * When a reload last ended, however it went, or else when the index was opened. If that is long
+   * ago though it should follow its folder, a reload hangs, and the version may be stale.
+   */
+  public Instant lastReloadCheck() {
+    return reloader.lastCheck();
+  }
+
+  /**
    * The present version, as an index that never reloads: for several calls that must agree. It
    * costs next to nothing, shares this index's counters, and keeps the files mapped until it is
    * closed too.
    */
   public VectorIndex pin() {
-    return new VectorIndex(live.pin(), counts, 0, monitor, false);
+    LiveVersion pinned = live.pin();
+    return new VectorIndex(pinned, counts, new Reloader(pinned, counts, 0), monitor, true);
   }
 
   /**
@@ -304,12 +314,11 @@ public final class VectorIndex implements AutoCloseable {
    * @throws io.shardwright.format.CorruptIndexException if a byte fails its checksum
    */
   public void warmUp() {
-    OpenIndex index = live.lease();
-    try {
-      WarmUp.run(index);
-    } finally {
-      index.endLease();
-    }
+    live.read(
+        index -> {
+          WarmUp.run(index);
+          return index;
+        });
   }
 
   /** A view of what the present version stores. Close it. */
@@ -387,7 +396,7 @@ public final class VectorIndex implements AutoCloseable {
   public void close() {
     live.close();
     reloader.wake();
-    if (ownsMonitor) {
+    if (!isPinned) {
       monitor.close();
     }
   }

@@ -1,5 +1,8 @@
 package io.shardwright.kernels.internal;
 
+import java.lang.ref.Reference;
+import java.lang.ref.ReferenceQueue;
+import java.lang.ref.WeakReference;
 import java.nio.ByteBuffer;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -18,8 +21,22 @@ public final class FaultGuard implements AutoCloseable {
   private static final int CAPACITY = isWanted() ? install() : 0;
   private static final BitSet TAKEN = new BitSet();
 
-  /** Were a guarded buffer collected, another mapping could take its addresses. */
-  private static final Map<Integer, ByteBuffer> GUARDED = new HashMap<>();
+  private static final Map<Integer, Entry> GUARDED = new HashMap<>();
+  private static final ReferenceQueue<FaultGuard> NEVER_CLOSED = new ReferenceQueue<>();
+
+  /**
+   * Keeps a mapping from the collector while it is guarded, or another could take its addresses.
+   */
+  private static final class Entry extends WeakReference<FaultGuard> {
+    final int slot;
+    final ByteBuffer mapping;
+
+    Entry(FaultGuard guard, ByteBuffer mapping) {
+      super(guard, NEVER_CLOSED);
+      slot = guard.slot;
+      this.mapping = mapping;
+    }
+  }
 
   private final int slot;
   private boolean isClosed;
@@ -39,14 +56,20 @@ public final class FaultGuard implements AutoCloseable {
    */
   public static @Nullable FaultGuard of(ByteBuffer mapping) {
     synchronized (TAKEN) {
+      for (Reference<?> lost; (lost = NEVER_CLOSED.poll()) != null; ) {
+        if (GUARDED.remove(((Entry) lost).slot, lost)) {
+          free(((Entry) lost).slot);
+        }
+      }
       int slot = TAKEN.nextClearBit(0);
       if (slot >= CAPACITY) {
         return null;
       }
       FaultGuard guard = new FaultGuard(slot);
-      GUARDED.put(slot, mapping);
+      Entry entry = new Entry(guard, mapping);
+      GUARDED.put(slot, entry);
       TAKEN.set(slot);
-      set(slot, Jni.address(mapping), mapping.capacity());
+      set(slot, Jni.address(entry.mapping), entry.mapping.capacity());
       return guard;
     }
   }
@@ -67,11 +90,19 @@ public final class FaultGuard implements AutoCloseable {
       hadFailed = isMarked(slot);
       isClosed = true;
       synchronized (TAKEN) {
-        set(slot, 0, 0);
         GUARDED.remove(slot);
-        TAKEN.clear(slot);
+        free(slot);
       }
     }
+  }
+
+  public synchronized boolean isClosed() {
+    return isClosed;
+  }
+
+  private static void free(int slot) {
+    set(slot, 0, 0);
+    TAKEN.clear(slot);
   }
 
   private static native int install();

@@ -20,5 +20,12 @@ public abstract class IndexAccess {
     return Objects.requireNonNull(installed).manifestOf(index);
   }
 
+  /** Whether a file of that version has failed, and the index has yet to open it again. */
+  public static boolean isUnreadable(AutoCloseable index) {
+    return Objects.requireNonNull(installed).hasFailedFile(index);
+  }
+
+  protected abstract boolean hasFailedFile(AutoCloseable index);
+
   protected abstract Manifest manifestOf(AutoCloseable index);
 }

@@ -1,11 +1,14 @@
 package io.shardwright.format.internal.storage;
 
+import io.shardwright.kernels.internal.FaultGuard;
 import io.shardwright.kernels.internal.Region;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 
 /**
  * A memory-mapped file that holds no file handle. A buffer ends at 2 GiB, so a longer file is
@@ -14,11 +17,18 @@ import java.nio.file.Path;
 public final class MappedFile extends StoredFile {
   private final ByteBuffer[] windows;
   private final Mappings mappings;
+  private final List<FaultGuard> guards = new ArrayList<>();
 
   private MappedFile(Path path, long length, ByteBuffer[] windows, Mappings mappings) {
     super(path.toString(), length);
     this.windows = windows;
     this.mappings = mappings;
+    for (ByteBuffer window : windows) {
+      FaultGuard guard = MappingWatch.guard(location(), window);
+      if (guard != null) {
+        guards.add(guard);
+      }
+    }
   }
 
   public static MappedFile open(Path path) throws IOException {
@@ -59,6 +69,9 @@ public final class MappedFile extends StoredFile {
 
   @Override
   protected void release() {
+    for (FaultGuard guard : guards) {
+      guard.close();
+    }
     mappings.unmapAll();
   }
 }

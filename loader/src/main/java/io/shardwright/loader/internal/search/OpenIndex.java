@@ -3,6 +3,7 @@ package io.shardwright.loader.internal.search;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.model.Model;
+import io.shardwright.format.internal.storage.MappingWatch;
 import io.shardwright.loader.internal.stopping.DefaultParameters;
 import io.shardwright.loader.internal.store.ChunkTable;
 import io.shardwright.loader.internal.store.Graph;
@@ -23,6 +24,7 @@ public final class OpenIndex {
   private final DefaultParameters defaultParameters;
   private final AtomicInteger leases = new AtomicInteger(1);
   private final Pool<Searcher> searchers = new Pool<>();
+  private MappingWatch watch = new MappingWatch("the index");
 
   /** Takes over the snapshot, and closes it on failure. */
   public OpenIndex(Model model, Snapshot snapshot) {
@@ -38,10 +40,19 @@ public final class OpenIndex {
       int lists =
           chunks.liveRows() == manifest.liveRows() ? chunks.occupiedLists() : model.clusters();
       defaultParameters = new DefaultParameters(manifest.liveRows(), lists, manifest);
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
       snapshot.close();
       throw e;
     }
+  }
+
+  /** Gives it the watch under which it was opened, before any other thread sees it. */
+  public void setWatch(MappingWatch opened) {
+    watch = opened;
+  }
+
+  public MappingWatch watch() {
+    return watch;
   }
 
   /** Takes a lease, unless the last has ended. */

@@ -5,6 +5,7 @@ import io.shardwright.format.internal.codec.Query;
 import io.shardwright.format.internal.codec.ScanCodec;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.shard.ShardColumn;
+import io.shardwright.format.internal.storage.Deadline;
 import io.shardwright.kernels.internal.ChunkBatch;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
@@ -22,6 +23,16 @@ import org.jspecify.annotations.Nullable;
 final class ScanCore implements Found {
   private static final long[] NO_ROWS = {};
 
+  /** With a deadline, a step scans or scores about so many rows: under a millisecond's work. */
+  private static final int SCANNED_A_STEP = 1 << 16;
+
+  private static final int SCORED_A_STEP = 1 << 12;
+
+  /**
+   * A search with more keys or chunks than this grew a megabyte of scratch, and took milliseconds.
+   */
+  private static final int HUGE = 1 << 14;
+
   final ChunkTable chunks;
   final Query query;
   final ProbeOrder order;
@@ -37,6 +48,8 @@ final class ScanCore implements Found {
   private final ShardColumn ids = new ShardColumn();
 
   private long[] hiddenRows = NO_ROWS;
+  private Deadline deadline = Deadline.NONE;
+  private int largest;
   private boolean hasTable;
   private int listsProbed;
   private long rowsScanned;
@@ -59,6 +72,8 @@ final class ScanCore implements Found {
 
   /** Begins the search for {@link #query}, which must have been set. */
   void start() {
+    deadline = Deadline.current();
+    deadline.check();
     batch.clear();
     hasTable = false;
     signs = null;
@@ -116,7 +131,19 @@ final class ScanCore implements Found {
       scanner.start(query);
       hasTable = true;
     }
-    scanner.scan(copies, from, to, best);
+    largest = Math.max(largest, best.keys().length / 2);
+    int first = from;
+    for (int slot = from, rows = 0; deadline.isSet() && slot < to; slot++) {
+      if (rows >= SCANNED_A_STEP) {
+        scanner.scan(copies, first, slot, best);
+        deadline.check();
+        first = slot;
+        rows = 0;
+      }
+      rows += copies.rows(slot);
+    }
+    scanner.scan(copies, first, to, best);
+    deadline.check();
   }
 
   /** Whether a scan's costs are estimates, which {@link #refine} improves. */
@@ -134,8 +161,20 @@ final class ScanCore implements Found {
   /** Gives each key the cost of its decoded row. */
   void score(long[] keys, int count) {
     store.prefetchRows(batch, keys, count);
-    deltas.score(query, batch, keys, count);
     rowsRefined += count;
+    if (count <= SCORED_A_STEP || !deadline.isSet()) {
+      deltas.score(query, batch, keys, count);
+      deadline.check();
+      return;
+    }
+    long[] step = new long[SCORED_A_STEP];
+    for (int done = 0; done < count; done += step.length) {
+      int size = Math.min(step.length, count - done);
+      System.arraycopy(keys, done, step, 0, size);
+      deltas.score(query, batch, step, size);
+      System.arraycopy(step, 0, keys, done, size);
+      deadline.check();
+    }
   }
 
   void countScanned(int lists, long rows) {
@@ -144,12 +183,14 @@ final class ScanCore implements Found {
   }
 
   void countWalked(int scored, int followed) {
+    largest = Math.max(largest, scored);
     rowsRefined += scored;
     rowsFollowed += followed;
   }
 
   /** Makes the {@code k} least of some keys the hits. */
   void finish(long[] keys, int count, int k) {
+    largest = Math.max(largest, keys.length / 2);
     hitKeys = keys;
     hits = Math.min(k, count);
     kernels.sort(keys, count, hits);
@@ -165,9 +206,16 @@ final class ScanCore implements Found {
 
   /** Ends the search, and with it the hits. The counts stay. */
   void release() {
+    largest = Math.max(largest, batch.size());
     store.release(batch);
+    deadline = Deadline.NONE;
     hiddenRows = NO_ROWS;
     hits = 0;
+  }
+
+  /** Whether any search so far grew more scratch than is worth keeping. */
+  boolean hasGrownHuge() {
+    return largest > HUGE;
   }
 
   @Override

@@ -98,7 +98,7 @@ public final class Searcher implements AutoCloseable {
     batch.search(queries, k, parameters, results);
   }
 
-  /** Releases the chunks, and returns this to the version's pool. */
+  /** Releases the chunks, and returns this to the version's pool, unless its scratch is huge. */
   @Override
   public void close() {
     scan.release();
@@ -106,7 +106,9 @@ public final class Searcher implements AutoCloseable {
     if (sources != null) {
       sources.release();
     }
-    index.giveBack(this);
+    if (!scan.hasGrownHuge()) {
+      index.giveBack(this);
+    }
   }
 
   private boolean searchThenFilter(int k, double recall, Selection selection) {

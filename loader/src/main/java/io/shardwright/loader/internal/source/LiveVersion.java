@@ -1,8 +1,13 @@
 package io.shardwright.loader.internal.source;
 
+import io.shardwright.format.IndexReadException;
+import io.shardwright.format.internal.storage.MappingWatch;
+import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.loader.internal.search.OpenIndex;
 import java.nio.file.Path;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,6 +20,7 @@ public final class LiveVersion {
   private final @Nullable Followed followed;
   private final AtomicBoolean isClosed = new AtomicBoolean();
   private volatile OpenIndex current;
+  private volatile @Nullable Runnable onFailedFile;
 
   private LiveVersion(OpenIndex first, @Nullable Followed followed) {
     this.followed = followed;
@@ -23,10 +29,8 @@ public final class LiveVersion {
 
   /** Opens a folder or a packed file, where {@link #reload} will look again. */
   public static LiveVersion open(Path path, Opener opener) {
-    try (IndexSource source = IndexSource.of(path)) {
-      return new LiveVersion(
-          opener.first(source.storage()), opener.follows() ? new Followed(path, opener) : null);
-    }
+    Followed followed = new Followed(path, opener);
+    return new LiveVersion(Objects.requireNonNull(open(followed, null)), followed);
   }
 
   /** Opens what will never change, and closes the source. */
@@ -38,7 +42,42 @@ public final class LiveVersion {
 
   /** The current version, as one that never swaps and must be closed too. */
   public LiveVersion pin() {
-    return new LiveVersion(lease(), null);
+    LiveVersion pinned = new LiveVersion(lease(), null);
+    pinned.onFailedFile = onFailedFile;
+    return pinned;
+  }
+
+  /** Sets what a thread does when it finds that a mapped file has failed. It must not wait. */
+  public void onFailedFile(Runnable action) {
+    onFailedFile = followed == null ? null : action;
+  }
+
+  /**
+   * Does some work on the current version, under a lease.
+   *
+   * @throws IndexReadException if a mapped file failed before the work ended, whatever else
+   *     happened
+   */
+  public <T> T read(Function<OpenIndex, T> work) {
+    OpenIndex index = lease();
+    try {
+      T result;
+      try {
+        result = work.apply(index);
+      } catch (RuntimeException | InternalError e) {
+        index.watch().check(e);
+        throw e;
+      }
+      index.watch().check();
+      return result;
+    } catch (IndexReadException e) {
+      if (onFailedFile != null) {
+        onFailedFile.run();
+      }
+      throw e;
+    } finally {
+      index.endLease();
+    }
   }
 
   /** The current version, for what it holds on the heap. Its files may be unmapped at any time. */
@@ -61,11 +100,16 @@ public final class LiveVersion {
     return isClosed.get();
   }
 
-  /** Swaps to the latest version, and says whether that is another. A failure changes nothing. */
+  /**
+   * Swaps to the latest version, and says whether that is another, or one whose files had failed. A
+   * failure changes nothing.
+   */
   public synchronized boolean reload() {
     OpenIndex old = lease();
     try {
-      OpenIndex next = after(old);
+      boolean hasFailed = old.watch().findsFailure();
+      boolean looks = followed != null && (hasFailed || followed.opener.follows());
+      OpenIndex next = looks ? open(Objects.requireNonNull(followed), old) : null;
       if (next != null) {
         current = next;
         old.endLease();
@@ -76,12 +120,35 @@ public final class LiveVersion {
     }
   }
 
-  private @Nullable OpenIndex after(OpenIndex old) {
-    if (followed == null) {
-      return null;
-    }
+  /** The first version, or the one after another if there is one, with its mappings watched. */
+  private static @Nullable OpenIndex open(Followed followed, @Nullable OpenIndex old) {
+    MappingWatch watch = new MappingWatch(followed.path.toString());
+    OpenIndex next = null;
+    boolean isOpen = false;
+    // A failure after this moment must show in the next version, which may share the file.
+    MappingWatch shared = old == null || old.watch().hasFailed() ? null : old.watch();
+    watch.beginOpening();
     try (IndexSource source = IndexSource.of(followed.path)) {
-      return followed.opener.after(source.storage(), old);
+      Storage storage = source.storage();
+      next = old == null ? followed.opener.first(storage) : followed.opener.after(storage, old);
+      watch.check();
+      if (next != null) {
+        if (shared != null) {
+          watch.inherit(shared);
+        }
+        next.setWatch(watch);
+      }
+      isOpen = true;
+      return next;
+    } catch (RuntimeException | InternalError e) {
+      watch.endOpening(false);
+      watch.check(e);
+      throw e;
+    } finally {
+      watch.endOpening(isOpen);
+      if (!isOpen && next != null) {
+        next.endLease();
+      }
     }
   }
 

@@ -52,12 +52,15 @@ public final class Opener {
 
   /**
    * The version that should replace an open one, or null if there is none. It shares the model and
-   * the mappings that have not changed, and every byte of its other files has been checked.
+   * the mappings that have not changed, and every byte of its other files has been checked. A
+   * version whose mappings have failed is always replaced, if only by itself, and shares none.
    */
   @Nullable OpenIndex after(Storage storage, OpenIndex old) {
-    Manifest manifest = new Repository(storage).head();
+    Repository repository = new Repository(storage);
+    Manifest manifest = follows() ? repository.head() : repository.read(version);
+    boolean isSound = !old.watch().hasFailed();
     // Not by number: a folder that was replaced whole counts from 1 again.
-    if (manifest.id().equals(old.manifest().id())) {
+    if (isSound && manifest.id().equals(old.manifest().id())) {
       return null;
     }
     Model model =
@@ -76,7 +79,7 @@ public final class Opener {
               + ", so it can't take over from the open one.\nOpen it anew, or roll it back.");
     }
     // A shard that was shared with an old packed file would keep all of that file mapped.
-    boolean shares = !(storage instanceof PackedStorage);
+    boolean shares = isSound && !(storage instanceof PackedStorage);
     verify(storage, manifest, shares ? filesInUse(old.manifest()) : Set.of());
     return new OpenIndex(
         model, Snapshot.open(storage, manifest, subset(manifest), shares ? old.snapshot() : null));

@@ -8,6 +8,7 @@ import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.storage.BufferFile;
 import io.shardwright.format.internal.storage.FileNames;
 import io.shardwright.format.internal.storage.MappedFile;
+import io.shardwright.format.internal.storage.MappingWatch;
 import io.shardwright.format.internal.storage.Span;
 import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.format.internal.storage.StorageException;
@@ -54,6 +55,7 @@ final class PackedStorage implements Storage, AutoCloseable {
             file.toString(),
             "this file is not a packed index.\nName an index's folder, or a file that pack wrote.");
       }
+      MappingWatch.expectSameEnd(whole);
       return over(whole);
     } catch (IOException e) {
       throw new StorageException(file.toString(), "open the file", e);
