@@ -103,21 +103,3 @@ KERNEL encode_deltas(const float *deltas, int width, int bits, uint8 *records, i
     store_levels(record + sizeof(float) + chunk * 4 * bits, k, levels, bits);
   }
 }
-
-// ScalarCodes.finishResiduals: turns an 8-bit delta from the centroid into a residual record.
-KERNEL finish_residuals(const int64 *keys, const int8 *centroids, const RowFacts *facts, int width,
-                        const float *squares, uint8 *records, int stride) {
-  const int cluster = (int)keys[blockIdx.x];
-  const int8 *centroid = centroids + (size_t)cluster * width;
-  uint8 *record = records + (size_t)blockIdx.x * stride;
-  auto half_steps = [=](int i) { return 2 * record[sizeof(float) + i] - 255; };
-  int owns[LANES], alongs[LANES], own = 0, along = 0;
-  sum_by_lane(width, [=](int i) { return half_steps(i) * half_steps(i); }, owns);
-  sum_by_lane(width, [=](int i) { return half_steps(i) * centroid[i]; }, alongs);
-  if (threadIdx.x != 0) return;
-  for (int lane = 0; lane < LANES; lane++) own += owns[lane], along += alongs[lane];
-  const float square = squares[blockIdx.x], half_step = sqrtf(square / (float)own);
-  float *floats = reinterpret_cast<float *>(record);
-  floats[0] = 2 * half_step;
-  floats[1 + width / 4] = 0.5f * square + (float)along * facts[cluster].scale * half_step;
-}

@@ -157,7 +157,6 @@ Binder find_kernel(const std::string &name) {
       NAMED(nearest_of_runs),
       NAMED(accumulate),        NAMED(clear),         NAMED(route),
       NAMED(encode_codes),      NAMED(encode_deltas), NAMED(subtract_centroid),
-      NAMED(finish_residuals),
       NAMED(project_rounded),   NAMED(project_near)};
   return kernels.count(name) ? kernels.at(name) : nullptr;
 }

@@ -117,11 +117,11 @@ STAGED(void, sort)(TIER, int64_t *keys, jint count, jint keep) { SET->sort(keys,
 
 // Returns the hits, the rows scored and the rows followed, in 20 bits each; or -1 for more room.
 STAGED(jlong, walkLinks)(TIER, SCORING, const linked_chunk *chunks, const chunk_extras *extras,
-                         jint count, jint degree, jint link_bytes, jint row_bits,
+                         jint count, jint degree, jint link_bytes, jint row_bits, jint delta_bytes,
                          const uint8_t *scanned, int64_t *scratch, jint capacity, jint hidden,
                          jint entries, jint k, jint most, jint least_width, jint beam_per_width) {
   uint32_t *queue = (uint32_t *)(scratch + capacity), *table = queue + capacity;
-  link_graph graph = {chunks, extras, count, degree, link_bytes, row_bits, width + 2 * sizeof(float)};
+  link_graph graph = {chunks, extras, count, degree, link_bytes, row_bits, delta_bytes};
   link_walk walk = {scanned, scratch, queue, table, (uint8_t *)(table + 4 * capacity), capacity,
                     hidden, entries, k, most, least_width, beam_per_width, 0, 0};
   int hits = CODES->walk_links(HOW(8), graph, &walk);
@@ -170,8 +170,8 @@ STAGED(void, addDeltas)(TIER, const uint8_t *records, jint stride, jint count, j
   CODES->add_deltas(records, stride, count, width, bits, rows);
 }
 
-STAGED(void, scoreResiduals)(TIER, SCORING, CANDIDATES) {
-  CODES->score_residuals(HOW(8), THE_CANDIDATES);
+STAGED(void, scoreResiduals)(TIER, SCORING, jint bits, CANDIDATES) {
+  CODES->score_residuals(HOW(bits), THE_CANDIDATES);
 }
 
 // The scales are the reaches, and then the inverse deviations.

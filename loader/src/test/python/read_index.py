@@ -145,6 +145,13 @@ class Model:
         while self.delta == 16:
             step = fields.one("f")
             yield [half * step for half in fields.many("e", self.width)]
+        while self.coding == 2:
+            step, _ = fields.many("f", 2)
+            high, low = fields.take(self.width // 2), fields.take(self.width // 2)
+            fields.take(4)
+            pairs = list(zip(high, low, strict=True))
+            levels = [(h >> s & 15) << 4 | (b >> s & 15) for s in (0, 4) for h, b in pairs]
+            yield self.scaled(levels, step)
         while True:
             step = fields.one("f")
             chunks = [fields.take(4 * self.delta) for _ in range(self.width // 32)]

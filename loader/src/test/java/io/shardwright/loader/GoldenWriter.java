@@ -94,7 +94,7 @@ final class GoldenWriter {
         plain("flat-int8", cosine.withScan(FLAT)),
         plain("flat-float32", ip.withScan(FLAT).withDelta(DeltaKind.FLOAT32)),
         plain("hamming", CodecSettings.of(HAMMING, 75)),
-        new Recipe("centroid", CodecSettings.of(COSINE, 70), IdType.INT64, ROWS, 2, true),
+        new Recipe("centroid", padded(COSINE, 70), IdType.INT64, ROWS, 2, true),
         plain("trellis", CodecSettings.of(L2, 40).withTrellis(24)),
         new Recipe(
             "trellis-narrow",
@@ -103,13 +103,19 @@ final class GoldenWriter {
             ROWS,
             2,
             true),
-        new Recipe(LINKED, CodecSettings.of(L2, DIM), IdType.STRING, ROWS, 5, true),
-        plain("centroid-narrow", CodecSettings.of(IP, 70).withScanDim(32)));
+        new Recipe(LINKED, padded(L2, DIM), IdType.STRING, ROWS, 5, true),
+        plain("centroid-narrow", padded(IP, 70).withScanDim(32)),
+        new Recipe("planes", CodecSettings.of(COSINE, 70), IdType.INT64, ROWS, 2, true),
+        plain("planes-narrow", CodecSettings.of(IP, 70).withScanDim(32)));
   }
 
   /** The default codec of the first release. */
   private static CodecSettings first(Metric metric, int dim) {
     return CodecSettings.of(metric, dim).withCoding(DeltaCoding.PLAIN);
+  }
+
+  private static CodecSettings padded(Metric metric, int dim) {
+    return CodecSettings.of(metric, dim).withCoding(DeltaCoding.PADDED);
   }
 
   private static Recipe plain(String name, CodecSettings settings) {

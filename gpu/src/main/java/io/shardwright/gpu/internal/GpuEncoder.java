@@ -3,6 +3,7 @@ package io.shardwright.gpu.internal;
 import static io.shardwright.gpu.internal.DeviceRouter.FACTS_BYTES;
 
 import io.shardwright.format.Metric;
+import io.shardwright.format.internal.codec.CentroidDeltas;
 import io.shardwright.format.internal.codec.DeltaBatch;
 import io.shardwright.format.internal.codec.ProductCodes;
 import io.shardwright.format.internal.codec.QuantizedDeltas;
@@ -58,16 +59,24 @@ public final class GpuEncoder implements BatchEncoder {
 
   /** Whether there are kernels for a model's codec. */
   public static boolean supports(Model model) {
-    return model.settings().isDefaultFamily() && model.settings().delta() != DeltaKind.TRELLIS;
+    return model.settings().isDefaultFamily()
+        && model.settings().delta() != DeltaKind.TRELLIS
+        && model.settings().coding() != DeltaCoding.PADDED;
   }
 
   @Override
   public double encode(RowBatch rows, int[] clusters, byte[] records) {
     double[] errors = new double[rows.size()];
+    float[] squares = new float[rows.size()];
     gpu.use(
         lane ->
-            lane.run(rows.size(), new Encoding(lane, rows.vectors(), clusters, records, errors)));
+            lane.run(
+                rows.size(),
+                new Encoding(lane, rows.vectors(), clusters, records, errors, squares)));
     int stride = model.recordBytes();
+    if (model.delta() instanceof CentroidDeltas deltas) {
+      deltas.finish(clusters, squares, rows.size(), records, settings.scanBytes(), stride);
+    }
     if (settings.delta() == DeltaKind.FLOAT32) {
       float[] unused = {};
       model
@@ -135,6 +144,7 @@ public final class GpuEncoder implements BatchEncoder {
     private final int[] clusters;
     private final byte[] records;
     private final double[] errors;
+    private final float[] deltaSquares;
     private final DeviceRouter router;
     private final @Nullable DeviceAxes axes;
     private final List<Address> codec;
@@ -151,7 +161,14 @@ public final class GpuEncoder implements BatchEncoder {
     private final boolean hasDeltas = model.delta() instanceof QuantizedDeltas;
     private final int recordBytes = hasDeltas ? model.recordBytes() : settings.scanBytes();
 
-    Encoding(Lane lane, float[] raw, int[] clusters, byte[] records, double[] errors) {
+    Encoding(
+        Lane lane,
+        float[] raw,
+        int[] clusters,
+        byte[] records,
+        double[] errors,
+        float[] deltaSquares) {
+      this.deltaSquares = deltaSquares;
       this.lane = lane;
       this.raw = raw;
       this.clusters = clusters;
@@ -268,19 +285,6 @@ public final class GpuEncoder implements BatchEncoder {
             deltaRecords,
             recordBytes);
       }
-      if (settings.coding() == DeltaCoding.CENTROID) {
-        lane.launch(
-            Kernel.FINISH_RESIDUALS,
-            count,
-            fullWidth,
-            keys,
-            centroids,
-            centroidFacts,
-            fullWidth,
-            squares,
-            deltaRecords,
-            recordBytes);
-      }
     }
 
     @Override
@@ -299,7 +303,8 @@ public final class GpuEncoder implements BatchEncoder {
         spotCheck.require(Integer.compareUnsigned(clusters[row], model.clusters()) < 0, "clusters");
         output.get(first + i * recordBytes, records, row * model.recordBytes(), recordBytes);
         double radius = model.scan().radius(records, row * model.recordBytes());
-        errors[row] = axes == null ? radius * radius : output.getFloat(squares + i * Float.BYTES);
+        deltaSquares[row] = output.getFloat(squares + i * Float.BYTES);
+        errors[row] = axes == null ? radius * radius : deltaSquares[row];
       }
     }
   }

@@ -83,7 +83,7 @@ public interface CodeKernels {
   void addDeltas(byte[] records, int at, int stride, int count, int width, int bits, float[] rows);
 
   /**
-   * Turns 8-bit deltas from the centroid into the residual records of {@link Deltas}.
+   * Turns 8-bit deltas from the centroid into the records of {@link Residuals}.
    *
    * @param squares the squared length of each delta before it was quantized
    */
@@ -108,6 +108,20 @@ public interface CodeKernels {
       ChunkBatch lists,
       long[] keys,
       int count);
+
+  /**
+   * As {@link #scoreResiduals}, but native tiers read only the high planes, and give lower bounds
+   * that about one row in a thousand breaks. The others give the costs themselves.
+   */
+  default void boundResiduals(
+      float[] query,
+      boolean innerProduct,
+      Int8Rows centroids,
+      ChunkBatch lists,
+      long[] keys,
+      int count) {
+    scoreResiduals(query, innerProduct, centroids, lists, keys, count);
+  }
 
   /**
    * Writes each row's {@link Trellis} record.

@@ -13,9 +13,6 @@ import java.nio.ByteBuffer;
  *  2 bits:   8 bytes; bits 2k and 2k + 1 of byte i hold dimension 8k + i
  *  6 bits:  the low 4 bits of each level as above, then the high 2 bits as above
  * </pre>
- *
- * <p>A residual record is an 8-bit delta r from the centroid c, and then a float offset, {@code
- * |r|²/2 + c·r}. Its step gives r the length of the exact residual.
  */
 public final class Deltas {
   private Deltas() {}
@@ -25,10 +22,6 @@ public final class Deltas {
       throw new IllegalArgumentException("no delta has " + bits + " bits");
     }
     return Float.BYTES + width / 8 * bits;
-  }
-
-  public static int residualBytes(int width) {
-    return rowBytes(width, Byte.SIZE) + Float.BYTES;
   }
 
   /** Adds the delta that starts at {@code at} to a row. */

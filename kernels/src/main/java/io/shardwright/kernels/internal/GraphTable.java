@@ -41,7 +41,7 @@ public final class GraphTable {
     Objects.checkIndex(number, count);
     Objects.checkIndex(cluster, centroids.rows);
     Objects.checkFromIndexSize(
-        deltasAt, (long) rows * Deltas.residualBytes(centroids.width), deltas.buffer().limit());
+        deltasAt, (long) rows * Residuals.recordBytes(centroids.width), deltas.buffer().limit());
     Objects.checkFromIndexSize(
         linksAt, (long) rows * degree * linkBytes + Integer.BYTES, links.buffer().limit());
     int at = number * CHUNK_BYTES;

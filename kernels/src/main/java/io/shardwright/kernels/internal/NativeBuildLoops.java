@@ -234,7 +234,7 @@ abstract class NativeBuildLoops implements Kernels {
       int stride) {
     checkClusters(clusters, 0, count, centroids.rows);
     checkRoom(count, squares.length);
-    checkStrided(records.length, at, stride, count, Deltas.residualBytes(centroids.width));
+    checkStrided(records.length, at, stride, count, Residuals.recordBytes(centroids.width));
     Jni.finishResiduals(
         set,
         centroids.values,

@@ -138,7 +138,7 @@ abstract class NativeCodes extends NativeBuildLoops {
       int count) {
     checkBook(book, centroids, lists);
     require(centroids.width <= query.length);
-    require(lists.deltaBytes == Deltas.rowBytes(centroids.width, bits));
+    require(lists.deltaBytes >= Deltas.rowBytes(centroids.width, bits));
     Region direct = centroids.direct();
     try (Staging staging = Staging.open()) {
       long chunks = lists.stage(staging, keys, count, centroids.rows);
@@ -260,9 +260,31 @@ abstract class NativeCodes extends NativeBuildLoops {
       ChunkBatch lists,
       long[] keys,
       int count) {
+    scorePlanes(query, innerProduct, centroids, Byte.SIZE, lists, keys, count);
+  }
+
+  @Override
+  public void boundResiduals(
+      float[] query,
+      boolean innerProduct,
+      Int8Rows centroids,
+      ChunkBatch lists,
+      long[] keys,
+      int count) {
+    scorePlanes(query, innerProduct, centroids, Byte.SIZE / 2, lists, keys, count);
+  }
+
+  private void scorePlanes(
+      float[] query,
+      boolean innerProduct,
+      Int8Rows centroids,
+      int bits,
+      ChunkBatch lists,
+      long[] keys,
+      int count) {
     require(
         centroids.width <= query.length
-            && lists.deltaBytes == Deltas.residualBytes(centroids.width));
+            && lists.deltaBytes == Residuals.recordBytes(centroids.width));
     Region direct = centroids.direct();
     try (Staging staging = Staging.open()) {
       long chunks = lists.stage(staging, keys, count, centroids.rows);
@@ -274,6 +296,7 @@ abstract class NativeCodes extends NativeBuildLoops {
           direct.address(),
           centroids.rows,
           centroids.width,
+          bits,
           chunks,
           lists.blockBytes,
           lists.deltaBytes,

@@ -50,7 +50,8 @@ public final class NativeWalk {
   }
 
   /**
-   * Walks, and says how many {@link #hit}s there are; -1 if it would meet over {@link #MAX_ROWS}.
+   * Walks, and says how many {@link #hit}s there are, of which the best k count; -1 if it would
+   * meet over {@link #MAX_ROWS}.
    *
    * @param rows distinct addresses: first {@code hidden} that are never scored, then the entries
    * @param most the hits in the beam, at least {@code k}
@@ -92,6 +93,7 @@ public final class NativeWalk {
                   graph.degree,
                   graph.linkBytes,
                   graph.rowBits,
+                  Residuals.recordBytes(centroids.width),
                   scanned.address(),
                   scratch.address(),
                   capacity,

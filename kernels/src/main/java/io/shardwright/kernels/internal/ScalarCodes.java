@@ -289,20 +289,8 @@ abstract class ScalarCodes implements CodeKernels {
       byte[] records,
       int at,
       int stride) {
-    int width = centroids.width;
     for (int row = 0; row < count; row++) {
-      int levels = at + row * stride + Float.BYTES;
-      int own = 0;
-      int along = 0;
-      for (int i = 0; i < width; i++) {
-        int halfSteps = 2 * (records[levels + i] & 0xff) - 255;
-        own += halfSteps * halfSteps;
-        along += halfSteps * centroids.values[clusters[row] * width + i];
-      }
-      float halfStep = (float) Math.sqrt(squares[row] / (float) own);
-      float product = (float) along * centroids.scale(clusters[row]);
-      Bytes.putFloat(records, levels - Float.BYTES, 2 * halfStep);
-      Bytes.putFloat(records, levels + width, 0.5f * squares[row] + product * halfStep);
+      Residuals.finish(records, at + row * stride, centroids, clusters[row], squares[row]);
     }
   }
 
@@ -314,7 +302,22 @@ abstract class ScalarCodes implements CodeKernels {
       ChunkBatch lists,
       long[] keys,
       int count) {
-    scoreDeltas(query, innerProduct, centroids, PackedBook.NONE, Byte.SIZE, lists, keys, count);
+    float[] decoded = Scratch.row(0);
+    byte[] levels = Scratch.bytes();
+    for (int i = 0; i < count; i++) {
+      int slot = Keys.slot(keys[i]);
+      int row = Keys.row(keys[i]);
+      ByteBuffer bytes = lists.region(slot).buffer();
+      int at = lists.deltasAt(slot) + row * lists.deltaBytes;
+      centroids.get(lists.cluster(slot), decoded, 0);
+      Residuals.readLevels(bytes, at, centroids.width, levels, 0);
+      float step = bytes.getFloat(at);
+      for (int d = 0; d < centroids.width; d++) {
+        decoded[d] += Deltas.value(levels[d] & 0xff, Byte.SIZE) * step;
+      }
+      keys[i] =
+          Keys.of(ScalarSearch.cost(query, decoded, centroids.width, innerProduct), slot, row);
+    }
   }
 
   @Override

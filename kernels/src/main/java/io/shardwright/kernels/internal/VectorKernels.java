@@ -103,6 +103,7 @@ final class VectorKernels extends ScalarKernels {
       ChunkBatch lists,
       long[] keys,
       int count) {
-    VectorRefine.refine(query, innerProduct, centroids, null, Byte.SIZE, lists, keys, count);
+    VectorRefine.refine(
+        query, innerProduct, centroids, null, VectorRefine.RESIDUALS, lists, keys, count);
   }
 }

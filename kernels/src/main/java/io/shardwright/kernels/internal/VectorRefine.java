@@ -10,10 +10,7 @@ import static jdk.incubator.vector.VectorOperators.I2F;
 import static jdk.incubator.vector.VectorOperators.LSHR;
 import static jdk.incubator.vector.VectorOperators.XOR;
 
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.util.Arrays;
 import jdk.incubator.vector.ByteVector;
 import jdk.incubator.vector.FloatVector;
@@ -24,8 +21,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Scores decoded rows on the Vector API, for deltas of at most 8 bits. */
 final class VectorRefine {
-  private static final VarHandle LONGS =
-      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+  /** In place of the bits, for the records of {@link Residuals}. */
+  static final int RESIDUALS = 0;
 
   /** Makes byte j of int l the value at {@code j·LANES + l}, so that shifts yield whole runs. */
   private static final VectorShuffle<Byte> STRIDE =
@@ -64,13 +61,15 @@ final class VectorRefine {
         length = (float) Math.sqrt(2 * bytes.getFloat(block + Blocks.floatAt(book.codes, 2, lane)));
         copyCodewords(bytes, block + lane, book, directions);
       }
-      if (bits == Byte.SIZE) {
+      if (bits == RESIDUALS) {
+        Residuals.readLevels(bytes, delta, width, levels, 0);
+      } else if (bits == Byte.SIZE) {
         bytes.get(delta + Float.BYTES, levels, 0, width);
       } else {
         unpackLevels(bytes, delta + Float.BYTES, width, bits, levels);
       }
       float step = bytes.getFloat(delta);
-      float lowest = step * Deltas.value(0, bits);
+      float lowest = step * Deltas.value(0, bits == RESIDUALS ? Byte.SIZE : bits);
       float cost =
           cost(
               query,
@@ -135,7 +134,7 @@ final class VectorRefine {
         long pairs = bytes.getLong(chunk + 4 * bits - 8) >>> (2 * quarter) & 0x0303030303030303L;
         eight |= pairs << (bits - 2);
       }
-      LONGS.set(levels, i, eight);
+      Bytes.putLong(levels, i, eight);
     }
   }
 

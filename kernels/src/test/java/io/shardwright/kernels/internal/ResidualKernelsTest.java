@@ -4,6 +4,8 @@ import static io.shardwright.kernels.internal.Samples.SCALAR;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -31,11 +33,11 @@ class ResidualKernelsTest {
   ResidualKernelsTest(String name, Kernels tier, int width) {
     this.tier = tier;
     this.width = width;
-    stride = Deltas.residualBytes(width);
+    stride = Residuals.recordBytes(width);
     samples = new Samples(name.length() + width, width);
-    centroids = samples.int8Rows(260, Int8Rows.FULL_RANGE);
-    // Clusters repeat, and 1 and 257 share a place in the native cache of products.
-    clusters = IntStream.range(0, ROWS).map(row -> new int[] {1, 257, 1, row}[row % 4]).toArray();
+    centroids = samples.int8Rows(520, Int8Rows.FULL_RANGE);
+    // Clusters repeat, and 1 and 513 share a place in the native cache of products.
+    clusters = IntStream.range(0, ROWS).map(row -> new int[] {1, 513, 1, row}[row % 4]).toArray();
     residuals = samples.rows(ROWS);
     // A row on its centroid, and one whose every level is extreme.
     Arrays.fill(residuals, 0, width, 0);
@@ -46,7 +48,8 @@ class ResidualKernelsTest {
     return Kernels.available().stream()
         .flatMap(
             tier ->
-                Stream.of(32, 96, 800, 8192).map(width -> Arguments.of(tier.name(), tier, width)));
+                Stream.of(32, 96, 320, 800, 8192)
+                    .map(width -> Arguments.of(tier.name(), tier, width)));
   }
 
   @Test
@@ -54,7 +57,8 @@ class ResidualKernelsTest {
     byte[] records = records(tier);
     assertThat(records).isEqualTo(records(SCALAR));
     float[] decoded = new float[ROWS * width];
-    tier.addDeltas(records, 0, stride, ROWS, width, Byte.SIZE, decoded);
+    tier.addDeltas(
+        plain(records), 0, Deltas.rowBytes(width, Byte.SIZE), ROWS, width, Byte.SIZE, decoded);
     for (int at = 0; at < decoded.length; at += width) {
       assertThat(Samples.dot(decoded, at, decoded, at, width))
           .isCloseTo(Samples.dot(residuals, at, residuals, at, width), within(1e-4));
@@ -106,6 +110,36 @@ class ResidualKernelsTest {
         .isCloseTo(expected, within(expected / 100));
   }
 
+  @Test
+  void boundsLieJustUnderTheCosts() {
+    float[] query = samples.rows(1);
+    byte[] records = records(SCALAR);
+    for (boolean innerProduct : new boolean[] {false, true}) {
+      long[] costs = score(query, innerProduct);
+      long[] bounds = score(query, innerProduct, true);
+      for (int row = 2; row < ROWS; row++) {
+        float[] centroid = new float[width];
+        if (!innerProduct) {
+          centroids.get(clusters[row], centroid, 0);
+        }
+        double deviation =
+            Math.sqrt(2 * halfSquaredDistance(query, centroid, 0) * 255 / 12)
+                * Bytes.getFloat(records, row * stride);
+        double gap = (Keys.cost(costs[row]) - Keys.cost(bounds[row])) / deviation;
+        if (tier instanceof NativeKernels) {
+          assertThat(gap).isCloseTo(3, within(3.7));
+        } else {
+          assertThat(gap).isZero();
+        }
+      }
+    }
+  }
+
+  private byte[] plain(byte[] records) {
+    return Residuals.toDeltas(
+        ByteBuffer.wrap(records).order(ByteOrder.LITTLE_ENDIAN), 0, stride, ROWS, width);
+  }
+
   private byte[] records(Kernels kernels) {
     byte[] records = new byte[ROWS * stride];
     float[] squares = new float[ROWS];
@@ -122,19 +156,35 @@ class ResidualKernelsTest {
     for (int row = 0; row < ROWS; row++) {
       centroids.get(clusters[row], rows, row * width);
     }
-    SCALAR.addDeltas(records(SCALAR), 0, stride, ROWS, width, Byte.SIZE, rows);
+    // From deltas that were never split into planes, with the records' steps.
+    int size = Deltas.rowBytes(width, Byte.SIZE);
+    byte[] deltas = new byte[ROWS * size];
+    SCALAR.encodeDeltas(residuals, ROWS, width, Byte.SIZE, deltas, 0, size);
+    byte[] records = records(SCALAR);
+    for (int row = 0; row < ROWS; row++) {
+      System.arraycopy(records, row * stride, deltas, row * size, Float.BYTES);
+    }
+    SCALAR.addDeltas(deltas, 0, size, ROWS, width, Byte.SIZE, rows);
     return rows;
   }
 
-  /** Each row is a chunk of its own, without scan codes. */
   private long[] score(float[] query, boolean innerProduct) {
+    return score(query, innerProduct, false);
+  }
+
+  /** Each row is a chunk of its own, without scan codes. */
+  private long[] score(float[] query, boolean innerProduct, boolean isBound) {
     Region region = Region.allocate(ROWS * stride);
     region.buffer().put(0, records(SCALAR));
     ChunkBatch chunks = new ChunkBatch(0, stride);
     long[] keys = new long[ROWS];
     Arrays.setAll(
         keys, row -> Keys.of(0, chunks.add(region, 0, row * stride, 1, clusters[row], 0), 0));
-    tier.scoreResiduals(query, innerProduct, centroids, chunks, keys, ROWS);
+    if (isBound) {
+      tier.boundResiduals(query, innerProduct, centroids, chunks, keys, ROWS);
+    } else {
+      tier.scoreResiduals(query, innerProduct, centroids, chunks, keys, ROWS);
+    }
     return keys;
   }
 

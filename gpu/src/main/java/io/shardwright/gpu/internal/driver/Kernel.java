@@ -16,8 +16,7 @@ public enum Kernel {
   ACCUMULATE(width -> Kernel.THREADS),
   ENCODE_CODES(width -> width * Float.BYTES + width),
   SUBTRACT_CENTROID(width -> 0),
-  ENCODE_DELTAS(width -> 0),
-  FINISH_RESIDUALS(width -> 0);
+  ENCODE_DELTAS(width -> 0);
 
   /** The points that a block of {@link #NEAREST} takes. */
   public static final int TILE_POINTS = 32;

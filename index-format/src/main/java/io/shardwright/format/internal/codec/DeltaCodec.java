@@ -42,6 +42,11 @@ public interface DeltaCodec {
   /** Gives each key the cost of its decoded row. */
   void score(Query query, ChunkBatch lists, long[] keys, int count);
 
+  /** Gives each key a cost that its row's is very unlikely to be under, where that is quicker. */
+  default void bound(Query query, ChunkBatch lists, long[] keys, int count) {
+    score(query, lists, keys, count);
+  }
+
   /** Replaces the cost in each key of a scan, if it is an estimate, by that of the decoded row. */
   default void refine(Query query, ChunkBatch lists, long[] keys, int count) {
     if (refines()) {

@@ -7,7 +7,8 @@ import io.shardwright.kernels.internal.Kernels;
 import java.nio.ByteBuffer;
 
 /** Deltas of 2 to 16 bits a dimension, with one step for each row. */
-public sealed class QuantizedDeltas implements DeltaCodec permits CentroidDeltas, KeyframeDeltas {
+public sealed class QuantizedDeltas implements DeltaCodec
+    permits CentroidDeltas, KeyframeDeltas, PaddedDeltas {
   private final Transform transform;
   private final Predictor.Scoring predictor;
   private final boolean refines;

@@ -11,6 +11,7 @@ import io.shardwright.format.internal.codec.KeyframeDeltas;
 import io.shardwright.format.internal.codec.NoDeltas;
 import io.shardwright.format.internal.codec.OriginalRows;
 import io.shardwright.format.internal.codec.PackedCodes;
+import io.shardwright.format.internal.codec.PaddedDeltas;
 import io.shardwright.format.internal.codec.Predictor;
 import io.shardwright.format.internal.codec.ProductCodes;
 import io.shardwright.format.internal.codec.QuantizedDeltas;
@@ -80,6 +81,9 @@ public record Codecs(ScanCodec scan, Predictor predictor, DeltaCodec delta) {
     FullCentroids centroidAlone = new FullCentroids(full);
     if (settings.coding() == DeltaCoding.CENTROID) {
       return new Codecs(scan, centroidAlone, new CentroidDeltas(transform, centroidAlone));
+    }
+    if (settings.coding() == DeltaCoding.PADDED) {
+      return new Codecs(scan, centroidAlone, new PaddedDeltas(transform, centroidAlone));
     }
     Predictor.Scoring predictor = transform.hasScanPca() ? centroidAlone : scan;
     int bits = settings.delta().bits();

@@ -4,9 +4,9 @@ import io.shardwright.format.BadInputException;
 import io.shardwright.format.Metric;
 import io.shardwright.kernels.internal.Blocks;
 import io.shardwright.kernels.internal.Codebook;
-import io.shardwright.kernels.internal.Deltas;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.PackedBook;
+import io.shardwright.kernels.internal.Residuals;
 import java.io.Serializable;
 
 /**
@@ -310,9 +310,11 @@ public record CodecSettings(
     if (delta == DeltaKind.TRELLIS) {
       return trellisBytes;
     }
-    return coding == DeltaCoding.CENTROID
-        ? Deltas.residualBytes(fullWidth())
-        : delta.rowBytes(dim, fullWidth());
+    return switch (coding) {
+      case PLAIN -> delta.rowBytes(dim, fullWidth());
+      case PADDED -> delta.rowBytes(dim, fullWidth()) + Float.BYTES;
+      case CENTROID -> Residuals.recordBytes(fullWidth());
+    };
   }
 
   public int keptDim() {

@@ -9,6 +9,8 @@ public enum DeltaCoding {
    * centroid.
    */
   PLAIN,
-  /** From the centroid, with an offset that lets integers score a row. */
+  /** From the centroid, and followed by four bytes that nothing reads. No build chooses it. */
+  PADDED,
+  /** From the centroid, in two planes, with offsets that let integers score a row. */
   CENTROID
 }

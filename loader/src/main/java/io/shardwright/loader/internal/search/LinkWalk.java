@@ -45,7 +45,7 @@ final class LinkWalk implements Walk {
     for (int slot = firstSlot; slot < scan.batch.size(); slot++) {
       scanned.set(scan.batch.cluster(slot));
     }
-    for (int count = enter(graph, entry.refine());
+    for (int count = enter(graph, entry.candidates());
         count >= 0;
         count = scoreNeighbours(graph, follow(graph))) {
       if (scan.batch.size() > NativeWalk.MAX_ROWS) {
@@ -54,13 +54,39 @@ final class LinkWalk implements Walk {
       admit(count);
       trim(Math.max(k, width));
     }
-    for (int i = 0, offered = 0; i < size && offered < k; i++) {
-      if (isHit(beam[i])) {
-        hits.offer(beam[i]);
-        offered++;
-      }
-    }
+    settle(k, hits);
     return true;
+  }
+
+  /** Scores the beam's first k hits, and then those whose bounds let them beat one of these. */
+  private void settle(int k, TopKCollector hits) {
+    int live = 0;
+    for (int i = 0; i < size; i++) {
+      beam[live] = beam[i];
+      live += isHit(beam[i]) ? 1 : 0;
+    }
+    int first = Math.min(k, live);
+    float greatest = offer(0, first, hits);
+    int end = first;
+    while (end < live && Keys.cost(beam[end]) <= greatest) {
+      end++;
+    }
+    offer(first, end, hits);
+  }
+
+  /** Offers some of the beam at their true costs, and returns the greatest. */
+  private float offer(int from, int to, TopKCollector hits) {
+    reserve(to - from);
+    System.arraycopy(beam, from, fresh, 0, to - from);
+    if (to > from && scan.hasBounds()) {
+      scan.settle(fresh, to - from);
+    }
+    float greatest = Float.NEGATIVE_INFINITY;
+    for (int i = 0; i < to - from; i++) {
+      hits.offer(fresh[i]);
+      greatest = Math.max(greatest, Keys.cost(fresh[i]));
+    }
+    return greatest;
   }
 
   /** Makes the entries the first fresh rows, and counts them. */
@@ -72,6 +98,9 @@ final class LinkWalk implements Walk {
     for (int i = 0; i < entries.count(); i++) {
       long key = entries.keys()[i];
       fresh[i] = scan.addRow(scan.batch.chunk(Keys.slot(key)), Keys.row(key), Keys.cost(key));
+    }
+    if (scan.refines()) {
+      scan.bound(fresh, entries.count());
     }
     return entries.count();
   }
@@ -140,7 +169,7 @@ final class LinkWalk implements Walk {
         fresh[count++] = scan.addRow(chunk, graph.rowOf(addresses[i]), 0);
       }
     }
-    scan.score(fresh, count);
+    scan.bound(fresh, count);
     return count;
   }
 

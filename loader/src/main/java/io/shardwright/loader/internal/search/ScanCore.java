@@ -1,5 +1,6 @@
 package io.shardwright.loader.internal.search;
 
+import io.shardwright.format.internal.codec.CentroidDeltas;
 import io.shardwright.format.internal.codec.DeltaCodec;
 import io.shardwright.format.internal.codec.Query;
 import io.shardwright.format.internal.codec.ScanCodec;
@@ -175,6 +176,24 @@ final class ScanCore implements Found {
       System.arraycopy(step, 0, keys, done, size);
       deadline.check();
     }
+  }
+
+  /** Gives each key a cost that its row's is very unlikely to be under. */
+  void bound(long[] keys, int count) {
+    store.prefetchRows(batch, keys, count);
+    deltas.bound(query, batch, keys, count);
+    rowsRefined += count;
+  }
+
+  /** Whether {@link #bound} may give less than a row's cost. */
+  boolean hasBounds() {
+    return deltas instanceof CentroidDeltas;
+  }
+
+  /** Gives the keys of rows that were {@link #bound} their costs. */
+  void settle(long[] keys, int count) {
+    score(keys, count);
+    rowsRefined -= count;
   }
 
   void countScanned(int lists, long rows) {
