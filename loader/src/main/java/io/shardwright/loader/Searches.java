@@ -84,8 +84,8 @@ final class Searches {
     }
     int most = withEarlierPages(limit, shape);
     int first = options.isExhaustive() ? most : FIRST_K_OF_A_RANGE + shape.after().size();
-    Ranking inRange = Ranking.inRange(distance, first, most, k -> finder.nearest(k, null));
-    return page(index, inRange, limit, shape, finder);
+    Ranking found = Ranking.reaching(distance, first, most, k -> finder.nearest(k, null));
+    return page(index, found.within(distance), limit, shape, finder);
   }
 
   /** The live rows that have some ids and pass the options' filter, in the order of the ids. */

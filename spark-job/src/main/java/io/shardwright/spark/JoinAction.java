@@ -43,7 +43,7 @@ public final class JoinAction {
   }
 
   /**
-   * Sets any flag of {@code ./submit join}, such as {@code option("probes", 64)}.
+   * Sets any flag of {@code ./submit join}, such as {@code option("same", "tenant")}.
    *
    * @param name the flag without its dashes, or in camel case
    * @param value its value as on the command line, or true for a flag that takes none
@@ -68,6 +68,6 @@ public final class JoinAction {
     SparkSession spark = queries.sparkSession();
     Settings all = settings.with(ReadSettings.INDEX, folder);
     return spark.baseRelationToDataFrame(
-        new JoinRelation(spark, all, metric -> Embeddings.of(queries, all, metric)));
+        new JoinRelation(spark, all, (reading, metric) -> Embeddings.of(queries, reading, metric)));
   }
 }

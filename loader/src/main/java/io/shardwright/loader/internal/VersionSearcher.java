@@ -4,15 +4,20 @@ import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.storage.Storage;
+import io.shardwright.loader.internal.filter.Condition;
+import io.shardwright.loader.internal.hits.Ranking;
+import io.shardwright.loader.internal.hits.RowValues;
 import io.shardwright.loader.internal.search.Found;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.ProbePlanner;
 import io.shardwright.loader.internal.search.Searcher;
+import io.shardwright.loader.internal.search.Selection;
 import io.shardwright.loader.internal.stopping.DefaultParameters;
 import io.shardwright.loader.internal.stopping.DifficultySigns;
 import io.shardwright.loader.internal.stopping.SearchLevel;
 import io.shardwright.loader.internal.stopping.SearchParameters;
 import io.shardwright.loader.internal.store.CachingStorage;
+import io.shardwright.loader.internal.store.ChunkTable;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -111,12 +116,46 @@ public final class VersionSearcher implements AutoCloseable {
     }
   }
 
-  /** As {@link #search}, in just these entries of a {@link ProbePlanner}'s plan, with no links. */
-  public Result searchPlanned(float[] vector, int k, int refine, long[] plan) {
+  /**
+   * Binds a condition to this version.
+   *
+   * @param isPrepared whether to find all its rows now, for many searches
+   */
+  public Selection select(Condition condition, boolean isPrepared) {
+    return Selection.of(index, condition, isPrepared, Selection.UNKNOWN_SHARE);
+  }
+
+  /** As {@link #search}, for a caller that reads the hits' {@link #values} itself. */
+  public Ranking rank(float[] vector, int k, SearchParameters parameters) {
     try (Searcher searcher = index.borrowSearcher()) {
-      return Result.of(
+      return Ranking.of(searcher.search(vector, k, parameters));
+    }
+  }
+
+  /** The same among the selected rows, for a recall or {@link DefaultParameters#TARGET}. */
+  public Ranking rankAmong(
+      float[] vector, int k, SearchParameters parameters, double recall, Selection selection) {
+    try (Searcher searcher = index.borrowSearcher()) {
+      return Ranking.of(searcher.searchFiltered(vector, k, parameters, recall, selection));
+    }
+  }
+
+  /** The same in just these entries of a {@link ProbePlanner}'s plan, with no links. */
+  public Ranking rankPlanned(float[] vector, int k, int refine, long[] plan) {
+    try (Searcher searcher = index.borrowSearcher()) {
+      return Ranking.of(
           searcher.searchPlanned(vector, k, new SearchParameters(plan.length, refine), plan));
     }
+  }
+
+  /** A reader of the rows that searches rank, for one thread. */
+  public RowValues values() {
+    return new RowValues(index);
+  }
+
+  /** The open chunks, by whose numbers a {@link Ranking} names its rows. */
+  public ChunkTable chunks() {
+    return index.chunks();
   }
 
   /**

@@ -33,12 +33,13 @@ public record Ranking(long[] places, float[] distances) {
     return ranking;
   }
 
-  /** Searches for four times more rows each time, until one lies beyond a distance. */
-  public static Ranking inRange(float distance, int first, int most, IntFunction<Ranking> nearest) {
+  /** Searches for four times more rows each time, until the last lies beyond a distance. */
+  public static Ranking reaching(
+      float distance, int first, int most, IntFunction<Ranking> nearest) {
     for (int k = Math.min(first, most); ; k = (int) Math.min(most, 4L * k)) {
-      Ranking inRange = nearest.apply(k).within(distance);
-      if (inRange.size() < k || k == most) {
-        return inRange;
+      Ranking found = nearest.apply(k);
+      if (k == most || found.size() < k || found.distances[k - 1] > distance) {
+        return found;
       }
     }
   }

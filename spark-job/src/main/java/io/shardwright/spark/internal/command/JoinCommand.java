@@ -25,6 +25,7 @@ import picocli.CommandLine.Command;
       "",
       "Examples:",
       "  ./submit join --index words.index --input examples/words.parquet -k 5 --skip-self --output pairs",
+      "  ./submit join --index docs.index --table questions --same tenant --different doc --output negatives",
       "  ./submit join --index hdfs:///items --table users --id-column user --output hdfs:///picks"
     })
 final class JoinCommand extends JobCommand {
@@ -52,7 +53,7 @@ final class JoinCommand extends JobCommand {
         new JoinRelation(
             job.spark(),
             job.settings(),
-            metric -> Embeddings.read(job.session(), job.settings(), metric));
+            (reading, metric) -> Embeddings.read(job.session(), reading, metric));
     join.queries().ifPresent(queries -> queries.report(job.progress()));
     long queries = join.queries().map(Embeddings::rowsIn).orElse(0L);
     SharedFolderCheck.run(job, folder);
@@ -69,7 +70,7 @@ final class JoinCommand extends JobCommand {
           .println(
               "No hits for "
                   + Units.count(queries - answered.sum(), "row")
-                  + ": a missing or bad vector, or no other row in the index.");
+                  + ": a missing or bad vector, or no row that passes and is in range.");
     }
   }
 }

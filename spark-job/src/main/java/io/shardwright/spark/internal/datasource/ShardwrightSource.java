@@ -52,7 +52,7 @@ public final class ShardwrightSource
     }
     Settings settings = with(index, JoinSettings.GROUPS, options);
     return new JoinRelation(
-        spark, settings, metric -> Embeddings.of(spark.table(view), settings, metric));
+        spark, settings, (reading, metric) -> Embeddings.of(spark.table(view), reading, metric));
   }
 
   @Override

@@ -9,10 +9,15 @@ import java.util.stream.Stream;
 /**
  * The hits of a query in some of the parts, nearest first.
  *
+ * @param vector the query's, where it may have to visit further parts; else empty
  * @param copies how many identical queries this answers, counted where each was first sent
  */
-record Answer(byte[] queryId, byte[] attributes, List<Hit> hits, int copies) {
-  record Hit(byte[] id, float distance) {}
+public record Answer(
+    byte[] queryId, byte[] attributes, float[] vector, List<Hit> hits, int copies) {
+  static final float[] NO_VECTOR = {};
+
+  /** A row of the index, with the bytes of its {@link HitColumns}. */
+  public record Hit(byte[] id, float distance, int list, byte[] values) {}
 
   /** Ties go by id, so that the result does not depend on which part answered first. */
   private static final Comparator<Hit> NEAREST =
@@ -27,6 +32,17 @@ record Answer(byte[] queryId, byte[] attributes, List<Hit> hits, int copies) {
         best.add(hit);
       }
     }
-    return new Answer(queryId, attributes, best, copies + other.copies);
+    return new Answer(
+        queryId,
+        attributes,
+        vector.length > 0 ? vector : other.vector,
+        best,
+        copies + other.copies);
+  }
+
+  /** The answer with no hit beyond a distance. */
+  Answer within(float distance) {
+    List<Hit> inRange = hits.stream().filter(hit -> hit.distance <= distance).toList();
+    return new Answer(queryId, attributes, NO_VECTOR, inRange, copies);
   }
 }

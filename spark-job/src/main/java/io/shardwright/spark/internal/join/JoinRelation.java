@@ -4,15 +4,20 @@ import io.shardwright.format.BadInputException;
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.rows.AttributeSchema;
+import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.jobs.internal.settings.Setting;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.Embeddings;
+import io.shardwright.spark.internal.input.InputSettings;
 import io.shardwright.spark.internal.input.NoVectorsException;
 import io.shardwright.spark.internal.read.PinnedVersion;
 import io.shardwright.spark.internal.read.SparkValues;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
@@ -30,27 +35,41 @@ import org.apache.spark.sql.types.StructType;
 import org.apache.spark.util.LongAccumulator;
 import org.jspecify.annotations.Nullable;
 
-/** The result of a join, a row for each hit: the query's id and attributes, rank, id, distance. */
+/**
+ * The result of a join, a row for each hit: the query's id and attributes, rank, id, distance, and
+ * the hit's attributes.
+ */
 public final class JoinRelation extends BaseRelation implements TableScan {
   private final SparkSession spark;
-  private final Settings settings;
   private final PinnedVersion index;
   private final Optional<Embeddings> queries;
   private final IdType queryIdType;
   private final AttributeSchema attributes;
+  private final HitColumns columns;
+  private final Optional<JoinSpec> spec;
   private @Nullable LongAccumulator answered;
 
-  /** Joins what {@code source} opens for the index's metric. Nothing is searched yet. */
-  public JoinRelation(SparkSession spark, Settings settings, Function<Metric, Embeddings> source) {
+  /** Joins what {@code source} opens with some settings, for a metric. Nothing is searched yet. */
+  public JoinRelation(
+      SparkSession spark, Settings settings, BiFunction<Settings, Metric, Embeddings> source) {
     if (settings.isGiven(JoinSettings.RECALL) && settings.isGiven(JoinSettings.PROBES)) {
       throw new BadInputException("--recall chooses the probes. Pass either it or --probes.");
     }
     this.spark = spark;
-    this.settings = settings;
     index = new PinnedVersion(spark, settings);
-    queries = open(index, source);
+    AttributeSchema stored = index.manifest().attributes();
+    Settings reading = withComparedColumns(settings, stored);
+    queries = open(index, metric -> source.apply(reading, metric));
     queryIdType = queries.map(Embeddings::idType).orElse(index.manifest().idType());
     attributes = queries.map(Embeddings::attributes).orElse(AttributeSchema.EMPTY);
+    int[] chosen =
+        settings.get(JoinSettings.WITH_ATTRIBUTES) && !settings.isGiven(JoinSettings.HIT_ATTRIBUTES)
+            ? IntStream.range(0, stored.size()).toArray()
+            : JoinSettings.columns(settings, JoinSettings.HIT_ATTRIBUTES, stored);
+    columns = new HitColumns(stored, chosen, 0);
+    spec =
+        queries.map(
+            any -> new JoinSpec(settings, index.manifest(), queryIdType, attributes, columns));
   }
 
   /** Empty if there are no queries. */
@@ -71,10 +90,12 @@ public final class JoinRelation extends BaseRelation implements TableScan {
   @Override
   public StructType schema() {
     StructType first = new StructType().add("query_id", SparkValues.type(queryIdType), false);
-    return SparkValues.withAttributes(first, "query_", attributes)
-        .add("rank", DataTypes.IntegerType, false)
-        .add("id", SparkValues.type(index.manifest().idType()), false)
-        .add("distance", DataTypes.FloatType, false);
+    StructType pairs =
+        SparkValues.withAttributes(first, "query_", attributes)
+            .add("rank", DataTypes.IntegerType, false)
+            .add("id", SparkValues.type(index.manifest().idType()), false)
+            .add("distance", DataTypes.FloatType, false);
+    return SparkValues.withAttributes(pairs, "", columns.schema());
   }
 
   @Override
@@ -87,11 +108,15 @@ public final class JoinRelation extends BaseRelation implements TableScan {
     JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
     JavaRDD<Answer> answers =
         queries
-            .map(rows -> Join.answers(context, index, rows, settings))
+            .map(
+                rows ->
+                    Join.answers(
+                        index, rows.rows().flatMap(JoinRelation::requests), spec.orElseThrow()))
             .orElseGet(context::emptyRDD);
     IdType queryType = queryIdType;
     IdType hitType = index.manifest().idType();
     AttributeSchema carried = attributes;
+    HitColumns returned = columns;
     LongAccumulator counter = answered;
     return SparkValues.unconverted(
         answers.flatMap(
@@ -99,13 +124,36 @@ public final class JoinRelation extends BaseRelation implements TableScan {
               if (counter != null && !answer.hits().isEmpty()) {
                 counter.add(answer.copies());
               }
-              return rows(answer, queryType, carried, hitType);
+              return rows(answer, queryType, carried, hitType, returned);
             }));
   }
 
   @Override
   public String toString() {
     return "Shardwright join with " + index.storage().location();
+  }
+
+  /** The queries carry the columns that are compared with their hits'. */
+  private static Settings withComparedColumns(Settings settings, AttributeSchema stored) {
+    Settings all = settings;
+    for (Setting<String> flag : List.of(JoinSettings.SAME, JoinSettings.DIFFERENT)) {
+      for (int column : JoinSettings.columns(settings, flag, stored)) {
+        all = all.with(InputSettings.ATTRIBUTES, stored.name(column));
+      }
+    }
+    return all;
+  }
+
+  private static Iterator<Request> requests(RowBatch batch) {
+    int dim = batch.dim();
+    return IntStream.range(0, batch.size())
+        .mapToObj(
+            row ->
+                new Request(
+                    batch.ids().get(row),
+                    batch.attributes().get(row),
+                    Arrays.copyOfRange(batch.vectors(), row * dim, (row + 1) * dim)))
+        .iterator();
   }
 
   private static Optional<Embeddings> open(
@@ -129,7 +177,11 @@ public final class JoinRelation extends BaseRelation implements TableScan {
   }
 
   private static Iterator<InternalRow> rows(
-      Answer answer, IdType queryType, AttributeSchema carried, IdType hitType) {
+      Answer answer,
+      IdType queryType,
+      AttributeSchema carried,
+      IdType hitType,
+      HitColumns returned) {
     List<@Nullable Object> query = new ArrayList<>();
     query.add(SparkValues.id(queryType, answer.queryId()));
     for (Object value : carried.decode(answer.attributes())) {
@@ -140,10 +192,14 @@ public final class JoinRelation extends BaseRelation implements TableScan {
         .<InternalRow>mapToObj(
             number -> {
               Answer.Hit hit = answer.hits().get(number % hits);
-              Object[] row = query.toArray(new Object[query.size() + 3]);
+              @Nullable Object[] values = returned.attributes(hit);
+              @Nullable Object[] row = query.toArray(new Object[query.size() + 3 + values.length]);
               row[query.size()] = number % hits + 1;
               row[query.size() + 1] = SparkValues.id(hitType, hit.id());
               row[query.size() + 2] = hit.distance();
+              for (int column = 0; column < values.length; column++) {
+                row[query.size() + 3 + column] = SparkValues.attribute(values[column]);
+              }
               return new GenericInternalRow(row);
             })
         .iterator();

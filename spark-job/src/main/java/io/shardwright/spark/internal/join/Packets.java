@@ -42,14 +42,19 @@ final class Packets {
   }
 
   static byte[] of(Answer answer) {
-    int size = 3 * Integer.BYTES + answer.queryId().length + answer.attributes().length;
+    int size = 4 * Integer.BYTES + answer.queryId().length + answer.attributes().length;
+    size += Float.BYTES * answer.vector().length;
     for (Answer.Hit hit : answer.hits()) {
-      size += Integer.BYTES + hit.id().length + Float.BYTES;
+      size += 3 * Integer.BYTES + hit.id().length + Float.BYTES + hit.values().length;
     }
     ByteBuffer out = ByteBuffer.allocate(size);
     put(put(out, answer.queryId()), answer.attributes()).putInt(answer.copies());
+    out.putInt(answer.vector().length);
+    for (float value : answer.vector()) {
+      out.putFloat(value);
+    }
     for (Answer.Hit hit : answer.hits()) {
-      put(out, hit.id()).putFloat(hit.distance());
+      put(put(out, hit.id()).putFloat(hit.distance()).putInt(hit.list()), hit.values());
     }
     return out.array();
   }
@@ -59,11 +64,15 @@ final class Packets {
     byte[] queryId = bytes(in);
     byte[] attributes = bytes(in);
     int copies = in.getInt();
+    float[] vector = new float[in.getInt()];
+    for (int i = 0; i < vector.length; i++) {
+      vector[i] = in.getFloat();
+    }
     List<Answer.Hit> hits = new ArrayList<>();
     while (in.hasRemaining()) {
-      hits.add(new Answer.Hit(bytes(in), in.getFloat()));
+      hits.add(new Answer.Hit(bytes(in), in.getFloat(), in.getInt(), bytes(in)));
     }
-    return new Answer(queryId, attributes, hits, copies);
+    return new Answer(queryId, attributes, vector, hits, copies);
   }
 
   private static ByteBuffer put(ByteBuffer out, byte[] bytes) {
