@@ -1,7 +1,7 @@
 """Indexes, and queries that are unlike their rows in the ways that real queries are."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -32,6 +32,7 @@ class Scenario:
     queries: list[Queries]
     built: int | None = None
     deleted: list[int] = field(default_factory=list)
+    flags: tuple[str, ...] = ()
 
 
 def rows_of(bench: Bench, name: str) -> Floats:
@@ -81,6 +82,10 @@ def glosses(bench: Bench) -> Scenario:
     return Scenario(rows_of(bench, "wordnet-384"), queries)
 
 
+def narrow_glosses(bench: Bench) -> Scenario:
+    return replace(glosses(bench), flags=("--scan-dim", "96"))
+
+
 def copies(bench: Bench) -> Scenario:
     """The copies are of 300 glosses, by Zipf's law."""
     rows, random = sample(rows_of(bench, "wordnet-384"), ROWS), np.random.default_rng(4)
@@ -119,6 +124,7 @@ SCENARIOS: dict[str, Callable[[Bench], Scenario]] = {
     "Groups of 15": groups,
     "Chunks of a manual": manual,
     "Glosses": glosses,
+    "Glosses, `--scan-dim 96`": narrow_glosses,
     "Glosses, 70% copies": copies,
     "Glosses, less a topic": deleted_topic,
     "Glosses, extended by a manual": added_topic,

@@ -26,13 +26,12 @@ ROUNDS = 3
 
 
 def build(release: Release, scenario: Scenario, folder: Path) -> Path:
-    """With default flags and no real queries."""
+    """With no real queries, and no flags but the scenario's."""
     folder.mkdir()
     index, built = folder / "index", scenario.built or len(scenario.rows)
     write_parquet(folder / "rows.parquet", 0, scenario.rows[:built])
-    release.submit(
-        "build", "--input", folder / "rows.parquet", "--metric", "cosine", "--output", index
-    )
+    flags = ["--metric", "cosine", *scenario.flags]
+    release.submit("build", "--input", folder / "rows.parquet", "--output", index, *flags)
     if built < len(scenario.rows):
         write_parquet(folder / "new.parquet", built, scenario.rows[built:])
         release.submit("extend", "--index", index, "--input", folder / "new.parquet")

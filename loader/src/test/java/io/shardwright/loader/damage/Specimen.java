@@ -102,7 +102,8 @@ record Specimen(Map<String, byte[]> files, String head) {
     try (FrameWriter extra = FrameWriter.create(storage, FileKind.EXTRA, first.fingerprint())) {
       last.addExtra(extra.section(1, new byte[9]).finish());
     }
-    RecallCurve.Point point = new RecallCurve.Point(1, 2, 0.5f, 20, 1.5f, 30, 0.96f, 0.97f, 0.01f);
+    RecallCurve.Point point =
+        new RecallCurve.Point(1, 2, 0.5f, 20, 1.5f, 30, 0.96f, 0.97f, 0.01f, 0);
     last.properties(
         new RecallCurve(
                 0.95, List.of(point), 0, 100, 70, 1, true, RecallCurve.QueryKind.ROWS, null, 0)

@@ -61,6 +61,12 @@ public final class Transform implements Serializable {
 
   /** Fits to a sample of at least one row. */
   public static Transform fit(CodecSettings settings, float[] raw, int count, long seed) {
+    return fit(settings, raw, count, ScanQueries.NONE, seed);
+  }
+
+  /** The same, with the axes of a PCA-reduced scan tier fitted to some queries too. */
+  public static Transform fit(
+      CodecSettings settings, float[] raw, int count, ScanQueries queries, long seed) {
     if (settings.scanDim() > 0) {
       Transform wide =
           fit(settings.withScan(ScanSettings.DEFAULT).withScanDim(0), raw, count, seed);
@@ -68,7 +74,7 @@ public final class Transform implements Serializable {
       float[] full = wide.full(raw, rows);
       int size = settings.scanDim() + Axes.tailWidth(settings);
       return wide.withAxes(
-          settings, new Subspace(full, rows, wide.width(), size, seed), full, rows, seed);
+          settings, queries.subspace(wide, full, rows, size, seed), full, rows, seed);
     }
     MeanAndScale spread =
         settings.metric() == Metric.HAMMING
@@ -94,17 +100,25 @@ public final class Transform implements Serializable {
 
   /**
    * This transform with the narrowest scan tier that serves the rows it was fitted to, which are in
-   * random order; or itself, where none in the range does.
+   * random order, and the queries; or itself, where none in the range does.
    */
-  public Transform withScanPca(float[] raw, int count, ScanDims range, long seed) {
+  public Transform withScanPca(
+      float[] raw, int count, ScanDims range, ScanQueries queries, long seed) {
     int rows = Math.min(count - ScanDimChoice.PROBES, MAX_SUBSPACE_ROWS);
     if (range.isEmpty() || rows < 4 * range.most()) {
       return this;
     }
     float[] full = full(raw, rows + ScanDimChoice.PROBES);
-    int size = settings.delta() == DeltaKind.TRELLIS ? width() : range.most();
-    Subspace subspace = new Subspace(full, rows, width(), size, seed);
-    int chosen = ScanDimChoice.choose(subspace, full, rows, range);
+    boolean isTrellis = settings.delta() == DeltaKind.TRELLIS;
+    Subspace subspace =
+        queries.subspace(this, full, rows, isTrellis ? width() : range.most(), seed);
+    ScanDimChoice choice = new ScanDimChoice(subspace, full, rows, range);
+    int chosen = choice.columnsFor(Arrays.copyOfRange(full, rows * width(), full.length));
+    if (chosen > 0) {
+      int forQueries = choice.columnsFor(queries.probes(this));
+      // Trellis-coded deltas need the axes for their bits, however little the scan gains.
+      chosen = forQueries > 0 ? Math.max(chosen, forQueries) : isTrellis ? range.most() : 0;
+    }
     return chosen == 0 ? this : withAxes(settings.withScanDim(chosen), subspace, full, rows, seed);
   }
 

@@ -73,7 +73,7 @@ public record RecallCurve(
 
   /**
    * A setting, and what it gave. Where the index has a calibrated rule, a search asks that for the
-   * recall {@code assured}, and the four parameters here are fixed ones that do at least as well.
+   * recall {@code assured}, and the four parameters here are fixed ones that do about as well.
    *
    * @param probes the most lists scanned; {@code leastProbes} and {@code margin} let a query stop
    *     sooner
@@ -81,6 +81,7 @@ public record RecallCurve(
    * @param assured the recall of the calibrating queries, less a margin for chance
    * @param recall that of the reporting queries
    * @param error half the width of the 95% interval for the recall of fresh queries
+   * @param bias how far the measurement may err low, which widens that interval upward
    */
   public record Point(
       int leastProbes,
@@ -91,7 +92,8 @@ public record RecallCurve(
       float meanRows,
       float assured,
       float recall,
-      float error) {
+      float error,
+      float bias) {
 
     /** The lower end of the interval. */
     public double low() {
@@ -100,13 +102,22 @@ public record RecallCurve(
 
     /** The upper end of the interval. */
     public double high() {
-      return Math.min(1, recall + error);
+      return Math.min(1, recall + error + bias);
     }
 
     private String toText() {
-      return "%s,%s,%s,%s,%s,%s,%s,%s,%s"
+      return "%s,%s,%s,%s,%s,%s,%s,%s,%s,%s"
           .formatted(
-              leastProbes, probes, margin, refine, meanProbes, meanRows, assured, recall, error);
+              leastProbes,
+              probes,
+              margin,
+              refine,
+              meanProbes,
+              meanRows,
+              assured,
+              recall,
+              error,
+              bias);
     }
 
     private static Point parse(String text) {
@@ -124,7 +135,8 @@ public record RecallCurve(
               Float.parseFloat(fields[5]),
               Float.parseFloat(fields[6]),
               Float.parseFloat(fields[7]),
-              Float.parseFloat(fields[8]));
+              Float.parseFloat(fields[8]),
+              fields.length > POINT_FIELDS ? Float.parseFloat(fields[POINT_FIELDS]) : 0);
       if (point.leastProbes < 1 || point.probes < point.leastProbes || !(point.margin > 0)) {
         throw new IllegalArgumentException("not a search setting: " + text);
       }

@@ -6,6 +6,7 @@ import io.shardwright.format.internal.plan.Plan;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.settings.ScanDims;
 import io.shardwright.format.internal.train.ModelTrainer;
+import io.shardwright.format.internal.transform.ScanQueries;
 import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.jobs.internal.settings.CodecChoice;
 import io.shardwright.jobs.internal.settings.CommonSettings;
@@ -27,13 +28,19 @@ public final class ModelFit {
    *
    * @param mayNarrow whether the scan tier may have fewer dimensions than the rows
    */
-  public ModelFit(Settings settings, Plan plan, RowBatch sample, long mostRows, boolean mayNarrow) {
+  public ModelFit(
+      Settings settings,
+      Plan plan,
+      RowBatch sample,
+      ScanQueries queries,
+      long mostRows,
+      boolean mayNarrow) {
     seed = settings.get(CommonSettings.SEED);
     rows = sample.size();
     ScanDims choices =
         mayNarrow ? CodecChoice.scanDims(settings, plan.codec(), plan.rows()) : ScanDims.NONE;
-    Transform full = Transform.fit(plan.codec(), sample.vectors(), rows, seed);
-    Transform reduced = full.withScanPca(sample.vectors(), rows, choices, seed);
+    Transform full = Transform.fit(plan.codec(), sample.vectors(), rows, queries, seed);
+    Transform reduced = full.withScanPca(sample.vectors(), rows, choices, queries, seed);
     transform = SizeLimit.refit(settings, plan, mostRows, full, reduced);
     working = new float[rows * transform.width()];
     transform.apply(sample.vectors(), rows, working);

@@ -5,7 +5,8 @@ import io.shardwright.format.internal.settings.CodecSettings;
 /**
  * The cost of a search, from counts of its work, in bytes of scan tier or what takes as long. It is
  * not timed, so that the same input gives the same index on any machine and under any load. Only
- * the weights' ratios matter, and only roughly: near the best setting, cost is flat.
+ * the weights' ratios matter, and only roughly: near the best setting, cost is flat. On words-300
+ * and tokens-768, the time of a counted byte varies by a fifth from one setting to another.
  */
 record CostModel(CodecSettings codec) {
   /** Ordering a list and starting its scan, beside the product with its centroid. */

@@ -27,6 +27,12 @@ record CurveReporter(
   /** Where the target is out of reach, the default stops this short of the best recall. */
   private static final double NEAR_ENOUGH = 0.004;
 
+  /**
+   * A hidden row leaves a gap among its neighbours' links. Fresh queries missed up to this share
+   * less than hidden rows did, on the benchmark's sets.
+   */
+  private static final double HIDDEN_ROW_MISSES = 0.3;
+
   private record Measured(MeanRecall recall, float meanLists, float meanRows) {}
 
   /** The curve of an index so small that every search scores all its rows. */
@@ -108,7 +114,8 @@ record CurveReporter(
         (float) Math.rint(rows));
   }
 
-  private static Point point(SearchParameters fixed, Measured measured, float assured) {
+  private Point point(SearchParameters fixed, Measured measured, float assured) {
+    boolean hidesLinkedRows = fixed.links() != null && kind == QueryKind.ROWS;
     return new Point(
         fixed.leastProbes(),
         fixed.probes(),
@@ -118,7 +125,8 @@ record CurveReporter(
         measured.meanRows,
         assured,
         rounded(measured.recall.mean()),
-        rounded(measured.recall.halfInterval()));
+        rounded(measured.recall.halfInterval()),
+        hidesLinkedRows ? rounded(HIDDEN_ROW_MISSES * (1 - measured.recall.mean())) : 0);
   }
 
   private static float rounded(double share) {

@@ -8,15 +8,17 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
 /**
- * Fits a {@link DifficultyModel} to the efforts that a sweep's queries needed, by least squares.
- * Each weight is held to the sign that geometry gives it, so that the model stays sensible for
- * queries unlike any that it has seen.
+ * Fits a {@link DifficultyModel} to the neighbours that a sweep's queries missed at each level. A
+ * query's difficulty is then the effort that it needs beyond the median query's for the same
+ * recall. Each weight is held to the sign that geometry gives it, so that the model stays sensible
+ * for queries unlike any that it has seen.
  */
 final class DifficultyFit {
   /** The floor under the k-th cost binds for this share of the typical queries. */
   private static final double FLOORED = 0.1;
 
-  private static final int ROUNDS = 30;
+  /** Misses fall about as 1 / work. A far slower decay means that too few levels were tried. */
+  private static final double LEAST_DECAY = 0.5;
 
   private DifficultyFit() {}
 
@@ -35,9 +37,7 @@ final class DifficultyFit {
       signs.stream().mapToDouble(each -> -floored.gapFeature(each)).toArray(),
       signs.stream().mapToDouble(DifficultySigns::unseenShare).toArray()
     };
-    double[] weights =
-        nonNegativeLeastSquares(
-            features, IntStream.range(0, signs.size()).mapToDouble(sweep::need).toArray());
+    double[] weights = weights(features, sweep);
     float kth = (float) weights[0];
     float gap = (float) -weights[1];
     float unseen = (float) weights[2];
@@ -46,33 +46,30 @@ final class DifficultyFit {
     return new DifficultyModel(isInnerProduct, leastLead, kth, gap, unseen, -median);
   }
 
-  /** By coordinate descent, with an intercept that is not returned. Overwrites its arguments. */
-  private static double[] nonNegativeLeastSquares(double[][] features, double[] residuals) {
-    Arrays.stream(features).forEach(DifficultyFit::centre);
-    centre(residuals);
-    double[] weights = new double[features.length];
-    for (int round = 0; round < ROUNDS * features.length; round++) {
-      int which = round % features.length;
-      double[] feature = features[which];
-      double product = 0;
-      double square = 0;
-      for (int i = 0; i < feature.length; i++) {
-        product += feature[i] * residuals[i];
-        square += feature[i] * feature[i];
-      }
-      // A feature that does not vary, or that overflowed, says nothing.
-      if (square > 1e-9 && Double.isFinite(square)) {
-        double change = Math.max(-weights[which], product / square);
-        weights[which] += change;
-        Arrays.setAll(residuals, i -> residuals[i] - change * feature[i]);
-      }
-    }
-    return weights;
+  /** The effort that a unit of each feature asks for. Overwrites the features. */
+  private static double[] weights(double[][] features, Sweep sweep) {
+    double[] scales = Arrays.stream(features).mapToDouble(DifficultyFit::standardize).toArray();
+    double[] efforts = sweep.rows().stream().mapToDouble(row -> row.step().effort()).toArray();
+    double[][] misses =
+        sweep.rows().stream()
+            .map(row -> Arrays.stream(row.recalls()).map(recall -> 1 - recall).toArray())
+            .toArray(double[][]::new);
+    double[] fitted = new LogisticFit(features, efforts, misses).solve();
+    double decay = Math.max(LEAST_DECAY, fitted[features.length]);
+    return IntStream.range(0, features.length)
+        .mapToDouble(i -> fitted[i] * scales[i] / decay)
+        .map(weight -> Float.isFinite((float) weight) ? weight : 0)
+        .toArray();
   }
 
-  private static void centre(double[] values) {
+  /** Gives values the mean 0 and the variance 1, and returns what it multiplied them by. */
+  private static double standardize(double[] values) {
     double mean = Arrays.stream(values).average().orElse(0);
-    Arrays.setAll(values, i -> values[i] - mean);
+    double variance = Arrays.stream(values).map(v -> (v - mean) * (v - mean)).average().orElse(0);
+    // A feature that does not vary, or that overflowed, says nothing.
+    double scale = variance > 1e-12 && Double.isFinite(variance) ? 1 / Math.sqrt(variance) : 0;
+    Arrays.setAll(values, i -> scale == 0 ? 0 : scale * (values[i] - mean));
+    return scale;
   }
 
   private static double quantile(

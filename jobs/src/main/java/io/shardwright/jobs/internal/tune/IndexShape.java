@@ -20,7 +20,12 @@ record IndexShape(CodecSettings codec, boolean refines, long rows, int lists, bo
     return (int) Math.min(lists, 64 * Math.sqrt(lists));
   }
 
-  /** The most rows worth refining or following for k hits. */
+  /** The widest beam worth trying for k hits. Its time grows faster than its counted cost. */
+  int mostBeam(int k) {
+    return (int) Math.min(rows, Math.max(600, 2L * k));
+  }
+
+  /** The most rows worth refining for k hits. */
   int mostRows(int k) {
     return (int) Math.min(rows, Math.max(4000, 16L * k));
   }

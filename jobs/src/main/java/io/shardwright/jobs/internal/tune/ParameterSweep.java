@@ -36,8 +36,10 @@ final class ParameterSweep {
   /** Hard queries count for less in the choice, as most of their misses belong to later levels. */
   private static final double HARD_WEIGHT = 0.3;
 
-  /** The rule never gives hard queries more than this. See {@link RuleCalibrator}. */
-  private static final double TOP_HARD_RECALL = 0.99;
+  /**
+   * Hard queries are few and costly, so they may miss this much more than the typical at the top.
+   */
+  private static final double TOP_HARD_MISSES = 0.0035;
 
   /** Efforts must rise even where a step costs nothing. */
   private static final double LEAST_COST_RATIO = 1.02;
@@ -142,7 +144,7 @@ final class ParameterSweep {
 
   /** The positions of the queries that have more to find, of each kind that needs more. */
   private int[] open(Sweep.Row row) {
-    boolean areHardDone = row.mean(set, true) >= Math.min(topRecall, TOP_HARD_RECALL);
+    boolean areHardDone = row.mean(set, true) >= topRecall - TOP_HARD_MISSES;
     boolean areTypicalDone = row.mean(set, false) >= topRecall;
     return IntStream.range(0, row.recalls().length)
         .filter(at -> !(set.entries().get(at).isHard() ? areHardDone : areTypicalDone))
@@ -187,7 +189,7 @@ final class ParameterSweep {
     switch (parameter) {
       case PROBES -> probes = Math.max(probes, grown(probes, 0, index.mostProbes()));
       case REFINE -> refine = index.refines() ? grown(refine, 0.6 * k, index.mostRows(k)) : refine;
-      case BEAM -> beam = beam > 0 ? grown(beam, 0.3 * k, index.mostRows(k)) : 0;
+      case BEAM -> beam = beam > 0 ? grown(beam, 0.3 * k, index.mostBeam(k)) : 0;
     }
     SearchLevel raised = new SearchLevel(probes, refine, beam);
     return raised.equals(level) ? null : raised;

@@ -2,6 +2,7 @@ package io.shardwright.jobs.internal.tune;
 
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.format.internal.transform.ScanQueries;
 import io.shardwright.format.internal.tune.RecallCurve.QueryKind;
 import java.io.Serializable;
 import java.nio.FloatBuffer;
@@ -45,7 +46,7 @@ public final class QuerySet implements Serializable {
 
   private QuerySet(QueryKind kind, List<Typical> typical, float[][] hard) {
     this.kind = kind;
-    typicalReporting = (typical.size() + 2) / 3;
+    typicalReporting = reportingOf(typical.size());
     List<Typical> all = new ArrayList<>(typical);
     for (int i = 0; i < hard.length; i++) {
       all.add(i < HARD_REPORTING ? typicalReporting + i : all.size(), new Typical(hard[i], NO_ID));
@@ -70,14 +71,28 @@ public final class QuerySet implements Serializable {
 
   /** Takes the user's queries as the typical ones. The hard ones are made of the rows. */
   public static QuerySet ofUser(Metric metric, RowBatch rows, float[][] given) {
-    List<Typical> typical = new ArrayList<>();
-    for (float[] query : given) {
-      typical.add(new Typical(query, NO_ID));
-    }
-    // A file is often in some order, and each part must be like the other.
-    Collections.shuffle(typical, new Random(0));
+    List<Typical> typical =
+        shuffled(given).stream().map(query -> new Typical(query, NO_ID)).toList();
     List<Typical> parents = rows.size() == 0 ? typical : distinct(rows);
     return new QuerySet(QueryKind.GIVEN, typical, hard(metric, parents));
+  }
+
+  /** Axes fit the queries that made them better than fresh ones, so those that report make none. */
+  static ScanQueries forScanTier(float[][] given) {
+    List<float[]> all = shuffled(given);
+    int reporting = reportingOf(all.size());
+    return new ScanQueries(all.subList(reporting, all.size()), all.subList(0, reporting));
+  }
+
+  private static int reportingOf(int queries) {
+    return (queries + 2) / 3;
+  }
+
+  /** A file is often in some order, and each part must be like the other. */
+  private static List<float[]> shuffled(float[][] given) {
+    List<float[]> all = new ArrayList<>(Arrays.asList(given));
+    Collections.shuffle(all, new Random(0));
+    return all;
   }
 
   private static List<Typical> distinct(RowBatch rows) {

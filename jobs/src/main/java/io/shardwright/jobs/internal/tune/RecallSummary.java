@@ -44,11 +44,14 @@ public final class RecallSummary {
     return Optional.ofNullable(curve.hard())
         .map(
             hard ->
-                "%s (± %s) for made-up queries that are unlike any row; scans %s"
+                "%s (± %s) for made-up queries that are unlike any row; scans %s%s"
                     .formatted(
                         share(hard.recall()),
                         share(hard.error()),
-                        Units.count(Math.round(hard.meanRows()), "row")));
+                        Units.count(Math.round(hard.meanRows()), "row"),
+                        hard.recall() < curve.chosenPoint().assured() - RuleCalibrator.TOLERANCE
+                            ? ". If yours are like that, pass them as --tune-queries"
+                            : ""));
   }
 
   /** The lines of a summary, by their labels. */

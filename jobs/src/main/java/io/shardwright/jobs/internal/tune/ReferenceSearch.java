@@ -16,7 +16,9 @@ import java.util.stream.IntStream;
  * @param ceiling its recall against the true neighbours: what the codes lose, and what it misses
  */
 record ReferenceSearch(SearchLevel level, MeanRecall ceiling) {
+  /** Where the widening starts, and its steps. They decide how long it takes, not where it ends. */
   private static final int FIRST_PROBES = 16;
+
   private static final int FIRST_ROWS = 8 * K;
   private static final int FIRST_BEAM = 2 * K;
   private static final double REFINE_GROWTH = 1.8;

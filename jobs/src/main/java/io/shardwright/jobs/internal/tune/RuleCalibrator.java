@@ -1,5 +1,6 @@
 package io.shardwright.jobs.internal.tune;
 
+import io.shardwright.format.Metric;
 import io.shardwright.loader.internal.stopping.CalibratedRule;
 import io.shardwright.loader.internal.stopping.CalibratedRule.Goal;
 import io.shardwright.loader.internal.stopping.DifficultyModel;
@@ -7,29 +8,46 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.DoublePredicate;
 import java.util.stream.IntStream;
 
 /**
  * Turns a sweep into a rule. For each recall it takes the line from difficulty to effort that is
- * cheapest for the typical queries, among those on which four groups miss few enough: the typical
- * queries, the hard ones, and the harder third of each.
+ * cheapest for the typical queries, among those on which they and the hard ones miss few enough.
+ * Where the signs can't tell the two kinds apart, such a line would slow every query. It then takes
+ * the line that does most for the hard ones within {@link #MOST_PREMIUM}.
  */
 final class RuleCalibrator {
+  /** How far below the wanted recall queries of another kind may stay. */
+  static final double TOLERANCE = 0.02;
+
+  /**
+   * Serving the hard queries may make the typical ones cost so many times as much. That is about
+   * what the rule saves them against one setting for all: 1.0 to 1.35 times on the benchmark's
+   * sets.
+   */
+  private static final double MOST_PREMIUM = 1.25;
+
   /** The shares of the reference's hits that the goals miss. Others are interpolated. */
   private static final double[] MISSES = {
     0.5, 0.3, 0.18, 0.11, 0.07, 0.045, 0.028, 0.017, 0.01, 0.006, 0.0035
   };
 
-  /** Multiples of the fitted slope. Noise in the signs flattens that, so the best is often more. */
-  private static final double[] SLOPES = {0.6, 1, 1.5, 2.2, 3.3, 5};
+  /**
+   * The shapes that are tried. A slope of 1 gives all queries the same recall, and 0 one effort.
+   */
+  private static final double[] SLOPES = {0, 0.12, 0.25, 0.4, 0.6, 0.85};
 
-  private static final double[] BENDS = {0, 1.5, 3, 6, 12};
+  private static final double[] BENDS = {0, 0.5, 1, 2, 4};
 
-  /** The share of the typical queries that lie below the knee. */
-  private static final double BELOW_KNEE = 0.8;
+  /** The shares of the typical queries below the knees that are tried. */
+  private static final double[] BELOW_KNEE = {0.7, 0.85, 0.93};
 
-  /** How far below the wanted recall any kind of query may stay. */
-  private static final double TOLERANCE = 0.02;
+  /**
+   * No query gets more than three times the work that would serve the hard ones if all got the
+   * same. A steep line would else give a rare typical query enough to show in their mean time.
+   */
+  private static final double HEADROOM = Math.log(3);
 
   /**
    * Real queries of another kind missed up to three times what made-up ones did, on text
@@ -38,8 +56,10 @@ final class RuleCalibrator {
    */
   private static final double REAL_OVER_MADE_UP = 3;
 
-  /** Real queries may lie beyond the hardest made-up ones, so those may miss only this share. */
-  private static final double HARDEST_SHARE = 0.68;
+  /**
+   * The misses of 162 hard queries are known to about a fifth, so they must miss that much less.
+   */
+  private static final double HARD_MARGIN = 0.8;
 
   /** The hard queries' cost counts a little too, so that a tie goes to the gentler slope. */
   private static final double HARD_COST_WEIGHT = 0.01;
@@ -48,35 +68,45 @@ final class RuleCalibrator {
   private static final double AFFORDABLE_SHARE_OF_MISSES = 0.25;
 
   private final Sweep sweep;
+  private final double fixedCost;
   private final MeanRecall ceiling;
   private final double hardCeiling;
   private final DifficultyModel model;
   private final double[] difficulties;
-  private final float knee;
   private final double[][] recalls;
   private final double[][] costs;
   private final int[] typical;
-  private final int[] harderTypical;
   private final int[] hard;
   private final int[] hardest;
+  private final float knee;
 
-  /** The ceilings are the reference's recalls against the true neighbours. */
-  RuleCalibrator(Sweep sweep, boolean isInnerProduct, MeanRecall ceiling, double hardCeiling) {
+  /**
+   * The ceilings are the reference's recalls against the true neighbours.
+   *
+   * @param target the recall for which the knee is chosen
+   */
+  RuleCalibrator(
+      Sweep sweep, CostModel costModel, double target, MeanRecall ceiling, double hardCeiling) {
     this.sweep = sweep;
     this.ceiling = ceiling;
     this.hardCeiling = hardCeiling;
-    model = DifficultyFit.of(sweep, isInnerProduct);
+    fixedCost = costModel.fixed();
+    model = DifficultyFit.of(sweep, costModel.codec().metric() == Metric.IP);
     difficulties = sweep.signs().stream().mapToDouble(model::of).toArray();
-    int count = difficulties.length;
-    recalls = new double[count][];
-    costs = new double[count][];
+    recalls = new double[difficulties.length][];
+    costs = new double[difficulties.length][];
     Arrays.setAll(recalls, query -> sweep.resample(query, false));
     Arrays.setAll(costs, query -> sweep.resample(query, true));
     typical = byDifficulty(false);
     hard = byDifficulty(true);
-    knee = rounded(difficulties[typical[(int) (BELOW_KNEE * typical.length)]], 1000);
-    harderTypical = Arrays.copyOfRange(typical, typical.length * 2 / 3, typical.length);
     hardest = Arrays.copyOfRange(hard, hard.length * 2 / 3, hard.length);
+    extrapolateHardQueries();
+    double[] knees =
+        Arrays.stream(BELOW_KNEE)
+            .map(share -> rounded(difficulties[typical[(int) (share * typical.length)]], 1000))
+            .toArray();
+    double misses = Math.max(1 - target / ceiling.mean(), leastMisses(typical));
+    knee = (float) best(misses, knees).knee;
   }
 
   private int[] byDifficulty(boolean areHard) {
@@ -88,6 +118,25 @@ final class RuleCalibrator {
         .toArray();
   }
 
+  /**
+   * The sweep leaves the hard queries before they have all their neighbours. From there, as in the
+   * loader, twice the work is taken to halve their misses, so that a higher goal gives them more.
+   */
+  private void extrapolateHardQueries() {
+    int last = 0;
+    for (int query : hard) {
+      for (int place = last + 1; place < recalls[query].length; place++) {
+        last = recalls[query][place] == recalls[query][place - 1] ? last : place;
+      }
+    }
+    for (int query : hard) {
+      double[] curve = recalls[query];
+      for (int place = last + 1; place < curve.length; place++) {
+        curve[place] = 1 - (1 - curve[last]) * StrictMath.exp((last - place) * Sweep.RESOLUTION);
+      }
+    }
+  }
+
   CalibratedRule rule() {
     double fewest = leastMisses(typical);
     List<Goal> goals = new ArrayList<>();
@@ -95,6 +144,9 @@ final class RuleCalibrator {
       Goal goal = goal(Math.max(misses, fewest));
       if (goals.isEmpty() || goal.recall() > goals.get(goals.size() - 1).recall()) {
         goals.add(goal);
+      }
+      if (misses <= fewest) {
+        break;
       }
     }
     return new CalibratedRule(
@@ -106,106 +158,163 @@ final class RuleCalibrator {
         goals);
   }
 
-  /** The typical queries' mean cost on a line. */
+  /** The typical queries' mean cost for a goal, with the part that no setting decides. */
   double cost(Goal goal) {
-    return mean(costs, typical, goal.offset(), rises(goal.slope(), goal.bend()));
+    return new Line(goal.slope(), goal.bend(), knee, goal.most()).cost(typical, goal.offset());
   }
 
   private Goal goal(double misses) {
+    Line line = best(misses, knee);
+    return new Goal(
+        rounded(assured(misses, line), 10_000),
+        rounded(line.offset, 1000),
+        (float) line.slope,
+        (float) line.bend,
+        rounded(line.most, 1000));
+  }
+
+  private Line best(double misses, double... knees) {
     // What the codes lose of a hard query beyond a typical one leaves its search less to lose.
     double left = Math.max(misses / 2, 1 - (1 - misses) * ceiling.mean() / hardCeiling);
     left = Math.min(left, misses);
-    double hardMisses = Math.max(left, (left + TOLERANCE) / REAL_OVER_MADE_UP);
-    double bestCost = Double.POSITIVE_INFINITY;
-    double[] best = {0, 0, 0};
-    for (double slope : SLOPES) {
-      for (double bend : BENDS) {
-        double[] rises = rises(slope, bend);
-        double offset = leastOffset(typical, rises, misses, -mostOffset());
-        offset = leastOffset(harderTypical, rises, misses + 0.75 * TOLERANCE, offset);
-        offset = leastOffset(hard, rises, hardMisses, offset);
-        offset = leastOffset(hardest, rises, HARDEST_SHARE * hardMisses, offset);
-        double cost =
-            mean(costs, typical, offset, rises)
-                + HARD_COST_WEIGHT * mean(costs, hard, offset, rises);
-        if (cost < bestCost) {
-          bestCost = cost;
-          best = new double[] {offset, slope, bend};
+    double hardMisses = HARD_MARGIN * Math.max(left, (left + TOLERANCE) / REAL_OVER_MADE_UP);
+    Line flat = new Line(0, 0, 0, Double.POSITIVE_INFINITY);
+    flat.offset = 0;
+    flat.raiseFor(typical, misses);
+    flat.raiseForHard(hardMisses);
+
+    List<Line> lines = lines(knees, flat.offset + HEADROOM);
+    lines.forEach(line -> line.raiseFor(typical, misses));
+    double budget = MOST_PREMIUM * lines.stream().mapToDouble(Line::cost).min().orElseThrow();
+    lines.removeIf(line -> line.cost() > budget);
+    for (Line line : lines) {
+      double from = line.offset;
+      line.raiseForHard(hardMisses);
+      line.servesHard = line.cost() <= budget;
+      if (!line.servesHard) {
+        line.offset = boundary(from, line.offset, offset -> line.cost(typical, offset) <= budget);
+      }
+    }
+    return lines.stream()
+        .filter(line -> line.servesHard)
+        .min(
+            Comparator.comparingDouble(
+                line -> line.cost() + HARD_COST_WEIGHT * line.cost(hard, line.offset)))
+        .or(
+            () ->
+                lines.stream()
+                    .max(Comparator.comparingDouble(line -> line.mean(recalls, hard, line.offset))))
+        .orElseThrow();
+  }
+
+  private List<Line> lines(double[] knees, double most) {
+    List<Line> lines = new ArrayList<>();
+    for (double at : knees) {
+      for (double slope : SLOPES) {
+        for (double bend : BENDS) {
+          lines.add(new Line(slope, bend, at, most));
         }
       }
     }
-    double[] flat = rises(0, 0);
-    double hardEffort = leastOffset(hard, flat, hardMisses, leastOffset(typical, flat, misses, 0));
-    return new Goal(
-        rounded(assured(misses, best[0], rises(best[1], best[2])), 10_000),
-        rounded(best[0], 1000),
-        (float) best[1],
-        (float) best[2],
-        rounded(hardEffort, 1000));
-  }
-
-  /** Each query's effort on a line whose offset is 0. */
-  private double[] rises(double slope, double bend) {
-    Goal line = new Goal(0, 0, (float) slope, (float) bend, 0);
-    double[] rises = new double[difficulties.length];
-    Arrays.setAll(rises, query -> line.effort(difficulties[query], knee));
-    return rises;
+    return lines;
   }
 
   /** The recall against the true neighbours that other typical queries can be trusted to get. */
-  private double assured(double misses, double offset, double[] rises) {
+  private double assured(double misses, Line line) {
     MeanRecall measured =
         MeanRecall.of(
-            Arrays.stream(typical).mapToDouble(q -> at(recalls[q], offset + rises[q])).toArray());
+            Arrays.stream(typical).mapToDouble(q -> line.at(recalls, q, line.offset)).toArray());
     double error = Math.hypot(measured.standardError(), ceiling.standardError());
     double recall = (1 - misses) * ceiling.mean();
     double affordable = Math.min(2 * error, AFFORDABLE_SHARE_OF_MISSES * (1 - recall));
     return Math.max(0, recall - Math.max(error, affordable));
   }
 
-  /** The least offset from {@code from} at which a group misses so little, or the least it can. */
-  private double leastOffset(int[] group, double[] rises, double misses, double from) {
-    double wanted = 1 - Math.max(misses, leastMisses(group));
-    if (mean(recalls, group, from, rises) >= wanted) {
-      return from;
-    }
-    double low = from;
-    double high = mostOffset();
-    while (high - low > Sweep.RESOLUTION / 3) {
-      double middle = (low + high) / 2;
-      if (mean(recalls, group, middle, rises) >= wanted) {
-        high = middle;
-      } else {
-        low = middle;
-      }
-    }
-    return high;
-  }
-
-  /** Offsets are sought within this of 0, which is more than the range of the levels. */
-  private double mostOffset() {
-    return 2 * (sweep.topEffort() + 1);
-  }
-
   /** A little more than a group misses at the last level, which single queries would decide. */
   private double leastMisses(int[] group) {
-    return 1.25 * (1 - mean(recalls, group, Double.POSITIVE_INFINITY, difficulties)) + 1e-9;
+    double best =
+        Arrays.stream(group)
+            .mapToDouble(q -> recalls[q][recalls[q].length - 1])
+            .average()
+            .orElse(0);
+    return 1.25 * (1 - best) + 1e-9;
   }
 
-  private static double mean(double[][] values, int[] group, double offset, double[] rises) {
-    double sum = 0;
-    for (int query : group) {
-      sum += at(values[query], offset + rises[query]);
+  /** The offset nearest to {@code bad} that is still good, by bisection from {@code good}. */
+  private static double boundary(double good, double bad, DoublePredicate isGood) {
+    while (Math.abs(good - bad) > Sweep.RESOLUTION / 3) {
+      double middle = (good + bad) / 2;
+      if (isGood.test(middle)) {
+        good = middle;
+      } else {
+        bad = middle;
+      }
     }
-    return sum / Math.max(1, group.length);
-  }
-
-  private static double at(double[] values, double effort) {
-    int place = (int) (effort / Sweep.RESOLUTION + 0.5);
-    return values[Math.max(0, Math.min(place, values.length - 1))];
+    return good;
   }
 
   private static float rounded(double value, int parts) {
     return (float) Math.round(value * parts) / parts;
+  }
+
+  /** A goal's line while its offset is sought. */
+  private final class Line {
+    final double slope;
+    final double bend;
+    final double knee;
+    final double most;
+
+    /** Each query's effort at the offset 0. */
+    private final double[] rises = new double[difficulties.length];
+
+    /** Offsets are sought within this of 0, which is more than the range of the levels. */
+    private final double range = 2 * (sweep.topEffort() + 1);
+
+    double offset = -range;
+    boolean servesHard;
+
+    Line(double slope, double bend, double knee, double most) {
+      this.slope = slope;
+      this.bend = bend;
+      this.knee = knee;
+      this.most = most;
+      Goal shape = new Goal(0, 0, (float) slope, (float) bend, Float.POSITIVE_INFINITY);
+      Arrays.setAll(rises, query -> shape.effort(difficulties[query], knee));
+    }
+
+    /** Raises the offset until a group misses so little, or the least that it can. */
+    void raiseFor(int[] group, double misses) {
+      double wanted = 1 - Math.max(misses, leastMisses(group));
+      if (mean(recalls, group, offset) < wanted) {
+        offset = boundary(range, offset, tried -> mean(recalls, group, tried) >= wanted);
+      }
+    }
+
+    /** Real queries may lie beyond the made-up ones, so the hardest third is held to it too. */
+    void raiseForHard(double misses) {
+      raiseFor(hard, misses);
+      raiseFor(hardest, HARD_MARGIN * misses);
+    }
+
+    double cost() {
+      return cost(typical, offset);
+    }
+
+    double cost(int[] group, double tried) {
+      return fixedCost + mean(costs, group, tried);
+    }
+
+    double mean(double[][] values, int[] group, double tried) {
+      double sum = 0;
+      for (int query : group) {
+        sum += at(values, query, tried);
+      }
+      return sum / Math.max(1, group.length);
+    }
+
+    double at(double[][] values, int query, double tried) {
+      int place = (int) (Math.min(tried + rises[query], most) / Sweep.RESOLUTION + 0.5);
+      return values[query][Math.max(0, Math.min(place, values[query].length - 1))];
+    }
   }
 }

@@ -53,18 +53,4 @@ record Sweep(CalibrationSet set, int firstLists, List<DifficultySigns> signs, Li
     }
     return values;
   }
-
-  /**
-   * The effort that a query needs: a mean, over its neighbours, of the effort at which each is
-   * found. It is the mean of the costs' square roots, so the late ones weigh more.
-   */
-  double need(int query) {
-    double sum = 0;
-    double found = 0;
-    for (Row row : rows) {
-      sum += Math.max(0, row.recalls[query] - found) * Math.exp(row.step.effort() / 2);
-      found = Math.max(found, row.recalls[query]);
-    }
-    return 2 * Math.log(sum + (1 - found) * Math.exp(topEffort() / 2));
-  }
 }

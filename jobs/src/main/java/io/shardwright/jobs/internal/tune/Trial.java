@@ -51,8 +51,10 @@ public record Trial(int[] queries, int k, SearchParameters parameters, Purpose p
   public Outcome run(VersionSearcher index, QuerySet set, int query) {
     boolean findsOwn = set.isRow(query) && purpose == Purpose.REFERENCE;
     List<byte[]> hidden = set.isRow(query) && !findsOwn ? List.of(set.ownId(query)) : List.of();
+    // A new member of a group of rows has one rival more for the shortlist than a hidden one has.
+    SearchParameters search = hidden.isEmpty() ? parameters : parameters.refiningOneLess();
     VersionSearcher.Result found =
-        index.search(set.vector(query), findsOwn ? k + 1 : k, parameters, hidden);
+        index.search(set.vector(query), findsOwn ? k + 1 : k, search, hidden);
     float[] distances = found.distances();
     int copies = 0;
     if (findsOwn) {

@@ -2,7 +2,6 @@ package io.shardwright.jobs.internal.tune;
 
 import static io.shardwright.format.internal.tune.RecallCurve.K;
 
-import io.shardwright.format.Metric;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.tune.RecallCurve;
@@ -40,6 +39,7 @@ public final class Tuner {
   /** Links gain less the larger k is. Below this gain, the next k is not tried with them. */
   private static final double PROMISING_LINKS_GAIN = 1.8;
 
+  /** With fewer, the interval would be wider than the range of useful targets. */
   private static final int FEWEST_QUERIES = 20;
 
   /** Two neighbours of 300 typical queries, and three of 78 hard ones. */
@@ -138,9 +138,8 @@ public final class Tuner {
             typical.ceiling().times(request.scale()), hard.ceiling().mean() * request.scale());
     double gain = calibrate(set, ceilings, index.hasLinks());
     boolean triesLinks = gain >= PROMISING_LINKS_GAIN;
-    ReferenceSearch wide = typical.level().probes() > hard.level().probes() ? typical : hard;
     for (int k : CalibratedRules.KS.subList(1, CalibratedRules.KS.size())) {
-      CalibrationSet fewer = forLargerK(k, wide);
+      CalibrationSet fewer = forLargerK(k, typical, hard);
       if (fewer.count(false) > 0) {
         triesLinks = calibrate(fewer, ceilings, triesLinks) >= PROMISING_LINKS_GAIN;
       }
@@ -176,14 +175,12 @@ public final class Tuner {
     RuleCalibrator withLinks = calibrator(set, ceilings, firstLists, top, forOtherSegments);
     CalibratedRule links = withLinks.rule();
     // The geometric mean of the gains at the target and at a fifth of its misses.
-    double fixed = new CostModel(index.codec()).fixed();
     double gain = 1;
     for (double recall : new double[] {request.target(), 1 - (1 - request.target()) / 5}) {
       double within = Math.min(recall, Math.min(topOf(lists), topOf(links)));
       gain *=
           Math.sqrt(
-              (fixed + withoutLinks.cost(lists.goalFor(within)))
-                  / (fixed + withLinks.cost(links.goalFor(within))));
+              withoutLinks.cost(lists.goalFor(within)) / withLinks.cost(links.goalFor(within)));
     }
     if (gain >= LEAST_LINKS_GAIN || (isUsualK && !request.mayDropLinks())) {
       rules.addAll(List.of(lists, links));
@@ -201,7 +198,7 @@ public final class Tuner {
       @Nullable SearchParameters withoutLinks) {
     Sweep sweep = new ParameterSweep(runner, index, set, firstLists, top, withoutLinks).climb();
     return new RuleCalibrator(
-        sweep, index.codec().metric() == Metric.IP, ceilings.typical, ceilings.hard);
+        sweep, new CostModel(index.codec()), request.target(), ceilings.typical, ceilings.hard);
   }
 
   private static double topOf(CalibratedRule rule) {
@@ -230,16 +227,16 @@ public final class Tuner {
   }
 
   /** Each query has more neighbours to show its recall by, and costs more, so fewer are taken. */
-  private CalibrationSet forLargerK(int k, ReferenceSearch reference) {
+  private CalibrationSet forLargerK(int k, ReferenceSearch typical, ReferenceSearch hard) {
     if (index.rows() < 4L * k) {
       return new CalibrationSet(k, List.of());
     }
     int count = (int) (1000 / Math.sqrt(k));
-    SearchParameters wide = reference.parameters(k);
-    return CalibrationSet.search(runner, first(queries.calibrating(false), count), false, k, wide)
+    return CalibrationSet.search(
+            runner, first(queries.calibrating(false), count), false, k, typical.parameters(k))
         .plus(
             CalibrationSet.search(
-                runner, first(queries.calibrating(true), count / 3), true, k, wide));
+                runner, first(queries.calibrating(true), count / 3), true, k, hard.parameters(k)));
   }
 
   private static int[] first(int[] queries, int most) {

@@ -7,6 +7,7 @@ import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.storage.Storage;
+import io.shardwright.format.internal.transform.ScanQueries;
 import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.jobs.internal.RecallTooLowException;
 import io.shardwright.jobs.internal.Units;
@@ -90,6 +91,11 @@ public abstract class TuningStep {
 
   public boolean hasGivenQueries() {
     return given != null;
+  }
+
+  /** The user's queries, for the choice of the scan tier. */
+  public ScanQueries scanQueries() {
+    return given == null ? ScanQueries.NONE : QuerySet.forScanTier(given);
   }
 
   /** Measures with the user's queries, in place of rows. */

@@ -6,6 +6,7 @@ import io.shardwright.format.Metric;
 import io.shardwright.format.internal.plan.Plan;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.settings.DeltaKind;
+import io.shardwright.format.internal.transform.ScanQueries;
 import io.shardwright.format.internal.transform.Transform;
 import java.util.Random;
 import java.util.function.IntToDoubleFunction;
@@ -50,7 +51,8 @@ class SizeLimitTest {
     }
     Transform full = Transform.fit(plan.codec(), rows, SAMPLE, 1);
     Transform reduced =
-        full.withScanPca(rows, SAMPLE, CodecChoice.scanDims(SETTINGS, plan.codec(), ROWS), 1);
+        full.withScanPca(
+            rows, SAMPLE, CodecChoice.scanDims(SETTINGS, plan.codec(), ROWS), ScanQueries.NONE, 1);
     return SizeLimit.refit(SETTINGS, plan, ROWS, full, reduced).settings();
   }
 }

@@ -37,7 +37,7 @@ class TunerTest {
     float[][] axes = make(12, i -> gaussian(dim, 1));
     float[][] centres = make(900, i -> unit(combination(axes)));
     float[][] rows = shuffled(make(ROWS, i -> near(centres[i / 15], 0.2 / Math.sqrt(dim))));
-    float[][] known = make(100, i -> near(centres[i], 0.2 / Math.sqrt(dim)));
+    float[][] known = make(600, i -> near(centres[i], 0.2 / Math.sqrt(dim)));
     float[][] fresh = make(300, i -> near(centres[600 + i], 0.2 / Math.sqrt(dim)));
     CodecSettings codec = CodecSettings.of(metric, dim).withScanDim(scanDim);
     TunedIndex index = new TunedIndex(folder, codec, rows, degree, false);
@@ -49,6 +49,13 @@ class TunerTest {
     assertThat(ofKnown.rowsScanned()).isLessThan(ofFresh.rowsScanned() / 2);
     assertThat(index.search(fresh, 10, STRICT).recall()).isGreaterThan(0.97);
     assertThat(index.search(fresh, 1).recall()).isGreaterThan(0.93);
+    for (int k : new int[] {100, 1000}) {
+      float[][] few = Arrays.copyOf(fresh, 40);
+      assertThat(index.search(few, k).recall()).as("k = %s", k).isGreaterThan(0.93);
+      assertThat(index.search(few, k, STRICT).recall()).as("k = %s", k).isGreaterThan(0.97);
+    }
+    RecallCurve.Point reported = index.tuned.curve().chosenPoint();
+    assertThat(ofKnown.recall()).isBetween(reported.low(), reported.high());
   }
 
   @ParameterizedTest

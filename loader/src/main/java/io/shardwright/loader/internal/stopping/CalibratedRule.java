@@ -8,8 +8,8 @@ import java.util.StringJoiner;
 /**
  * What the tuner measured for one k, with or without links. It has levels of rising work, and for
  * each recall a line that gives a query its place among them: {@code effort = offset + slope ×
- * difficulty + bend × max(0, difficulty − knee)}. An effort is the natural logarithm of a level's
- * cost over the first level's.
+ * difficulty + bend × max(0, difficulty − knee)}, up to a limit. An effort is the natural logarithm
+ * of a level's cost over the first level's.
  *
  * @param firstLists the lists that are scanned before the difficulty is judged
  * @param steps by rising effort, from 0
@@ -32,12 +32,12 @@ public record CalibratedRule(
   /**
    * The line for one recall.
    *
-   * @param hardEffort the effort at which hard queries reach the recall if all get the same
+   * @param most the greatest effort that any query gets
    */
-  public record Goal(float recall, float offset, float slope, float bend, float hardEffort)
+  public record Goal(float recall, float offset, float slope, float bend, float most)
       implements Serializable {
     public double effort(double difficulty, double knee) {
-      return offset + slope * difficulty + bend * Math.max(0, difficulty - knee);
+      return Math.min(most, offset + slope * difficulty + bend * Math.max(0, difficulty - knee));
     }
   }
 
@@ -80,13 +80,13 @@ public record CalibratedRule(
             (float) (below.offset + share * (above.offset - below.offset)),
             (float) (below.slope + share * (above.slope - below.slope)),
             (float) (below.bend + share * (above.bend - below.bend)),
-            (float) (below.hardEffort + share * (above.hardEffort - below.hardEffort)));
+            (float) (below.most + share * (above.most - below.most)));
       }
       below = above;
     }
     float more = (float) Math.log((1 - below.recall) / (1 - recall));
     return new Goal(
-        (float) recall, below.offset + more, below.slope, below.bend, below.hardEffort + more);
+        (float) recall, below.offset + more, below.slope, below.bend, below.most + more);
   }
 
   /** The level of one query. */
@@ -134,7 +134,7 @@ public record CalibratedRule(
       text.add(join(step.effort, level.probes(), level.refine(), level.beam()));
     }
     for (Goal goal : goals) {
-      text.add(join(goal.recall, goal.offset, goal.slope, goal.bend, goal.hardEffort));
+      text.add(join(goal.recall, goal.offset, goal.slope, goal.bend, goal.most));
     }
     return text.toString();
   }

@@ -49,7 +49,7 @@ public final class CalibratedRules {
     boolean followsLinks =
         links != null && (k <= 3L * links.largestK() || links.largestK() >= lists.largestK());
     return links != null && followsLinks
-        ? lists.parameters().withLinks(links.parameters(), links.safe())
+        ? lists.parameters().withLinks(links.parameters(), links.fixed())
         : lists.parameters();
   }
 

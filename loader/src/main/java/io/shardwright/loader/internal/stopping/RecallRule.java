@@ -52,7 +52,7 @@ final class RecallRule implements ProbeRule {
   /** The search of the lists that asks this rule. */
   SearchParameters parameters() {
     return SearchParameters.of(
-        safe(), new SearchParameters.Adaptive(firstLists(), typical(), this));
+        fixed(), new SearchParameters.Adaptive(firstLists(), typical(), this));
   }
 
   /** The larger of the measured k that this is made of. */
@@ -90,11 +90,9 @@ final class RecallRule implements ProbeRule {
         upper == null || upperGoal == null ? null : upper.levelAt(upperGoal.offset()));
   }
 
-  /** The level for a search that can't see the signs: one that serves hard queries too. */
-  SearchLevel safe() {
-    return combine(
-        lower.levelAt(lowerGoal.hardEffort()),
-        upper == null || upperGoal == null ? null : upper.levelAt(upperGoal.hardEffort()));
+  /** The level for a search that asks no rule. Twice the median query's is about the mean's. */
+  SearchLevel fixed() {
+    return typical().times(2, 1.5);
   }
 
   private SearchLevel combine(SearchLevel low, @Nullable SearchLevel high) {

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param refine the rows to score again from their deltas
  * @param leastProbes the lists to scan before the margin is applied
  * @param adaptive what decides for each query in place of those four, in a search that can ask it.
- *     The four then hold a level that serves hard queries too.
+ *     The four then hold a level that serves the typical queries.
  * @param links what replaces the other parameters in segments with links; null to follow none
  */
 public record SearchParameters(
@@ -49,10 +49,10 @@ public record SearchParameters(
     return level.beam() == 0 ? lists : lists.withLinks(lists, level);
   }
 
-  /** A search of lists that asks a rule, and takes the {@code safe} level where it can't. */
-  public static SearchParameters of(SearchLevel safe, Adaptive adaptive) {
+  /** A search of lists that asks a rule, and takes the {@code fixed} level where it can't. */
+  public static SearchParameters of(SearchLevel fixed, Adaptive adaptive) {
     return new SearchParameters(
-        safe.probes(), safe.refine(), safe.probes(), Float.POSITIVE_INFINITY, adaptive, null);
+        fixed.probes(), fixed.refine(), fixed.probes(), Float.POSITIVE_INFINITY, adaptive, null);
   }
 
   /** With so many rows to refine, whatever a rule says. */
@@ -69,6 +69,23 @@ public record SearchParameters(
     LinkParameters linked =
         links == null ? null : new LinkParameters(links.entry().withRefine(rows), links.beam());
     return new SearchParameters(probes, rows, leastProbes, margin, fixed, linked);
+  }
+
+  /** With one row fewer refined than any rule says. */
+  public SearchParameters refiningOneLess() {
+    Adaptive lessened = null;
+    if (adaptive != null) {
+      ProbeRule rule = adaptive.rule;
+      ProbeRule less =
+          signs -> {
+            SearchLevel level = rule.decide(signs);
+            return level.withRefine(level.refine() - 1);
+          };
+      lessened = new Adaptive(adaptive.firstLists, adaptive.typical, less);
+    }
+    LinkParameters linked =
+        links == null ? null : new LinkParameters(links.entry().refiningOneLess(), links.beam());
+    return new SearchParameters(probes, refine, leastProbes, margin, lessened, linked);
   }
 
   public SearchParameters withLinks(@Nullable LinkParameters other) {

@@ -9,22 +9,24 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The rules are written out as docs/recall.md describes them, so this also pins their form. */
 class CalibratedRulesTest {
-  /** The difficulty is ln(k-th cost), and the effort at recall 0.9 is that plus ln 2. */
+  /**
+   * The difficulty is ln(k-th cost), and the effort at recall 0.9 is that plus ln 2, up to ln 20.
+   */
   private static final String AT_10 =
-      "10,0,4,2,0,-9,1,0,0,0,9 0,10,20,0 2.302585,100,200,0 0.9,0.693147,1,0,1.609438";
+      "10,0,4,2,0,-9,1,0,0,0,9 0,10,20,0 2.302585,100,200,0 0.9,0.693147,1,0,2.995732";
 
   private static final String AT_100 = "100,0,16,1,0,-9,0,0,0,0,9 0,80,4000,0 0.9,0,1,0,0";
   private static final String WITH_LINKS = "10,1,2,1,0,-9,0,0,0,0,9 0,3,15,12 0.9,0,1,0,0";
 
   @Test
-  void aQueryGetsTheLevelOfItsDifficultyAndAPlannedSearchThatOfHardQueries() {
+  void aQueryGetsTheLevelOfItsDifficultyUpToTheLimit() {
     SearchParameters search = rules(AT_10).parameters(10, 0.9, 1);
 
     assertThat(decide(search, 1)).isEqualTo(new SearchLevel(20, 40));
     assertThat(decide(search, 3)).isEqualTo(new SearchLevel(60, 120));
     assertThat(decide(search, 0)).isEqualTo(new SearchLevel(10, 20));
-    assertThat(decide(search, Float.POSITIVE_INFINITY)).isEqualTo(new SearchLevel(400, 800));
-    assertThat(search.probes()).isEqualTo(50);
+    assertThat(decide(search, Float.POSITIVE_INFINITY)).isEqualTo(new SearchLevel(200, 400));
+    assertThat(search.probes()).isEqualTo(40);
     assertThat(decide(search.withRefine(7), 3)).isEqualTo(new SearchLevel(60, 7));
   }
 

@@ -12,6 +12,7 @@ import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.plan.Plan;
 import io.shardwright.format.internal.rows.Ids;
+import io.shardwright.format.internal.transform.ScanQueries;
 import io.shardwright.jobs.internal.report.Report;
 import io.shardwright.jobs.internal.settings.CommitSettings;
 import io.shardwright.jobs.internal.settings.IndexSettings;
@@ -113,7 +114,7 @@ public final class Build {
       Sample sample = sample(input);
       Plan plan = plan(input, sample);
 
-      Trained trained = train(device, sample, plan, mostRows(input, sample));
+      Trained trained = train(device, sample, tuning.scanQueries(), plan, mostRows(input, sample));
       Model model = trained.model();
       addModel(next, files, model, input);
 
@@ -188,12 +189,13 @@ public final class Build {
         : IndexSettings.plan(settings, rows, input.dim(), otherBytes);
   }
 
-  private Trained train(Device device, Sample sample, Plan plan, long mostRows) {
+  private Trained train(
+      Device device, Sample sample, ScanQueries queries, Plan plan, long mostRows) {
     if (pretrained != null) {
       return new Trained(pretrained.model(), null);
     }
     job.progress().begin("train");
-    return new Trainer(job, device, sample, plan, mostRows).train();
+    return new Trainer(job, device, sample, queries, plan, mostRows).train();
   }
 
   /** Divides the lists among the shards. This is the sample's last use, so it frees the sample. */

@@ -11,6 +11,7 @@ import io.shardwright.format.internal.cluster.Points;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.plan.Plan;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.format.internal.transform.ScanQueries;
 import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.jobs.internal.train.ModelFit;
@@ -58,7 +59,8 @@ public final class Trainer {
   public record Trained(Model model, double @Nullable [] clusterSizes) {}
 
   /** Fits the transform. The index must keep to {@code --max-size} with up to {@code mostRows}. */
-  public Trainer(JobContext job, Device device, Sample sample, Plan plan, long mostRows) {
+  public Trainer(
+      JobContext job, Device device, Sample sample, ScanQueries queries, Plan plan, long mostRows) {
     this.job = job;
     this.settings = job.settings();
     this.device = device;
@@ -67,7 +69,7 @@ public final class Trainer {
     seed = settings.get(SEED);
     RowBatch raw = sample.driverSample();
     driverRows = raw.size();
-    fit = new ModelFit(settings, plan, raw, mostRows, !settings.isGiven(CENTROIDS));
+    fit = new ModelFit(settings, plan, raw, queries, mostRows, !settings.isGiven(CENTROIDS));
     transform = fit.transform();
     width = transform.width();
     driverSample = fit.working();

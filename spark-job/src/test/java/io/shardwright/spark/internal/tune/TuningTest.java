@@ -147,12 +147,18 @@ class TuningTest {
   }
 
   @Test
-  void aBuildKeepsItsQueriesForTheNextTuning() throws IOException {
+  void aBuildKeepsItsQueriesAndARetrainMeasuresWithThemAndKeepsThem() throws IOException {
     Path index = scratch.resolve("index");
     build()
         .option("tune-queries", write("queries.fbin", gaussian(90, 3)))
         .writeTo(index.toString());
 
+    assertThat(KeptQueries.read(new LocalStorage(index), head(index), DIM).orElseThrow())
+        .isDeepEqualTo(gaussian(90, 3));
+
+    Shardwright.build(frame(BASE)).retrain(index.toString());
+    assertThat(List.of(head(index).version(), curveOf(index).kind(), curveOf(index).queries()))
+        .isEqualTo(List.of(2L, QueryKind.GIVEN, 90));
     assertThat(KeptQueries.read(new LocalStorage(index), head(index), DIM).orElseThrow())
         .isDeepEqualTo(gaussian(90, 3));
   }
