@@ -64,7 +64,7 @@ public abstract class TuningStep {
     mayDropLinks = true;
   }
 
-  /** False once {@link #finish} has found that links, which may be dropped, gain too little. */
+  /** False once the tuning has found that links, which may be dropped, gain too little. */
   public boolean keepsLinks() {
     return keepsLinks;
   }
