@@ -22,13 +22,18 @@ final class Reloader implements Runnable {
   private static final RuntimeException UNDESCRIBED =
       new ShardwrightException("The reload ended in an error of the JVM.\nCheck its memory.");
 
+  /** A reload counts as hung after so long, and so many intervals more. */
+  private static final long PATIENCE = TimeUnit.MINUTES.toNanos(1);
+
+  private static final int MISSED_INTERVALS = 10;
+
   private final LiveVersion live;
   private final Counts counts;
   private final long intervalNanos;
   private final @Nullable Thread thread;
   private final AtomicBoolean isReopening = new AtomicBoolean();
   private volatile @Nullable RuntimeException failure;
-  private volatile long lastCheckMillis = System.currentTimeMillis();
+  private volatile long lastCheckNanos = System.nanoTime();
 
   /** An interval of 0 means only on request. */
   Reloader(LiveVersion live, Counts counts, long intervalMillis) {
@@ -58,12 +63,26 @@ final class Reloader implements Runnable {
     LockSupport.unpark(thread);
   }
 
-  @Nullable RuntimeException failure() {
-    return failure;
+  /**
+   * The last failure, or that no reload has ended for too long before a {@link System#nanoTime}.
+   */
+  @Nullable RuntimeException failureAt(long now) {
+    RuntimeException known = failure;
+    long since = now - lastCheckNanos;
+    if (known == null
+        && thread != null
+        && !live.isClosed()
+        && (since - PATIENCE) / MISSED_INTERVALS > intervalNanos) {
+      return new ShardwrightException(
+          "No reload has ended for "
+              + TimeUnit.NANOSECONDS.toSeconds(since)
+              + " seconds.\nCheck the storage of the index.");
+    }
+    return known;
   }
 
   Instant lastCheck() {
-    return Instant.ofEpochMilli(lastCheckMillis);
+    return Instant.now().minusNanos(System.nanoTime() - lastCheckNanos);
   }
 
   synchronized boolean reload() {
@@ -83,7 +102,7 @@ final class Reloader implements Runnable {
       }
       throw e;
     } finally {
-      lastCheckMillis = System.currentTimeMillis();
+      lastCheckNanos = System.nanoTime();
     }
   }
 

@@ -4,7 +4,6 @@ import io.shardwright.format.AttributeType;
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.decode.RowDecoder;
-import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
@@ -44,13 +43,8 @@ public final class VectorIndex implements AutoCloseable {
     IndexAccess.install(
         new IndexAccess() {
           @Override
-          protected Manifest manifestOf(AutoCloseable index) {
-            return ((VectorIndex) index).live.peek().manifest();
-          }
-
-          @Override
-          protected boolean hasFailedFile(AutoCloseable index) {
-            return ((VectorIndex) index).live.peek().watch().hasFailed();
+          protected OpenIndex versionOf(AutoCloseable index) {
+            return ((VectorIndex) index).live.peek();
           }
         });
   }
@@ -283,9 +277,13 @@ public final class VectorIndex implements AutoCloseable {
     return reloader.reload();
   }
 
-  /** Why the last reload failed, unless it succeeded: for a service's health check. */
+  /**
+   * For a service's health check: why the last reload failed, unless it succeeded. With {@link
+   * OpenOptions#reloadEvery}, it is also a failure that none has ended for a minute and ten
+   * intervals.
+   */
   public Optional<RuntimeException> reloadFailure() {
-    return Optional.ofNullable(reloader.failure());
+    return Optional.ofNullable(reloader.failureAt(System.nanoTime()));
   }
 
   /**

@@ -65,11 +65,26 @@ final class ServeCommand extends SettingsCommand {
   private static final Setting<Integer> QUEUE =
       LIMITS.integer("max-queue", 0, 1_000_000, 256, "The searches that may wait; more get 503.");
   private static final Setting<Long> BODY_SIZE =
-      LIMITS.size("max-body-size", "16MB", "The size of a request; at most 1GiB.");
+      LIMITS.size(
+          "max-body-size",
+          null,
+          "The size of a request; at most 1GiB. By default, room for the largest batch in JSON, and at least 16MB.");
   private static final Setting<Integer> BATCH =
       LIMITS.integer("max-batch", 1, 1_000_000, 1000, "The queries in a request.");
   private static final Setting<Integer> K =
       LIMITS.integer("max-k", 1, 1_000_000, 1000, "The hits for a query.");
+  private static final Setting<Integer> FILTER_TERMS =
+      LIMITS.integer(
+          "max-filter-terms",
+          1,
+          10_000_000,
+          1024,
+          "The tests in a \"where\"; it may hold 64 times as many values.");
+  private static final Setting<Duration> TIMEOUT =
+      LIMITS.time(
+          "request-timeout",
+          "5m",
+          "The time for a request, after which it gets 504; 0 is no limit.");
 
   @Mixin private IndexArguments folder;
 
@@ -90,7 +105,11 @@ final class ServeCommand extends SettingsCommand {
     configureLogs();
     try (VectorIndex index = VectorIndex.open(folder.path, openOptions(settings))) {
       IndexServer server =
-          new IndexServer(new ServedIndex(index, folder.path), access, limits(settings), this::log);
+          new IndexServer(
+              new ServedIndex(index, folder.path),
+              access,
+              limits(settings, index.dim()),
+              this::log);
       closeOnExit(server, index);
       err()
           .printf(
@@ -126,9 +145,10 @@ final class ServeCommand extends SettingsCommand {
     return folder.version != null || interval.isZero() ? options : options.reloadEvery(interval);
   }
 
-  private Limits limits(Settings settings) {
-    long bodyBytes = settings.get(BODY_SIZE);
-    if (bodyBytes < 1 || bodyBytes > 1 << 30) {
+  private Limits limits(Settings settings, int dim) {
+    long bodyBytes =
+        settings.find(BODY_SIZE).orElse((long) Limits.defaultBodyBytes(settings.get(BATCH), dim));
+    if (bodyBytes < 1 || bodyBytes > Limits.MAX_BODY_BYTES) {
       throw badUsage("--max-body-size must be from 1 byte to 1GiB.");
     }
     return new Limits(
@@ -136,7 +156,10 @@ final class ServeCommand extends SettingsCommand {
         settings.get(QUEUE),
         (int) bodyBytes,
         settings.get(BATCH),
-        settings.get(K));
+        settings.get(K),
+        settings.get(FILTER_TERMS),
+        settings.get(TIMEOUT),
+        Runtime.getRuntime().maxMemory());
   }
 
   /** No flag takes the token itself, as other users could read it in the list of processes. */

@@ -1,6 +1,9 @@
 package io.shardwright.loader.internal;
 
+import io.shardwright.format.internal.codec.Query;
 import io.shardwright.format.internal.manifest.Manifest;
+import io.shardwright.format.internal.model.Model;
+import io.shardwright.loader.internal.search.OpenIndex;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -17,15 +20,24 @@ public abstract class IndexAccess {
 
   /** The manifest of the version that a {@code VectorIndex} has open. */
   public static Manifest manifest(AutoCloseable index) {
-    return Objects.requireNonNull(installed).manifestOf(index);
+    return peek(index).manifest();
   }
 
   /** Whether a file of that version has failed, and the index has yet to open it again. */
   public static boolean isUnreadable(AutoCloseable index) {
-    return Objects.requireNonNull(installed).hasFailedFile(index);
+    return peek(index).watch().hasFailed();
   }
 
-  protected abstract boolean hasFailedFile(AutoCloseable index);
+  /** Setting it refuses the queries that a search would. */
+  public static Query newQuery(AutoCloseable index) {
+    Model model = peek(index).model();
+    return new Query(model.settings().metric(), model.transform());
+  }
 
-  protected abstract Manifest manifestOf(AutoCloseable index);
+  private static OpenIndex peek(AutoCloseable index) {
+    return Objects.requireNonNull(installed).versionOf(index);
+  }
+
+  /** The present version, with no lease on its files. */
+  protected abstract OpenIndex versionOf(AutoCloseable index);
 }

@@ -3,7 +3,9 @@ package io.shardwright.cli.internal.server;
 import io.shardwright.jobs.internal.Units;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeoutException;
 import org.eclipse.jetty.http.HttpStatus;
@@ -11,26 +13,28 @@ import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.util.Callback;
 
-/** Gathers a request's body as it arrives, holding no thread while it waits. */
+/** Gathers a request's body as it arrives, holding no thread, and memory only for what has come. */
 final class BodyReader implements Runnable {
-  /** A body that trickles in holds a place in the queue, so it gets only so long. */
+  /** A body that trickles in holds memory, so it gets only so long. */
   static final Duration PATIENCE = Duration.ofSeconds(30);
 
   private final Request request;
   private final int limit;
-  private final CompletableFuture<byte[]> result = new CompletableFuture<>();
-  private byte[] body;
+  private final CompletableFuture<Body> result = new CompletableFuture<>();
+  private final MemoryBudget.Account memory;
+  private final List<byte[]> pieces = new ArrayList<>();
   private int size;
 
-  private BodyReader(Request request, int limit) {
+  private BodyReader(Request request, int limit, MemoryBudget.Account memory) {
     this.request = request;
     this.limit = limit;
-    this.body = new byte[(int) Math.max(0, Math.min(request.getLength(), limit))];
+    this.memory = memory;
+    pieces.add(new byte[0]);
   }
 
   /** Returns the body to come, or a {@link Refusal} if it is too large, too slow or cut. */
-  static CompletableFuture<byte[]> read(Request request, int limit) {
-    BodyReader reader = new BodyReader(request, limit);
+  static CompletableFuture<Body> read(Request request, int limit, MemoryBudget.Account memory) {
+    BodyReader reader = new BodyReader(request, limit, memory);
     reader.run();
     return reader.result;
   }
@@ -69,13 +73,13 @@ final class BodyReader implements Runnable {
           chunk.release();
         }
         if (chunk.isLast()) {
-          result.complete(size == body.length ? body : Arrays.copyOf(body, size));
+          result.complete(new Body(pieces, size));
           return;
         }
       }
       request.demand(this);
-    } catch (Refusal refusal) {
-      result.completeExceptionally(refusal);
+    } catch (RuntimeException | OutOfMemoryError e) {
+      result.completeExceptionally(e);
     }
   }
 
@@ -93,10 +97,24 @@ final class BodyReader implements Runnable {
     if (length > limit - size) {
       throw tooLarge(limit);
     }
-    if (size + length > body.length) {
-      body = Arrays.copyOf(body, (int) Math.min(limit, 2L * (size + length)));
+    while (bytes.hasRemaining()) {
+      int at = size % Body.PIECE_BYTES;
+      int count = Math.min(bytes.remaining(), Body.PIECE_BYTES - at);
+      bytes.get(pieceWithRoom(at, count), at, count);
+      size += count;
     }
-    bytes.get(body, size, length);
-    size += length;
+  }
+
+  /** The first piece grows with what arrives, so that a small body takes little. */
+  private byte[] pieceWithRoom(int at, int count) {
+    if (size < Body.PIECE_BYTES && at + count > pieces.get(0).length) {
+      int capacity = Math.min(Body.PIECE_BYTES, Math.max(at + count, 2 * at));
+      memory.charge(capacity - pieces.get(0).length);
+      pieces.set(0, Arrays.copyOf(pieces.get(0), capacity));
+    } else if (size > 0 && at == 0) {
+      memory.charge(Body.PIECE_BYTES);
+      pieces.add(new byte[Body.PIECE_BYTES]);
+    }
+    return pieces.get(pieces.size() - 1);
   }
 }

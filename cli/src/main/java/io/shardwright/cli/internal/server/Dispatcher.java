@@ -1,14 +1,16 @@
 package io.shardwright.cli.internal.server;
 
 import io.shardwright.format.BadInputException;
+import io.shardwright.format.IndexReadException;
 import io.shardwright.format.ShardwrightException;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
+import org.eclipse.jetty.io.EofException;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
@@ -23,7 +25,9 @@ final class Dispatcher extends Handler.Abstract.NonBlocking {
    * @param needsAccess whether it shows anything of the index
    */
   record Route(
-      String method, boolean needsAccess, Function<Request, CompletableFuture<Reply>> action) {}
+      String method,
+      boolean needsAccess,
+      BiFunction<Request, Response, CompletableFuture<Reply>> action) {}
 
   private final Map<String, Route> routes;
   private final AccessCheck access;
@@ -81,7 +85,7 @@ final class Dispatcher extends Handler.Abstract.NonBlocking {
     if (route.needsAccess) {
       access.check(request);
     }
-    return route.action.apply(request);
+    return route.action.apply(request, response);
   }
 
   /** Closing a socket with unread bytes resets it, and the client would miss the refusal. */
@@ -89,7 +93,10 @@ final class Dispatcher extends Handler.Abstract.NonBlocking {
     boolean mayBeUnread =
         HttpStatus.isClientError(reply.status()) || HttpStatus.isServerError(reply.status());
     boolean awaitsGoAhead = request.getHeaders().contains(HttpHeader.EXPECT);
-    if (mayBeUnread && !awaitsGoAhead && reply.status() != HttpStatus.REQUEST_TIMEOUT_408) {
+    if (mayBeUnread && response.isCommitted()) {
+      // The status has gone out, so only a cut connection can tell the client.
+      callback.failed(new EofException("the reply could not be finished"));
+    } else if (mayBeUnread && !awaitsGoAhead && reply.status() != HttpStatus.REQUEST_TIMEOUT_408) {
       reply.send(
           response, Callback.from(() -> BodyReader.drain(request, callback), callback::failed));
     } else {
@@ -109,7 +116,15 @@ final class Dispatcher extends Handler.Abstract.NonBlocking {
     if (failure instanceof BadInputException) {
       return Reply.error(HttpStatus.BAD_REQUEST_400, message);
     }
+    if (failure instanceof IndexReadException) {
+      // The loader logs its attempts to open the files again.
+      return Reply.error(HttpStatus.SERVICE_UNAVAILABLE_503, message);
+    }
     failures.accept(failure);
+    if (failure instanceof OutOfMemoryError) {
+      return Reply.error(
+          HttpStatus.SERVICE_UNAVAILABLE_503, "The server is short of memory. Try again soon.");
+    }
     return Reply.error(
         HttpStatus.INTERNAL_SERVER_ERROR_500,
         failure instanceof ShardwrightException ? message : "The server failed. Its log says why.");

@@ -88,24 +88,28 @@ public final class IndexServer implements AutoCloseable {
   private Map<String, Route> routes(ServedIndex index, Limits limits, Metrics metrics) {
     SearchRoutes searches = new SearchRoutes(index, limits);
     return Map.of(
-        "/v1/search", new Route("POST", true, request -> pool.submit(request, searches::single)),
-        "/v1/search/batch",
-            new Route("POST", true, request -> pool.submit(request, searches::batch)),
+        "/v1/search", search(searches::single),
+        "/v1/search/batch", search(searches::batch),
         "/v1/info",
             new Route(
                 "GET",
                 true,
-                request -> supplyAsync(() -> Reply.json(index.info()), jetty.getThreadPool())),
+                (request, response) ->
+                    supplyAsync(() -> Reply.json(index.info()), jetty.getThreadPool())),
         "/metrics", get(true, metrics::scrape),
-        "/health", get(false, () -> Reply.json(index.health())),
+        "/health", get(false, index::health),
         "/openapi.json", file("openapi.json", Reply.JSON),
         "/", file("page.html", "text/html; charset=utf-8"),
         "/page.css", file("page.css", "text/css; charset=utf-8"),
         "/page.js", file("page.js", "text/javascript; charset=utf-8"));
   }
 
+  private Route search(Consumer<Exchange> work) {
+    return new Route("POST", true, (request, response) -> pool.submit(request, response, work));
+  }
+
   private static Route get(boolean isGated, Supplier<Reply> reply) {
-    return new Route("GET", isGated, request -> completedFuture(reply.get()));
+    return new Route("GET", isGated, (request, response) -> completedFuture(reply.get()));
   }
 
   private static Route file(String name, String contentType) {

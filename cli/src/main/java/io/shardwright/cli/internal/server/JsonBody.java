@@ -3,6 +3,7 @@ package io.shardwright.cli.internal.server;
 import io.shardwright.format.BadInputException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Base64;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -21,21 +22,29 @@ final class JsonBody {
           .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
           .build();
 
+  /** A string's object, its array's header, and its places in the lists and sets of a filter. */
+  private static final int BYTES_AN_ID = 128;
+
+  /** The buffers in which the parser gathers a string take as much again, twice. */
+  private static final int BYTES_A_CHAR = 4;
+
   private final JsonParser parser;
+  private final Exchange exchange;
   private String name = "";
   private int item = -1;
 
-  private JsonBody(JsonParser parser) {
+  private JsonBody(JsonParser parser, Exchange exchange) {
+    this.exchange = exchange;
     this.parser = parser;
   }
 
   /** Stops at each field that is not null, for {@code reader} to take its value. */
-  static void forEachField(byte[] body, Consumer<JsonBody> reader) {
-    try (JsonParser parser = FACTORY.createParser(ObjectReadContext.empty(), body)) {
+  static void forEachField(Body body, Exchange exchange, Consumer<JsonBody> reader) {
+    try (JsonParser parser = parserOf(body)) {
       if (parser.nextToken() != JsonToken.START_OBJECT) {
         throw new BadInputException("The body must be a JSON object, such as {\"id\": \"a\"}.");
       }
-      JsonBody cursor = new JsonBody(parser);
+      JsonBody cursor = new JsonBody(parser, exchange);
       while (parser.nextToken() == JsonToken.PROPERTY_NAME) {
         cursor.name = parser.currentName();
         if (parser.nextToken() != JsonToken.VALUE_NULL) {
@@ -50,12 +59,19 @@ final class JsonBody {
     }
   }
 
+  private static JsonParser parserOf(Body body) {
+    return body.pieces().size() == 1
+        ? FACTORY.createParser(ObjectReadContext.empty(), body.pieces().get(0), 0, body.size())
+        : FACTORY.createParser(ObjectReadContext.empty(), body.open());
+  }
+
   String name() {
     return name;
   }
 
   String text() {
     expect(parser.hasToken(JsonToken.VALUE_STRING), "be a string");
+    exchange.charge((long) BYTES_A_CHAR * parser.getStringLength());
     return parser.getString();
   }
 
@@ -64,6 +80,7 @@ final class JsonBody {
     expect(
         parser.hasToken(JsonToken.VALUE_STRING) || parser.hasToken(JsonToken.VALUE_NUMBER_INT),
         "be a string or an integer");
+    exchange.charge(BYTES_AN_ID + (long) BYTES_A_CHAR * parser.getStringLength());
     return parser.getString();
   }
 
@@ -94,7 +111,11 @@ final class JsonBody {
   /** The first of the {@code lengths} is the longest. */
   float[] vector(List<Integer> lengths) {
     int dim = lengths.get(0);
-    expect(parser.isExpectedStartArrayToken(), "be an array of numbers");
+    exchange.charge((long) dim * Float.BYTES);
+    if (parser.hasToken(JsonToken.VALUE_STRING)) {
+      return base64Vector(dim);
+    }
+    expect(parser.isExpectedStartArrayToken(), "be an array of numbers, or base64");
     float[] vector = new float[dim];
     int length = 0;
     for (; parser.nextToken() != JsonToken.END_ARRAY; length++) {
@@ -109,6 +130,24 @@ final class JsonBody {
     return length == dim ? vector : Arrays.copyOf(vector, length);
   }
 
+  private float[] base64Vector(int dim) {
+    byte[] bytes;
+    try {
+      bytes = Base64.getDecoder().decode(parser.getString());
+    } catch (IllegalArgumentException e) {
+      throw refusal("be an array of numbers, or base64");
+    }
+    if (bytes.length != dim * Float.BYTES) {
+      throw refusal(
+          "hold "
+              + dim
+              + " little-endian float32, as the index's rows do, not "
+              + bytes.length
+              + " bytes");
+    }
+    return BinaryVectors.floats(bytes);
+  }
+
   <T> List<T> list(int most, Supplier<T> element) {
     expect(parser.isExpectedStartArrayToken(), "be an array");
     List<T> list = new ArrayList<>();
@@ -116,6 +155,7 @@ final class JsonBody {
       if (list.size() == most) {
         throw refusal("have at most " + most + " items on this server");
       }
+      exchange.step();
       item = list.size();
       list.add(element.get());
       item = -1;

@@ -6,8 +6,10 @@ import io.prometheus.metrics.core.metrics.GaugeWithCallback;
 import io.prometheus.metrics.core.metrics.Histogram;
 import io.prometheus.metrics.expositionformats.PrometheusTextFormatWriter;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
+import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.loader.IndexCounter;
 import io.shardwright.loader.VectorIndex;
+import io.shardwright.loader.internal.IndexAccess;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -40,12 +42,40 @@ final class Metrics {
     VectorIndex index = served.index();
     gauge("index_version", "The version in service", index::version);
     gauge("index_rows", "The rows that a search can return", index::rows);
-    gauge("index_stale", "1 while a newer version will not open", () -> served.isStale() ? 1 : 0);
+    gauge("index_stale", "1 while reloading fails or hangs", () -> served.isStale() ? 1 : 0);
+    gauge(
+        "index_unreadable",
+        "1 while a file that failed has not opened again",
+        () -> served.isUnreadable() ? 1 : 0);
+    gauge(
+        "index_age_seconds",
+        "The time since the version in service was committed",
+        () ->
+            Math.max(0, System.currentTimeMillis() - IndexAccess.manifest(index).timeMillis())
+                / 1e3);
+    gauge(
+        "index_segments",
+        "The segments of that version",
+        () -> IndexAccess.manifest(index).segments().size());
+    gauge(
+        "index_deleted_ratio",
+        "The share of its stored rows that are deleted",
+        () -> deletedShare(IndexAccess.manifest(index)));
+    gauge(
+        "reload_check_age_seconds",
+        "The time since the last look for a version",
+        served::secondsSinceCheck);
     gauge(
         "observed_recall",
         "The recall of sampled queries since the start, or NaN",
         () -> index.observedRecall().orElse(Double.NaN));
-    gauge("searches_in_flight", "Requests that are running or queued", pool::inFlight);
+    gauge("searches_in_flight", "Requests that are running or queued", pool.turns::inFlight);
+    gauge(
+        "long_searches_in_flight",
+        "Those of them that give way to new ones",
+        pool.turns::longInFlight);
+    gauge(
+        "request_memory_bytes", "The heap that requests are counted as holding", pool.memory::used);
     for (IndexCounter counter : IndexCounter.values()) {
       double unit = counter == IndexCounter.SEARCH_NANOSECONDS ? NANOS_PER_SECOND : 1;
       CounterWithCallback.builder()
@@ -54,6 +84,10 @@ final class Metrics {
           .callback(callback -> callback.call(index.count(counter) / unit))
           .register(registry);
     }
+  }
+
+  private static double deletedShare(Manifest manifest) {
+    return manifest.deletedRows() / Math.max(1.0, manifest.liveRows() + manifest.deletedRows());
   }
 
   private void gauge(String name, String help, DoubleSupplier value) {

@@ -12,16 +12,20 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 import tools.jackson.databind.json.JsonMapper;
 
-/** A whole response. */
+/** A response. */
 record Reply(int status, String contentType, byte[] body) {
   static final String JSON = "application/json";
 
   static Reply json(Object value) {
-    return new Reply(HttpStatus.OK_200, JSON, JsonMapper.shared().writeValueAsBytes(value));
+    return json(HttpStatus.OK_200, value);
+  }
+
+  static Reply json(int status, Object value) {
+    return new Reply(status, JSON, JsonMapper.shared().writeValueAsBytes(value));
   }
 
   static Reply error(int status, String message) {
-    return new Reply(status, JSON, JsonMapper.shared().writeValueAsBytes(Map.of("error", message)));
+    return json(status, Map.of("error", message));
   }
 
   static Reply resource(String name, String contentType) {
@@ -32,7 +36,15 @@ record Reply(int status, String contentType, byte[] body) {
     }
   }
 
+  /** Of a reply that has begun to stream, this is the last part. */
   void send(Response response, Callback callback) {
+    if (!response.isCommitted()) {
+      describe(response, status, contentType);
+    }
+    response.write(true, ByteBuffer.wrap(body), callback);
+  }
+
+  static void describe(Response response, int status, String contentType) {
     HttpFields.Mutable headers = response.getHeaders();
     headers.put(HttpHeader.CONTENT_TYPE, contentType).put("X-Content-Type-Options", "nosniff");
     if (contentType.startsWith("text/html")) {
@@ -44,6 +56,5 @@ record Reply(int status, String contentType, byte[] body) {
       headers.put(HttpHeader.RETRY_AFTER, "1");
     }
     response.setStatus(status);
-    response.write(true, ByteBuffer.wrap(body), callback);
   }
 }

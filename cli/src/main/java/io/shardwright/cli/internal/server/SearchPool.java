@@ -1,52 +1,76 @@
 package io.shardwright.cli.internal.server;
 
+import io.shardwright.format.internal.storage.Deadline;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.TimeUnit;
-import java.util.function.Function;
-import org.eclipse.jetty.http.HttpStatus;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
 
-/** The threads that parse and search, and the bounded queue before them. */
+/** Takes a search from its headers to its reply, within the limits of memory, cores and time. */
 final class SearchPool implements AutoCloseable {
-  private final ExecutorService threads;
-  private final Admission admission;
-  private final int bodyBytes;
+  final Turns turns;
+  final MemoryBudget memory;
+
+  private final Limits limits;
 
   SearchPool(Limits limits) {
-    threads = Executors.newFixedThreadPool(limits.threads(), work -> new Thread(work, "search"));
-    admission =
-        new Admission(limits.threads() + limits.queue(), Runtime.getRuntime().maxMemory() / 8);
-    bodyBytes = limits.bodyBytes();
+    this.limits = limits;
+    turns = new Turns(limits.threads(), limits.queue());
+    memory = new MemoryBudget(limits.heapBytes());
   }
 
-  /** Reads the request's body and has {@code work} answer it, or refuses at once. */
-  CompletableFuture<Reply> submit(Request request, Function<byte[], Reply> work) {
-    if (request.getLength() > bodyBytes) {
-      throw BodyReader.tooLarge(bodyBytes);
+  /**
+   * Reads the request's body, and has {@code work} write the reply; or refuses. A request takes a
+   * place in the queue only once all of it has arrived.
+   */
+  CompletableFuture<Reply> submit(Request request, Response response, Consumer<Exchange> work) {
+    if (request.getLength() > limits.bodyBytes()) {
+      throw BodyReader.tooLarge(limits.bodyBytes());
     }
-    long reserved = request.getLength() < 0 ? bodyBytes : request.getLength();
-    if (!admission.tryEnter(reserved)) {
-      throw new Refusal(HttpStatus.SERVICE_UNAVAILABLE_503, "The server is busy. Try again soon.");
-    }
-    return CompletableFuture.completedFuture(request)
-        .thenCompose(admitted -> BodyReader.read(admitted, bodyBytes))
-        .thenApplyAsync(work, threads)
-        .whenComplete((reply, failure) -> admission.leave(reserved));
+    turns.checkRoom();
+    MemoryBudget.Account account = memory.new Account();
+    Request.addCompletionListener(request, failure -> account.close());
+    // Jetty asks this only while no read or write waits, which is when a long search runs.
+    request.addIdleTimeoutListener(timeout -> false);
+    return BodyReader.read(request, limits.bodyBytes(), account)
+        .thenCompose(
+            body ->
+                turns.submit(
+                    turn ->
+                        answer(
+                            new Exchange(request, response, body, account, turn, limits.timeout()),
+                            work)))
+        .whenComplete(
+            (reply, failure) -> {
+              if (failure != null) {
+                account.close();
+              }
+            });
   }
 
-  int inFlight() {
-    return admission.inFlight();
+  /**
+   * Every loop of the loader checks its thread's deadline, and so comes by {@link Exchange#step}.
+   */
+  private static Reply answer(Exchange exchange, Consumer<Exchange> work) {
+    Thread own = Thread.currentThread();
+    BooleanSupplier step =
+        () -> {
+          if (Thread.currentThread().equals(own)) {
+            exchange.step();
+          }
+          return false;
+        };
+    return Deadline.after(Long.MAX_VALUE, step)
+        .enforce(
+            () -> {
+              work.accept(exchange);
+              return exchange.reply.rest();
+            });
   }
 
   @Override
   public void close() {
-    threads.shutdownNow();
-    try {
-      threads.awaitTermination(5, TimeUnit.SECONDS);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    }
+    turns.close();
   }
 }

@@ -4,12 +4,20 @@ import io.shardwright.cli.internal.queries.SearchSpec;
 import io.shardwright.format.BadInputException;
 import io.shardwright.loader.Filter;
 import io.shardwright.loader.SearchOptions;
+import io.shardwright.loader.internal.filter.FilterSize;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The body of a search, with each field of the right type and within the server's limits. */
 final class SearchRequest {
+  // Estimates of the heap that these take.
+  private static final int BYTES_A_HIT = 128;
+  private static final int BYTES_OF_ATTRIBUTES = 1024;
+  private static final int BYTES_A_CANDIDATE = 24;
+  private static final int BYTES_A_VALUE = 128;
+
   final List<float[]> vectors = new ArrayList<>();
   final List<String> ids = new ArrayList<>();
   boolean attributes;
@@ -19,13 +27,24 @@ final class SearchRequest {
   private SearchOptions options = SearchOptions.defaults();
   private @Nullable Double maxDistance;
   private int k;
+  private int refine;
+  private final Exchange exchange;
 
-  SearchRequest(byte[] body, boolean isBatch, List<Integer> lengths, Limits limits) {
+  SearchRequest(Exchange exchange, boolean isBatch, List<Integer> lengths, Limits limits) {
+    this.exchange = exchange;
     String vectorField = isBatch ? "vectors" : "vector";
     String idField = isBatch ? "ids" : "id";
     List<String> sources = new ArrayList<>();
+    boolean isBinary = BinaryVectors.areIn(exchange);
+    if (isBinary) {
+      sources.add(vectorField);
+      vectors.addAll(
+          BinaryVectors.read(
+              exchange, lengths.get(0), isBatch ? 0 : 1, isBatch ? limits.batch() : 1));
+    }
     JsonBody.forEachField(
-        body,
+        isBinary ? BinaryVectors.fields(exchange.request) : exchange.body,
+        exchange,
         field -> {
           if (field.name().equals(vectorField)) {
             sources.add(vectorField);
@@ -46,6 +65,12 @@ final class SearchRequest {
     if (k == 0) {
       k = maxDistance == null ? Math.min(10, limits.k()) : limits.k();
     }
+    // The queries of a batch run one after another, so only one has its hits at a time.
+    long bytesAHit = BYTES_A_HIT + (attributes ? BYTES_OF_ATTRIBUTES : 0);
+    exchange.charge(
+        k * bytesAHit
+            + (long) refine * BYTES_A_CANDIDATE
+            + (long) ids.size() * lengths.get(0) * Float.BYTES);
   }
 
   SearchSpec searchSpec() {
@@ -53,15 +78,30 @@ final class SearchRequest {
     return new SearchSpec(k, maxDistance, attributes ? options.withAttributes() : options, filter);
   }
 
+  private Filter parse(String where, Limits limits) {
+    FilterSize size = FilterSize.of(where, limits.filterTerms(), limits.filterValues());
+    if (size.terms() > limits.filterTerms() || size.values() > limits.filterValues()) {
+      throw new BadInputException(
+          "\"where\" must have at most %s terms and %s values on this server. Join equalities with \"in\", or raise --max-filter-terms."
+              .formatted(limits.filterTerms(), limits.filterValues()));
+    }
+    exchange.charge(size.values() * BYTES_A_VALUE);
+    return Filter.parse(where);
+  }
+
   private void readOption(JsonBody field, Limits limits) {
     switch (field.name()) {
       case "k" -> k = field.count(limits.k());
       case "recall" -> options = options.recall(field.share());
       case "probes" -> options = options.probes(field.count(Integer.MAX_VALUE));
-      case "refine" -> options = options.refine(field.count(limits.refine()));
+      case "refine" -> {
+        refine = field.count(limits.refine());
+        options = options.refine(refine);
+      }
+      case "timeout_ms" -> exchange.allowAtMost(Duration.ofMillis(field.count(Integer.MAX_VALUE)));
       case "exhaustive" -> options = field.bool() ? options.exhaustive() : options;
       case "max_distance" -> maxDistance = field.number();
-      case "where" -> filters.add(Filter.parse(field.text()));
+      case "where" -> filters.add(parse(field.text(), limits));
       case "allow" -> filters.add(Filter.allowIds(field.list(Integer.MAX_VALUE, field::id)));
       case "deny" -> filters.add(Filter.denyIds(field.list(Integer.MAX_VALUE, field::id)));
       case "with_attributes" -> attributes = field.bool();

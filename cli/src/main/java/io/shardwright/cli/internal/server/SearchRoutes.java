@@ -3,12 +3,12 @@ package io.shardwright.cli.internal.server;
 import io.shardwright.cli.internal.output.HitsJson;
 import io.shardwright.cli.internal.queries.QueryFile;
 import io.shardwright.cli.internal.queries.SearchSpec;
-import io.shardwright.loader.Hits;
+import io.shardwright.format.BadInputException;
+import io.shardwright.format.internal.codec.Query;
 import io.shardwright.loader.VectorIndex;
-import java.io.ByteArrayOutputStream;
+import io.shardwright.loader.internal.IndexAccess;
 import java.util.List;
 import java.util.NoSuchElementException;
-import java.util.stream.IntStream;
 import org.eclipse.jetty.http.HttpStatus;
 import tools.jackson.core.JsonGenerator;
 import tools.jackson.core.ObjectWriteContext;
@@ -28,47 +28,68 @@ final class SearchRoutes {
     this.limits = limits;
   }
 
-  Reply single(byte[] body) {
-    return answer(new SearchRequest(body, false, lengths, limits), false);
+  void single(Exchange exchange) {
+    answer(exchange, false);
   }
 
-  Reply batch(byte[] body) {
-    return answer(new SearchRequest(body, true, lengths, limits), true);
+  void batch(Exchange exchange) {
+    answer(exchange, true);
   }
 
-  private Reply answer(SearchRequest request, boolean isBatch) {
-    ByteArrayOutputStream body = new ByteArrayOutputStream(512);
-    try (VectorIndex index = live.pin();
-        JsonGenerator json = FACTORY.createGenerator(ObjectWriteContext.empty(), body)) {
-      List<Hits> results = search(index, request);
+  /** Each query's hits are written before the next is searched. */
+  private void answer(Exchange exchange, boolean isBatch) {
+    SearchRequest request = new SearchRequest(exchange, isBatch, lengths, limits);
+    try (VectorIndex index = live.pin()) {
+      List<float[]> queries = queries(index, request, exchange);
+      exchange.reply.beforeStreaming(() -> check(index, queries, exchange));
+      SearchSpec.Runner runner = request.searchSpec().bind(index, queries.size());
       HitsJson hits =
           new HitsJson(
               HitsJson.isInteger(index.idType()) && !request.stringIds, request.attributes);
+      // It is not closed after a failure, which would make a cut reply look whole.
+      JsonGenerator json = FACTORY.createGenerator(ObjectWriteContext.empty(), exchange.reply);
       json.writeStartObject().writeNumberProperty("version", index.version());
       if (isBatch) {
         json.writeArrayPropertyStart("results");
-        for (Hits result : results) {
-          hits.write(result, json.writeStartObject());
+        for (int number = 0; number < queries.size(); number++) {
+          hits.write(runner.run(name(number), queries.get(number)), json.writeStartObject());
           json.writeEndObject();
         }
         json.writeEndArray();
       } else {
-        hits.write(results.get(0), json);
+        hits.write(runner.run(name(0), queries.get(0)), json);
       }
-      json.writeEndObject();
+      json.writeEndObject().close();
     }
-    return new Reply(HttpStatus.OK_200, Reply.JSON, body.toByteArray());
   }
 
-  private static List<Hits> search(VectorIndex index, SearchRequest request) {
+  private static List<float[]> queries(
+      VectorIndex index, SearchRequest request, Exchange exchange) {
     try {
-      request.ids.forEach(id -> request.vectors.add(index.reconstruct(id)));
+      for (String id : request.ids) {
+        exchange.step();
+        request.vectors.add(index.reconstruct(id));
+      }
+      return request.vectors;
     } catch (NoSuchElementException e) {
       throw new Refusal(HttpStatus.NOT_FOUND_404, String.valueOf(e.getMessage()));
     }
-    SearchSpec.Runner runner = request.searchSpec().bind(index, request.vectors.size());
-    return IntStream.range(0, request.vectors.size())
-        .mapToObj(number -> runner.run("Query " + number, request.vectors.get(number)))
-        .toList();
+  }
+
+  /** A faulty query late in a batch must get its 400 before the first hits go out. */
+  private static void check(VectorIndex index, List<float[]> queries, Exchange exchange) {
+    Query query = IndexAccess.newQuery(index);
+    for (int number = 0; number < queries.size(); number++) {
+      exchange.step();
+      try {
+        query.set(queries.get(number));
+      } catch (IllegalArgumentException e) {
+        throw new BadInputException(name(number) + ": " + e.getMessage(), e);
+      }
+    }
+  }
+
+  private static String name(int number) {
+    return "Query " + number;
   }
 }

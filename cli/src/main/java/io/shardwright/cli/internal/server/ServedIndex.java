@@ -8,7 +8,10 @@ import io.shardwright.loader.VectorIndex;
 import io.shardwright.loader.internal.IndexAccess;
 import io.shardwright.loader.internal.source.IndexSource;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Map;
+import org.eclipse.jetty.http.HttpStatus;
 import org.jspecify.annotations.Nullable;
 
 /** An index that may reload, and what the server says about its present version. Thread-safe. */
@@ -47,10 +50,23 @@ public final class ServedIndex {
     return index.reloadFailure().isPresent();
   }
 
-  Map<String, @Nullable Object> health() {
-    return Json.object()
-        .add("status", isStale() ? "stale" : "ok")
-        .add("version", index.version())
-        .toMap();
+  boolean isUnreadable() {
+    return IndexAccess.isUnreadable(index);
+  }
+
+  double secondsSinceCheck() {
+    return Duration.between(index.lastReloadCheck(), Instant.now()).toMillis() / 1e3;
+  }
+
+  /** A stale version still answers, but one that is unreadable should get no traffic. */
+  Reply health() {
+    boolean isUnreadable = isUnreadable();
+    return Reply.json(
+        isUnreadable ? HttpStatus.SERVICE_UNAVAILABLE_503 : HttpStatus.OK_200,
+        Json.object()
+            .add("status", isUnreadable ? "unreadable" : isStale() ? "stale" : "ok")
+            .add("version", index.version())
+            .add("seconds_since_check", secondsSinceCheck())
+            .toMap());
   }
 }

@@ -1,6 +1,7 @@
 package io.shardwright.cli.internal.server;
 
 import static io.shardwright.cli.internal.server.TestServer.json;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shardwright.cli.internal.Fixture;
@@ -8,6 +9,8 @@ import io.shardwright.format.IdType;
 import java.io.ByteArrayInputStream;
 import java.net.http.HttpRequest.BodyPublishers;
 import java.net.http.HttpResponse;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.Map;
@@ -49,6 +52,7 @@ class SearchRoutesTest {
         "{`id`: 0, `max_distance`: 4.5, `k`: 2}                 | [0,1]",
         "{`id`: 0, `where`: `n between 2 and 4`, `deny`: [3]}   | [2,4]",
         "{`id`: 0, `allow`: [5, `1`, 99]}                       | [1,5]",
+        "{`vector`: `AAAQQAAAAAAAAAAA`, `k`: 3}                 | [2,3,1]",
         "{`id`: 0, `allow`: []}                                 | []",
         "{`id`: 0, `k`: 2, `exhaustive`: true}                  | [0,1]",
         "{`id`: 0, `k`: 2, `probes`: 9, `refine`: 9, `recall`: 0.9} | [0,1]"
@@ -90,6 +94,9 @@ class SearchRoutesTest {
         "       | {`vector`: [1, 2, 3, 4]}          | 400 | have 3 values",
         "       | {`vector`: [1, null, 3]}          | 400 | only numbers",
         "       | {`vector`: [1, 2, 1e99]}          | 400 | Query 0",
+        "       | {`vector`: `1, 2, 3`}             | 400 | an array of numbers, or base64",
+        "       | {`vector`: `AAAQQA==`}            | 400 | hold 3 little-endian float32",
+        "       | {`id`: 1, `timeout_ms`: 0}        | 400 | `timeout_ms` must",
         "       | {`id`: 77}                        | 404 | no row with the id `77`",
         "/batch | {`vectors`: [[1, 2, 3], [1]]}     | 400 | `vectors`[1] must have 3 values",
         "/batch | {`ids`: [1, 2, 3, 4]}             | 400 | at most 3 items",
@@ -97,6 +104,61 @@ class SearchRoutesTest {
       })
   void aBadRequestGetsItsCause(String suffix, String body, int status, String cause) {
     assertRefused(server.post(suffix == null ? SEARCH : SEARCH + suffix, body), status, cause);
+  }
+
+  @Test
+  void aFiltersTermsAndValuesAreBounded() {
+    String four = "n = 1 or n between 2 and 3 or label = 'and or and'";
+    assertThat(where(four).statusCode()).isEqualTo(200);
+    assertRefused(where(four + " OR n = 9"), 400, "at most 4 terms");
+    assertThat(where("n in (" + "1,".repeat(255) + "2)").statusCode()).isEqualTo(200);
+    assertRefused(where("n in (" + "1,".repeat(256) + "2)"), 400, "256 values");
+  }
+
+  private static HttpResponse<String> where(String filter) {
+    return server.post(SEARCH, "{`id`: 1, `where`: `" + filter + "`}");
+  }
+
+  @Test
+  void binaryVectorsFindWhatJsonOnesDo() {
+    String fields = "`k`: 2, `where`: `n > 0`, `deny`: [2, 5], `with_attributes`: true}";
+    String url = "?k=2&where=n+%3E+0&deny=2&deny=5&with_attributes=true";
+    assertThat(binary(SEARCH + url, floats(2.25f, 0, 1)).body())
+        .contains("[3,1]")
+        .isEqualTo(server.post(SEARCH, "{`vector`: [2.25, 0, 1], " + fields).body());
+    assertThat(binary(BATCH + url, floats(2.25f, 0, 1, 4, 4, 4)).body())
+        .isEqualTo(server.post(BATCH, "{`vectors`: [[2.25, 0, 1], [4, 4, 4]], " + fields).body());
+    assertThat(binary(SEARCH, " {\"id\": 4} ".getBytes(UTF_8)).body()).contains("[4,");
+  }
+
+  @Test
+  void aFaultyBinaryRequestGetsItsCause() {
+    byte[] one = floats(1, 2, 3);
+    assertRefused(binary(SEARCH, new byte[0]), 400, "one vector of 3");
+    assertRefused(binary(SEARCH, new byte[24]), 400, "24 bytes");
+    assertRefused(binary(BATCH, new byte[13]), 400, "12 bytes each");
+    assertRefused(binary(BATCH, new byte[48]), 400, "at most 3 vectors");
+    assertRefused(binary(BATCH, floats(1, 2, 3, 1, Float.NaN, 3)), 400, "Query 1");
+    assertRefused(binary(SEARCH + "?k=many", one), 400, "`k` must be a number");
+    assertRefused(binary(SEARCH + "?k", one), 400, "`k` must be a number");
+    assertRefused(binary(SEARCH + "?k=1&k=2", one), 400, "more than once");
+    assertRefused(binary(SEARCH + "?limit=1", one), 400, "no field `limit`");
+    assertRefused(binary(SEARCH + "?id=1", one), 400, "either `vector` or `id`");
+    assertRefused(binary(SEARCH + "?where=%ff", one), 400, "UTF-8");
+  }
+
+  private static byte[] floats(float... values) {
+    ByteBuffer bytes = ByteBuffer.allocate(4 * values.length).order(ByteOrder.LITTLE_ENDIAN);
+    bytes.asFloatBuffer().put(values);
+    return bytes.array();
+  }
+
+  private static HttpResponse<String> binary(String url, byte[] body) {
+    return server.send(
+        server
+            .request(url)
+            .header("Content-Type", "application/octet-stream")
+            .POST(BodyPublishers.ofByteArray(body)));
   }
 
   @Test
@@ -142,7 +204,10 @@ class SearchRoutesTest {
     JsonNode options = description.at("/components/schemas/Options/properties");
     assertThat(options).isNotEmpty();
     for (String name : options.propertyNames()) {
-      String value = samples.get(options.get(name).get("type").asString());
+      String value =
+          name.equals("timeout_ms")
+              ? "60000"
+              : samples.get(options.get(name).get("type").asString());
       assertThat(server.post(SEARCH, "{`id`: 1, `" + name + "`: " + value + "}").statusCode())
           .as(name)
           .isEqualTo(200);

@@ -4,6 +4,7 @@ import static io.shardwright.cli.internal.server.TestServer.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.shardwright.cli.internal.Fixture;
 import io.shardwright.format.IdType;
@@ -52,12 +53,6 @@ class ServerLifeTest {
     }
   }
 
-  private static void awaitInFlight(TestServer server, int count) throws InterruptedException {
-    while (!server.get("/metrics").body().contains("\nshardwright_searches_in_flight " + count)) {
-      Thread.sleep(10);
-    }
-  }
-
   @Test
   void infoFollowsAFileThatIsPackedAgain(@TempDir Path packs) {
     Path pack = packs.resolve("index.pack");
@@ -99,26 +94,40 @@ class ServerLifeTest {
   }
 
   @Test
-  void aFullQueueGets503UntilThereIsRoomAgain() throws Exception {
-    try (TestServer server = new TestServer(folder, null, new Limits(1, 1, 1000, 1, 10))) {
-      Socket patient = sendHead(server, "localhost");
-      Socket impatient = sendHead(server, "localhost");
-      awaitInFlight(server, 2);
-      var refused = server.post("/v1/search", BODY);
-      assertThat(refused.statusCode()).isEqualTo(503);
-      assertThat(refused.headers().firstValue("Retry-After")).isPresent();
-      assertThat(server.get("/health").statusCode()).isEqualTo(200);
-
-      impatient.close();
-      assertThat(finish(patient)).startsWith("HTTP/1.1 200");
-      awaitInFlight(server, 0);
+  void metricsTellTheVersionsAgeSegmentsAndDeletedShare() {
+    long before = System.currentTimeMillis();
+    try (TestServer server = new TestServer(folder, null, TestServer.LIMITS)) {
+      float[] row = server.index.reconstruct("a");
+      IndexFolder.at(folder).extend(List.of(VectorRow.of("b", row), VectorRow.of("c", row)));
+      IndexFolder.at(folder).delete(List.of("b"));
+      server.index.reload();
       assertThat(server.post("/v1/search", BODY).statusCode()).isEqualTo(200);
-      assertThat(server.get("/metrics").body().lines())
-          .contains(
-              "shardwright_http_requests_total{route=\"/v1/search\",status=\"503\"} 1.0",
-              "shardwright_http_request_seconds_count{route=\"/v1/search\"} 2",
-              "shardwright_searches_total 2.0",
-              "shardwright_index_rows 2.0");
+      assertThat(List.of("index_segments", "index_deleted_ratio", "index_rows", "searches_total"))
+          .map(server::metric)
+          .containsExactly(2.0, 0.25, 3.0, 1.0);
+      assertThat(server.metric("http_request_seconds_count{route=\"/v1/search\"}")).isOne();
+      double sinceCheck = server.metric("reload_check_age_seconds");
+      assertThat(server.metric("index_age_seconds"))
+          .isBetween(sinceCheck, (System.currentTimeMillis() - before) / 1e3);
+    }
+  }
+
+  @Test
+  void aFileThatIsCutGives503UntilItIsWholeAgain(@TempDir Path packs) throws Exception {
+    assumeTrue(VectorIndex.kernels().startsWith("native"));
+    Path pack = packs.resolve("index.pack");
+    VectorIndex.pack(folder, pack);
+    byte[] whole = Files.readAllBytes(pack);
+    try (TestServer server = new TestServer(pack, null, TestServer.LIMITS)) {
+      String expected = server.post("/v1/search", BODY).body();
+      Files.write(pack, new byte[0]);
+      assertThat(server.post("/v1/search", BODY).body()).contains("cut short");
+      assertThat(server.post("/v1/search", BODY).statusCode()).isEqualTo(503);
+      assertThat(server.get("/health").statusCode()).isEqualTo(503);
+      assertThat(server.get("/health").body()).contains("unreadable");
+      Files.write(pack, whole);
+      server.await("index_unreadable", 0);
+      assertThat(server.post("/v1/search", BODY).body()).isEqualTo(expected);
     }
   }
 
@@ -155,7 +164,8 @@ class ServerLifeTest {
     try (TestServer server = new TestServer(folder, null, TestServer.LIMITS)) {
       Files.writeString(folder.resolve(FileNames.manifest(2)), "damaged");
       assertThatThrownBy(server.index::reload).isInstanceOf(IndexFileException.class);
-      assertThat(server.get("/health").body()).isEqualTo("{\"status\":\"stale\",\"version\":1}");
+      assertThat(server.get("/health").body())
+          .startsWith("{\"status\":\"stale\",\"version\":1,\"seconds_since_check\":");
       assertThat(server.get("/metrics").body()).contains("shardwright_index_stale 1.0");
       assertThat(server.post("/v1/search", BODY).statusCode()).isEqualTo(200);
     }
