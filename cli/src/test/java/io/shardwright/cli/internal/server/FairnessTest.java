@@ -172,18 +172,18 @@ class FairnessTest {
   @Test
   void aLargeReplyIsStreamedWholeAndStillNamesAFaultyQuery() {
     try (TestServer server = serve(2, Duration.ZERO, 4 << 20)) {
-      HttpResponse<String> large = server.post(BATCH, batch(150, "`k`: 1000"));
+      HttpResponse<String> large = server.post(BATCH, batch(200, "`k`: 1000"));
       assertThat(large.body().length()).isGreaterThan(2 << 20);
       JsonNode results = json(large).get("results");
-      assertThat(results.size()).isEqualTo(150);
+      assertThat(results.size()).isEqualTo(200);
       JsonNode whole = json(server.post(BATCH, batch(2, "`k`: 1000"))).get("results");
       assertThat(whole.at("/0/ids").size()).isEqualTo(1000);
-      assertThat(results.valueStream().limit(149)).containsOnly(whole.get(0));
-      assertThat(results.get(149)).isEqualTo(whole.get(1));
+      assertThat(results.valueStream().limit(199)).containsOnly(whole.get(0));
+      assertThat(results.get(199)).isEqualTo(whole.get(1));
       HttpResponse<String> faulty =
-          server.post(BATCH, batch(150, "`k`: 1000").replace("[5,", "[1e99,"));
+          server.post(BATCH, batch(200, "`k`: 1000").replace("[5,", "[1e99,"));
       assertThat(faulty.statusCode()).isEqualTo(400);
-      assertThat(faulty.body()).contains("Query 149");
+      assertThat(faulty.body()).contains("Query 199");
     }
   }
 
