@@ -9,6 +9,7 @@ import argparse
 import json
 import os
 import random
+import shlex
 import shutil
 import struct
 import subprocess
@@ -16,12 +17,14 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 HOME = Path(__file__).resolve().parents[1]
 DIM = 16
 SHAPE = ("--delta", "float32", "--lists", "8", "--shards", "3")
 ONCE = ("--job-id", "step")
+STREAM = "scripts/StreamFiles.java"
 
 # The latest version, and each row's id and distance from a query. None where there is no index.
 State = tuple[int, list[tuple[int, float]]] | None
@@ -35,8 +38,16 @@ class Job:
     command: tuple[object, ...]
 
 
+@cache
+def start_of(launcher: object) -> list[str]:
+    """The words that start a launcher, or a Java source file on the Spark of ./submit."""
+    if not str(launcher).endswith(".java"):
+        return [str(HOME / str(launcher))]
+    return [*shlex.split(run("submit", "--dry-run"))[:-1], str(HOME / str(launcher))]
+
+
 def run(launcher: object, *arguments: object) -> str:
-    words = [str(word) for word in (HOME / str(launcher), *arguments)]
+    words = [*start_of(launcher), *map(str, arguments)]
     done = subprocess.run(words, capture_output=True, text=True, timeout=600)
     if done.returncode != 0:
         sys.exit(f"FAILED: {' '.join(words)}\n{done.stderr}")
@@ -50,7 +61,16 @@ def write_vectors(path: Path, rows: int) -> Path:
     return path
 
 
-def prepare(work: Path) -> dict[str, Job]:
+def write_batches(folder: Path, batches: int) -> Path:
+    numbers = random.Random(batches)
+    folder.mkdir()
+    for batch in range(batches):
+        rows = [{"vector": [numbers.gauss(0, 1) for _ in range(DIM)]} for _ in range(10)]
+        (folder / f"{batch}.json").write_text("\n".join(map(json.dumps, rows)))
+    return folder
+
+
+def prepare(work: Path, wanted: list[str]) -> dict[str, Job]:
     base, new, few, every = (write_vectors(work / f"{n}.fbin", n) for n in (900, 300, 50, 1200))
     first, start, other = work / "first", work / "start", work / "other"
     run("submit", "build", "--input", base, *SHAPE, "--output", first)
@@ -59,9 +79,16 @@ def prepare(work: Path) -> dict[str, Job]:
     shutil.copytree(start, other)
     run("submit", "extend", "--input", new, "--index", other)
     run("submit", "delete", *range(1200), "--index", other)
+    # After nine small segments, the tenth is merged with them.
+    tiers, ten = work / "tiers", write_vectors(work / "10.fbin", 10)
+    if not wanted or "merging" in wanted:
+        shutil.copytree(first, tiers)
+        run(STREAM, write_batches(work / "nine", 9), tiers)
     build = ("submit", "build", "--input", every, *SHAPE, *ONCE)
     return {
         "extend": Job(start, ("submit", "extend", "--input", few, *ONCE, "--index")),
+        "merging": Job(tiers, ("submit", "extend", "--input", ten, *ONCE, "--index")),
+        "stream": Job(start, (STREAM, write_batches(work / "one", 1))),
         "compact": Job(start, ("submit", "compact", "--shards", "4", *ONCE, "--index")),
         "rollback": Job(start, ("shardwright", "rollback", "--version", "1", *ONCE, "--index")),
         "vacuum": Job(other, ("shardwright", "vacuum", "--keep", "1", "--grace", "0", "--index")),
@@ -89,13 +116,14 @@ def state_of(folder: Path, query: Path) -> State:
 
 def reset(job: Job, folder: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
+    shutil.rmtree(folder.with_suffix(".checkpoint"), ignore_errors=True)
     if job.start:
         shutil.copytree(job.start, folder)
 
 
 def watch(job: Job, folder: Path, kill_at: int | None = None, delay: float = 0) -> int | None:
     """Runs a job to its end and returns how often it changed the folder, or kills it."""
-    words = [str(word) for word in (HOME / str(job.command[0]), *job.command[1:], folder)]
+    words = [*start_of(job.command[0]), *map(str, job.command[1:]), str(folder)]
     names, changes = names_in(folder), 0
     with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as driver:
         while driver.poll() is None:
@@ -143,10 +171,13 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     chance = random.Random(arguments.seed)
+    os.environ.pop(
+        "SPARK_HOME", None
+    )  # Only the embedded Spark runs in the process that is killed.
     with tempfile.TemporaryDirectory(prefix="kill-sweep-") as folder:
         # A killed Spark leaves its scratch files behind.
         os.environ["JAVA_OPTS"] = f"{os.environ.get('JAVA_OPTS', '')} -Djava.io.tmpdir={folder}"
-        jobs = prepare(Path(folder))
+        jobs = prepare(Path(folder), arguments.jobs)
         names = arguments.jobs or list(jobs)
         if unknown := set(names) - set(jobs):
             parser.error(f"there is no job {unknown.pop()}. Choose from: {', '.join(jobs)}")

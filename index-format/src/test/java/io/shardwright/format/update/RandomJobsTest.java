@@ -48,7 +48,7 @@ class RandomJobsTest {
 
   private Contents runAJob(int step, Contents next) {
     IndexFolder index = IndexFolder.at(path);
-    switch (random.nextInt(12)) {
+    switch (random.nextInt(13)) {
       case 0, 1, 2 -> {
         List<Long> deletes = next.remove(random.nextBoolean() ? ids(30) : List.of());
         jobIds.add("job-" + step);
@@ -76,6 +76,14 @@ class RandomJobsTest {
         next.assertIn(root.resolve("copy"));
       }
       case 10 -> jobIds.forEach(id -> index.withJobId(id).extend(new Contents().put(ids(5), step)));
+      case 11 -> {
+        // Enough in a row for a merge, of the small segments or of all.
+        for (int times = 8 + random.nextInt(8); times > 0; times--) {
+          List<Long> deletes = next.remove(ids(4));
+          List<Long> some = random.longs(3, -50, 350).distinct().boxed().toList();
+          versions.put(index.extend(next.put(some, 100 + times), deletes).version(), next.copy());
+        }
+      }
       default -> {
         return Contents.build(path, ids(200), step);
       }

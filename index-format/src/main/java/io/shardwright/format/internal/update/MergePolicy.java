@@ -24,24 +24,27 @@ final class MergePolicy {
 
   private MergePolicy() {}
 
-  /** The segments to merge into one, in their order: none, or at most {@code mostRows} rows. */
+  /** The segments to merge into one: none, or at most {@code mostRows} rows. */
   static List<Segment> choose(List<Segment> segments, long mostRows) {
     List<Segment> bySize =
         segments.stream().sorted(Comparator.comparingLong(Segment::liveRows)).toList();
+    long live = segments.stream().mapToLong(Segment::liveRows).sum();
+    boolean mayMergeAll = live <= mostRows;
+    // More than this would be copied again with all the rest, before it had doubled.
+    long most = mayMergeAll ? live / (2 * ROWS_PER_CHANGE) : mostRows;
+    boolean isDue = false;
     int chosen = 0;
     long rows = 0;
     for (int count = 1; count <= bySize.size(); count++) {
       long largest = bySize.get(count - 1).liveRows();
       rows += largest;
-      if (count >= SEGMENTS && rows <= mostRows && rows >= GROWTH * largest) {
-        chosen = count;
+      if (count >= SEGMENTS && rows >= GROWTH * largest) {
+        isDue = true;
+        chosen = rows <= most ? count : chosen;
       }
     }
-    if (chosen > 0 && rows <= mostRows && rows <= ROWS_PER_CHANGE * changedRows(segments)) {
-      return segments;
-    }
-    long largest = chosen == 0 ? -1 : bySize.get(chosen - 1).liveRows();
-    return segments.stream().filter(segment -> segment.liveRows() <= largest).toList();
+    boolean takesAll = isDue && mayMergeAll && live <= ROWS_PER_CHANGE * changedRows(segments);
+    return takesAll ? List.copyOf(segments) : bySize.subList(0, chosen);
   }
 
   /** The rows beside the largest segment, or the deleted ones if those are more. */
