@@ -12,6 +12,7 @@
   <description>The Spark jobs that build and update an index.</description>
 
   <properties>
+    <delta.version>4.4.1</delta.version>
     <!-- What Spark needs of a JVM. The same file serves ./submit. -->
     <spark.jvm.flags>@${project.basedir}/src/main/jvm/jvm.flags</spark.jvm.flags>
     <!-- These need the real-storage profile's libraries. -->
@@ -44,6 +45,53 @@
       <groupId>org.brotli</groupId>
       <artifactId>dec</artifactId>
       <version>0.1.2</version>
+    </dependency>
+    <dependency>
+      <!-- Replays a Delta table's log, on any Spark. Spark has the libraries that it needs. -->
+      <groupId>io.delta</groupId>
+      <artifactId>delta-kernel-api</artifactId>
+      <version>${delta.version}</version>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>io.delta</groupId>
+      <artifactId>delta-kernel-defaults</artifactId>
+      <version>${delta.version}</version>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>io.delta</groupId>
+      <artifactId>delta-storage</artifactId>
+      <version>${delta.version}</version>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <!-- Only used where the user's Spark has Iceberg's runtime. -->
+      <groupId>org.apache.iceberg</groupId>
+      <artifactId>iceberg-api</artifactId>
+      <version>1.12.0</version>
+      <scope>provided</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <!-- Before MLlib, whose own dependencies would otherwise pick an older Scala library. -->
@@ -127,7 +175,21 @@
                     <include>lib/libJCudaDriver-*</include>
                   </includes>
                 </filter>
+                <filter>
+                  <artifact>io.delta:delta-storage</artifact>
+                  <excludes>
+                    <exclude>org/apache/spark/**</exclude>
+                    <exclude>io/delta/storage/commit/uccommitcoordinator/**</exclude>
+                  </excludes>
+                </filter>
               </filters>
+              <relocations>
+                <relocation>
+                  <!-- A cluster may have another version of Delta, which must not meet this one. -->
+                  <pattern>io.delta</pattern>
+                  <shadedPattern>io.shardwright.shaded.delta</shadedPattern>
+                </relocation>
+              </relocations>
               <transformers>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>
                 <!-- Or each library's would replace the one before. -->
@@ -185,7 +247,7 @@
             </goals>
             <configuration>
               <includeScope>compile</includeScope>
-              <excludeGroupIds>io.shardwright,org.jcuda</excludeGroupIds>
+              <excludeGroupIds>io.shardwright,org.jcuda,io.delta,org.apache.iceberg</excludeGroupIds>
               <outputDirectory>${project.build.directory}/spark</outputDirectory>
               <silent>true</silent>
             </configuration>

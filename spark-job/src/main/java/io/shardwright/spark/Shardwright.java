@@ -31,6 +31,29 @@ public final class Shardwright {
   }
 
   /**
+   * Starts to describe a sync, which makes an index hold exactly these rows, and builds it if need
+   * be. Every row is compared by a hash, and only those that differ are encoded.
+   *
+   * @param rows ids and vectors, as for {@link #build}; they must be the same each time that they
+   *     are computed
+   * @return the job, with the settings that the index remembers
+   */
+  public static SyncAction sync(Dataset<Row> rows) {
+    return new SyncAction(rows.sparkSession(), rows, Settings.NONE);
+  }
+
+  /**
+   * Starts to describe a sync with the {@link SyncAction#table} or {@link SyncAction#input} to be
+   * named. Of a Delta or Iceberg table, only the files that have changed are read.
+   *
+   * @param spark reads the rows
+   * @return the job, with the settings that the index remembers
+   */
+  public static SyncAction sync(SparkSession spark) {
+    return new SyncAction(spark, null, Settings.NONE);
+  }
+
+  /**
    * Starts to describe the addition of rows to an index.
    *
    * @param rows ids and vectors, as for {@link #build}; a row replaces any that has its id

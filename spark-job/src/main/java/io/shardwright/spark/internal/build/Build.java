@@ -36,7 +36,6 @@ import io.shardwright.spark.internal.tune.Tuning;
 import io.shardwright.spark.internal.update.SparkWorkspace;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -56,6 +55,14 @@ public final class Build {
    */
   public record Outcome(String location, Manifest manifest, Model model, boolean isRerun) {}
 
+  /** Adds to a version that has all its rows, just before its commit. */
+  @FunctionalInterface
+  public interface Finish {
+    Finish NONE = (next, input, model, files) -> {};
+
+    void apply(Manifest.Builder next, Embeddings input, Model model, StagedFiles files);
+  }
+
   public Build(JobContext job) {
     this.job = job;
     settings = job.settings();
@@ -72,6 +79,11 @@ public final class Build {
 
   /** Builds from what {@code source} opens for a metric, once the output is known to be free. */
   public Outcome run(Function<Metric, Embeddings> source) {
+    return run(source, Finish.NONE);
+  }
+
+  /** As above, with a last step before the commit. */
+  public Outcome run(Function<Metric, Embeddings> source, Finish finish) {
     return earlierRun()
         .orElseGet(
             () -> {
@@ -79,15 +91,14 @@ public final class Build {
                   repository.startBuild("build", settings.get(BuildSettings.OVERWRITE));
               Embeddings input = open(source);
               OverwriteWarnings.warnOfOverwrite(job, repository, input);
-              return build(next, input, null, version -> {});
+              return build(next, input, null, finish);
             });
   }
 
   /**
    * Builds the successor of {@code index}, to which {@code finish} may add. Any other commit wins.
    */
-  Outcome retrain(
-      Manifest index, Function<Metric, Embeddings> source, Consumer<Manifest.Builder> finish) {
+  Outcome retrain(Manifest index, Function<Metric, Embeddings> source, Finish finish) {
     return earlierRun()
         .orElseGet(
             () -> {
@@ -98,10 +109,7 @@ public final class Build {
   }
 
   private Outcome build(
-      Manifest.Builder next,
-      Embeddings input,
-      @Nullable Manifest retrained,
-      Consumer<Manifest.Builder> finish) {
+      Manifest.Builder next, Embeddings input, @Nullable Manifest retrained, Finish finish) {
     next.jobId(jobId).properties(RetrainSettings.toProperties(settings));
     Device device = Device.choose(job);
     Tuning tuning = new Tuning(job, metric(), input.dim());
@@ -140,8 +148,8 @@ public final class Build {
         tuning.keepQueries(files, next);
       }
 
+      finish.apply(next, input, model, files);
       next.properties(Statistics.of(job, pretrained == null ? sample.rows() : 0));
-      finish.accept(next);
       Manifest version = files.commit(Report.attach(files, next.build()), rows);
       return new Outcome(folder.location(), version, model, false);
     } catch (CommitConflictException lost) {
@@ -173,7 +181,9 @@ public final class Build {
 
   /** The plan for the rows that the sample stands for, within {@code --max-size}. */
   private Plan plan(Embeddings input, Sample sample) {
-    double otherBytes = sample.otherBytes(Ids.fixedBytes(input.idType()) == 0);
+    double otherBytes =
+        sample.otherBytes(Ids.fixedBytes(input.idType()) == 0)
+            + settings.get(BuildSettings.EXTRA_ROW_BYTES);
     return SizeLimit.fit(
         settings, plan(input, sample.inputRows(), otherBytes), mostRows(input, sample));
   }

@@ -27,6 +27,16 @@ public final class BuildSettings {
   public static final Setting<String> MODEL_FROM =
       GROUP.text("model-from", "DIR", "Encode with this index's model, and train none.");
 
+  /** No user sets this. */
+  public static final Setting<Integer> EXTRA_ROW_BYTES =
+      new SettingGroup("Unlisted")
+          .integer(
+              "extra-row-bytes",
+              0,
+              Integer.MAX_VALUE,
+              0,
+              "What a last step adds for each row, which counts towards --max-size.");
+
   /** All that a build takes. */
   public static final List<SettingGroup> GROUPS =
       List.of(

@@ -26,7 +26,6 @@ import io.shardwright.spark.internal.storage.HadoopStorage;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiFunction;
-import java.util.function.Consumer;
 import java.util.function.Function;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -57,15 +56,20 @@ public final class Retrain {
 
   /** Indexes what {@code source} opens, given the settings and the metric, in place of all rows. */
   public Build.Outcome from(BiFunction<Settings, Metric, Embeddings> source) {
+    return from(source, Build.Finish.NONE);
+  }
+
+  /** As above, with a last step before the commit. */
+  public Build.Outcome from(BiFunction<Settings, Metric, Embeddings> source, Build.Finish finish) {
     Settings reading = IndexDefaults.withColumns(settings, index.properties());
-    return run(metric -> fitted(source.apply(reading, metric)), next -> {});
+    return run(metric -> fitted(source.apply(reading, metric)), finish);
   }
 
   /** Indexes the index's own live rows, decoded. */
   public Build.Outcome fromOwnRows() {
     return run(
         this::ownRows,
-        next -> {
+        (next, input, model, files) -> {
           // These describe the user's input, which the next extend resembles.
           next.nextRowId(index.nextRowId())
               .property(
@@ -79,8 +83,7 @@ public final class Retrain {
         });
   }
 
-  private Build.Outcome run(
-      Function<Metric, Embeddings> source, Consumer<Manifest.Builder> finish) {
+  private Build.Outcome run(Function<Metric, Embeddings> source, Build.Finish finish) {
     return new Build(job.with(settings))
         .retrain(
             index,
@@ -92,7 +95,12 @@ public final class Retrain {
               OverwriteWarnings.warnOfRetrain(job, folder.location(), index, input);
               return input;
             },
-            finish);
+            (next, input, model, files) -> {
+              index.properties().keySet().stream()
+                  .filter(key -> key.startsWith(RetrainSettings.OF_A_SYNC))
+                  .forEach(key -> next.property(key, index.properties().get(key)));
+              finish.apply(next, input, model, files);
+            });
   }
 
   /** Vectors of another model are a new index, not a retrained one. */

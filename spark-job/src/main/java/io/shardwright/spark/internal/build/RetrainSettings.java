@@ -10,6 +10,7 @@ import io.shardwright.format.internal.plan.Planner;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.settings.ScanDims;
 import io.shardwright.format.internal.tune.RecallCurve;
+import io.shardwright.format.internal.update.Changes;
 import io.shardwright.jobs.internal.settings.CodecChoice;
 import io.shardwright.jobs.internal.settings.CommitSettings;
 import io.shardwright.jobs.internal.settings.IndexSettings;
@@ -33,7 +34,7 @@ import java.util.stream.Stream;
 public final class RetrainSettings {
   private static final SettingGroup GROUP = new SettingGroup("Retrain").sharing(ReadSettings.INDEX);
 
-  private static final Setting<String> RESET =
+  public static final Setting<String> RESET =
       GROUP.texts(
           "reset", "NAME", "A setting of the index to forget, such as lists. May be repeated.");
 
@@ -46,6 +47,9 @@ public final class RetrainSettings {
               BuildSettings.GROUPS.stream()
                   .filter(group -> !group.settings().contains(BuildSettings.OUTPUT)))
           .toList();
+
+  /** Starts the properties that hold a sync's own settings, which outlast a retrain. */
+  public static final String OF_A_SYNC = Changes.SYNC_PREFIX + "setting.";
 
   /** Absent from the first release's indexes, and from those that took another's model. */
   private static final String IS_COMPLETE = "build.settings-recorded";
@@ -62,7 +66,7 @@ public final class RetrainSettings {
           .toList();
 
   /** Those of the input's settings that say what its rows mean. */
-  private static final List<Setting<?>> OF_THE_ROWS =
+  public static final List<Setting<?>> OF_THE_ROWS =
       List.of(
           InputSettings.ROW_IDS,
           InputSettings.FILE_ORDER,
@@ -71,7 +75,7 @@ public final class RetrainSettings {
           InputSettings.BAD_ROWS);
 
   /** Any setting that is added to a build is remembered, unless it is listed above. */
-  static final List<Setting<?>> REMEMBERED =
+  public static final List<Setting<?>> REMEMBERED =
       GROUPS.stream()
           .flatMap(group -> group.settings().stream())
           .filter(setting -> OF_THE_ROWS.contains(setting) || !OF_ONE_RUN.contains(setting))
@@ -94,7 +98,7 @@ public final class RetrainSettings {
   }
 
   /** The flags that would build this index as it now is. None of them states a default. */
-  static Settings of(Manifest index, Model model) {
+  public static Settings of(Manifest index, Model model) {
     Settings inferred =
         index.properties().containsKey(IS_COMPLETE) ? Settings.NONE : infer(index, model);
     Settings own = RememberedSettings.read(inferred, index.properties(), REMEMBERED);
@@ -121,7 +125,7 @@ public final class RetrainSettings {
   }
 
   /** The given settings, and those of the index's own that they do not replace or contradict. */
-  static Settings merge(Settings given, Settings own, int dim) {
+  public static Settings merge(Settings given, Settings own, int dim) {
     List<String> names = REMEMBERED.stream().map(Setting::name).toList();
     List<String> reset =
         given.all(RESET).stream().map(name -> name.replaceFirst("^--", "")).toList();

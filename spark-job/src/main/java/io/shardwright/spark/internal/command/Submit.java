@@ -27,13 +27,14 @@ import picocli.CommandLine.Spec;
       "  --master, --deploy-mode, --conf, --driver-memory, ...  Passed on to spark-submit.",
       "  --rapids JAR   Run with the RAPIDS Accelerator in this jar.",
       "  --job-jar URL  A copy of the job's jar that the cluster's machines can read.",
-      "  --dry-run      Print the command line instead of running it.",
+      "  --dry-run      Print the command line instead of running it. After sync or vacuum, it is theirs.",
       "",
       "Example:",
       "  ./submit build --input examples/words.parquet --output words.index"
     },
     subcommands = {
       BuildCommand.class,
+      SyncCommand.class,
       ExtendCommand.class,
       DeleteCommand.class,
       CompactCommand.class,

@@ -35,11 +35,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.util.TaskCompletionListener;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The input of a job, as batches of checked rows. A task fills one {@link RowBatch} again and
@@ -52,9 +54,15 @@ public final class Embeddings {
   private final JavaRDD<RowCursor> cursors;
 
   private final List<String> warnings;
+  private final UnaryOperator<JavaRDD<RowBatch>> watcher;
 
   private Embeddings(
-      Source source, RowRules rules, JavaRDD<RowCursor> cursors, List<String> warnings) {
+      Source source,
+      RowRules rules,
+      JavaRDD<RowCursor> cursors,
+      List<String> warnings,
+      UnaryOperator<JavaRDD<RowBatch>> watcher) {
+    this.watcher = watcher;
     this.warnings = warnings;
     this.source = source;
     this.rules = rules;
@@ -68,11 +76,7 @@ public final class Embeddings {
 
   /** A caller's rows. Each pass over them runs their plan again. */
   public static Embeddings of(Dataset<Row> rows, Settings settings, Metric metric) {
-    if (settings.isGiven(InputSettings.INPUT) || settings.isGiven(InputSettings.TABLE)) {
-      throw new BadInputException(
-          "The rows are the DataFrame's. Leave out the options \"input\" and \"table\".");
-    }
-    return open(Sources.of(rows, settings), settings, metric);
+    return open(Sources.ofAlone(rows, settings), settings, metric);
   }
 
   /** Where an id falls in the order of sampling: uniform from 0 up to 1. */
@@ -82,7 +86,7 @@ public final class Embeddings {
 
   /** The same input, with row numbers that start at {@code first}. */
   public Embeddings withFirstRowId(long first) {
-    return new Embeddings(source, rules.withFirstRowId(first), cursors, warnings);
+    return new Embeddings(source, rules.withFirstRowId(first), cursors, warnings, watcher);
   }
 
   /**
@@ -126,7 +130,7 @@ public final class Embeddings {
             doubles,
             rules.skipsBadRows(),
             rules.firstRowId());
-    return new Embeddings(source, adapted, cursors(source, ordered), warnings);
+    return new Embeddings(source, adapted, cursors(source, ordered), warnings, watcher);
   }
 
   /** pandas makes floats of integers that have a null, and gives no type to a column of nulls. */
@@ -140,8 +144,13 @@ public final class Embeddings {
   /** The same input, with ids that are text read as UUIDs, for which Spark has no type. */
   public Embeddings withTextAsUuids() {
     return idType() == IdType.STRING
-        ? new Embeddings(source, rules.withIdType(IdType.UUID), cursors, warnings)
+        ? new Embeddings(source, rules.withIdType(IdType.UUID), cursors, warnings, watcher)
         : this;
+  }
+
+  /** The same input, whose {@link Scan#rows} pass through {@code watch}. */
+  public Embeddings watchedBy(UnaryOperator<JavaRDD<RowBatch>> watch) {
+    return new Embeddings(source, rules, cursors, warnings, watch);
   }
 
   /** The number of values in a vector; under the Hamming metric, of bits. */
@@ -250,10 +259,10 @@ public final class Embeddings {
 
   /**
    * Every usable row, with the others counted and listed in {@code index}, which must be
-   * Serializable.
+   * Serializable. With null they are only counted.
    */
-  public Scan scan(Storage index) {
-    return new Scan(this, cursors, rules, index);
+  public Scan scan(@Nullable Storage index) {
+    return new Scan(this, cursors, rules, index, watcher);
   }
 
   /** The refusal for a job that finds nothing to index. */
@@ -289,7 +298,7 @@ public final class Embeddings {
             });
   }
 
-  private static Embeddings open(Source source, Settings settings, Metric metric) {
+  public static Embeddings open(Source source, Settings settings, Metric metric) {
     if (source.isKnownEmpty()) {
       throw new NoVectorsException(source.name() + " has no rows.", 0);
     }
@@ -324,7 +333,7 @@ public final class Embeddings {
             new BitSet(),
             skipsBadRows,
             0);
-    return new Embeddings(source, rules, cursors(source, projection), warnings);
+    return new Embeddings(source, rules, cursors(source, projection), warnings, rows -> rows);
   }
 
   /** {@code indexDim} is that of the index to which the rows are added, or 0. */

@@ -117,6 +117,32 @@ public final class InputIds {
     return ids(source, columns(source, settings).idAlone(), null);
   }
 
+  /** The ids of rows that a table once had. A row without a valid id was never indexed. */
+  public static JavaRDD<byte[]> valid(Source source, Settings settings, IdType type) {
+    Projection projection = Projection.ofIds(new ColumnChoice(source, settings).idAlone());
+    return Embeddings.cursors(source, projection)
+        .flatMap(
+            cursor -> {
+              RawRow row = new RawRow(projection);
+              return Stream.generate(() -> nextValid(cursor, row, type))
+                  .takeWhile(Objects::nonNull)
+                  .iterator();
+            });
+  }
+
+  private static byte @Nullable [] nextValid(RowCursor cursor, RawRow row, IdType type) {
+    while (cursor.next(row)) {
+      try {
+        if (row.id != null && !StoredValues.isNull(row.id)) {
+          return StoredValues.id(row.id, type);
+        }
+      } catch (StoredValues.UnstorableException setAsideThen) {
+        continue;
+      }
+    }
+    return null;
+  }
+
   private ColumnChoice columns(Source source, Settings settings) {
     return new ColumnChoice(source, IndexDefaults.withColumns(settings, indexProperties));
   }

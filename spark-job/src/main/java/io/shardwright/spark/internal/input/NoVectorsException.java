@@ -25,6 +25,10 @@ public final class NoVectorsException extends BadInputException {
     return counts.rowsIn();
   }
 
+  public RowCounts counts() {
+    return counts;
+  }
+
   /** The files that list the rows set aside, if a {@link Scan} got so far as to write them. */
   public List<FileRef> setAsideFiles() {
     return counts.files();

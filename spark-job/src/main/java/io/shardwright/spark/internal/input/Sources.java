@@ -15,6 +15,8 @@ import io.shardwright.spark.internal.input.files.VectorFileSource;
 import io.shardwright.spark.internal.input.parquet.ParquetSource;
 import io.shardwright.spark.internal.input.source.FileOrder;
 import io.shardwright.spark.internal.input.source.Source;
+import io.shardwright.spark.internal.input.tables.CatalogTables;
+import io.shardwright.spark.internal.input.tables.DeltaTable;
 import io.shardwright.spark.internal.job.Rapids;
 import io.shardwright.spark.internal.job.Session;
 import java.util.ArrayList;
@@ -31,13 +33,74 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 
 /** Finds the source that the settings name. */
-final class Sources {
+public final class Sources {
   /** The formats whose rows are simply those of their files, as with text. */
   private static final Set<String> PLAIN_FORMATS = Set.of("parquet", "orc", "avro");
 
+  private static final String DELTA = "delta";
+  private static final String DELTA_VERSION = "versionAsOf";
+
   private Sources() {}
 
+  /** The files or the table that {@link InputSettings} name. */
   static Source open(Session spark, Settings settings) {
+    return deltaRoot(spark, settings).map(DeltaTable::rows).orElseGet(() -> other(spark, settings));
+  }
+
+  /** As {@link #open}, with the table's history if it has one. */
+  public static Tracked track(Session spark, Settings settings) {
+    Optional<DeltaTable> delta = deltaRoot(spark, settings);
+    if (delta.isPresent()) {
+      return new Tracked(delta.get());
+    }
+    Source source = other(spark, settings);
+    // An option may choose other rows than the table's latest.
+    if (source instanceof DatasetSource frame && readOptions(settings).isEmpty()) {
+      FileOrder order = settings.get(InputSettings.FILE_ORDER);
+      return CatalogTables.historyOf(spark, frame.dataset(), source.name(), order)
+          .map(Tracked::new)
+          .orElseGet(() -> new Tracked(source));
+    }
+    return new Tracked(source);
+  }
+
+  /** A caller's rows, which have no history. */
+  public static Tracked track(Dataset<Row> rows, Settings settings) {
+    return new Tracked(ofAlone(rows, settings));
+  }
+
+  /**
+   * The Delta table whose root is the one input, unless the settings call for Spark's connector.
+   */
+  private static Optional<DeltaTable> deltaRoot(Session spark, Settings settings) {
+    List<String> paths = settings.all(InputSettings.INPUT);
+    Optional<String> format = settings.find(InputSettings.FORMAT);
+    Map<String, String> options = readOptions(settings);
+    String version = options.remove(DELTA_VERSION);
+    if (paths.size() != 1
+        || settings.isGiven(InputSettings.TABLE)
+        || !options.isEmpty()
+        || !format
+            .map(DELTA::equalsIgnoreCase)
+            .orElse(!settings.get(InputSettings.IGNORE_TABLE_LOG))) {
+      return Optional.empty();
+    }
+    if (version != null && !version.matches("\\d{1,18}")) {
+      throw new BadInputException(
+          "--read-option %s must be a version's number, not \"%s\"."
+              .formatted(DELTA_VERSION, version));
+    }
+    try {
+      return DeltaTable.at(spark, paths.get(0), version == null ? null : Long.valueOf(version));
+    } catch (DeltaTable.UnreadableException e) {
+      if (format.isPresent()) {
+        return Optional.empty();
+      }
+      throw e;
+    }
+  }
+
+  private static Source other(Session spark, Settings settings) {
     List<String> paths = settings.all(InputSettings.INPUT);
     if (settings.isGiven(InputSettings.TABLE)) {
       if (!paths.isEmpty() || settings.isGiven(InputSettings.FORMAT)) {
@@ -77,6 +140,15 @@ final class Sources {
 
   static Source of(Dataset<Row> rows, Settings settings) {
     return new DatasetSource(rows, "The DataFrame", settings.get(InputSettings.FILE_ORDER));
+  }
+
+  /** As {@link #of}, for a job whose settings could name another input. */
+  static Source ofAlone(Dataset<Row> rows, Settings settings) {
+    if (settings.isGiven(InputSettings.INPUT) || settings.isGiven(InputSettings.TABLE)) {
+      throw new BadInputException(
+          "The rows are the DataFrame's. Leave out the options \"input\" and \"table\".");
+    }
+    return of(rows, settings);
   }
 
   static FileListing listing(Session spark, Settings settings) {

@@ -25,6 +25,7 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.util.LongAccumulator;
+import org.jspecify.annotations.Nullable;
 
 /** Encodes rows with a given model where they are read, shuffles the codes, and writes shards. */
 public final class SegmentWriter {
@@ -92,6 +93,16 @@ public final class SegmentWriter {
   /** Writes rows; {@code count} is about their number, for the progress bar. */
   public Written write(
       JavaRDD<RowBatch> rows, long count, ShardRanges ranges, RowObserver observer) {
+    return write(rows, null, count, ranges, observer);
+  }
+
+  /** As above, with more rows that have their codes already. */
+  public Written write(
+      JavaRDD<RowBatch> rows,
+      @Nullable JavaRDD<EncodedRow> kept,
+      long count,
+      ShardRanges ranges,
+      RowObserver observer) {
     LongAccumulator done = job.progress().begin("encode", count);
     PartitionResults<EncodingTask.Totals> totals = new PartitionResults<>(job);
     BroadcastValue<Model> model = tasks.model;
@@ -101,7 +112,8 @@ public final class SegmentWriter {
             batches -> new EncodingTask(batches, model.value(), on, observer, done, totals));
     List<ShardFile> files = new ArrayList<>();
     long[] clusterRows = new long[model().clusters()];
-    for (PackedShard shard : writeShards(encoded, count, ranges)) {
+    for (PackedShard shard :
+        writeShards(kept == null ? encoded : encoded.union(kept), count, ranges)) {
       files.add(shard.file());
       for (int i = 0; i < shard.listRows().length; i++) {
         clusterRows[shard.file().firstCluster() + i] += shard.listRows()[i];

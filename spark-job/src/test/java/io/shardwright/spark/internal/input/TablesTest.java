@@ -25,7 +25,7 @@ class TablesTest {
 
   @ParameterizedTest
   @CsvSource({
-    "_delta_log/0.json, --format delta",
+    "_delta_log/0.json, alone",
     ".hoodie/hoodie.properties, --format hudi",
     "metadata/v1.metadata.json, --format iceberg",
     "_spark_metadata/0, --format parquet"
@@ -45,6 +45,11 @@ class TablesTest {
             root.resolve("data/*/*"),
             folder.resolve("*/data/*/a.parquet"),
             link)) {
+      if (input.equals(root) && wayOut.equals("alone")) {
+        assertThatThrownBy(() -> open(root))
+            .hasMessageContaining("a Delta table that can't be read");
+        continue;
+      }
       assertThatThrownBy(() -> open(input))
           .as("%s", input)
           .isInstanceOf(BadInputException.class)

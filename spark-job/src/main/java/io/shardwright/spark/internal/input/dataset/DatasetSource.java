@@ -49,6 +49,10 @@ public class DatasetSource implements Source {
     this.lenientText = lenientText;
   }
 
+  public Dataset<Row> dataset() {
+    return dataset;
+  }
+
   @Override
   public String name() {
     return name;

@@ -24,10 +24,10 @@ import org.apache.spark.sql.types.TimestampType;
 import org.apache.spark.sql.types.UserDefinedType;
 
 /** Translates between Spark's schemas and our columns. */
-final class SparkColumns {
+public final class SparkColumns {
   private SparkColumns() {}
 
-  static List<Column> of(StructType schema) {
+  public static List<Column> of(StructType schema) {
     List<Column> columns = new ArrayList<>();
     addFields(schema, List.of(), columns);
     return columns;

@@ -66,6 +66,18 @@ public final class FileListing {
     }
   }
 
+  /** The files that a table's log names. */
+  public FileListing(Session spark, String name, List<InputFile> named) {
+    this.spark = spark;
+    this.name = name;
+    this.order = FileOrder.NAME;
+    this.guard = null;
+    for (InputFile file : named) {
+      files.put(file.path(), file);
+      settingsFor(file.path());
+    }
+  }
+
   /** The paths as they were given. */
   public String name() {
     return name;
@@ -114,21 +126,24 @@ public final class FileListing {
   }
 
   /** Hadoop would take what precedes the colon of "run-12:30.parquet" for a scheme. */
-  private static Path pathOf(String input) {
+  public static Path pathOf(String input) {
     int colon = input.indexOf(':');
     boolean plain = colon > 0 && !input.contains("/");
     return plain ? new Path(new java.io.File(input).getAbsolutePath()) : new Path(input);
   }
 
-  private FileSystem fileSystem(Path path) throws IOException {
-    Configuration conf = spark.sparkContext().hadoopConfiguration();
-    if (!spark.isLocal(path.toUri().getScheme())) {
-      if (remoteSettings == null) {
-        remoteSettings = spark.sql().sessionState().newHadoopConf();
-      }
-      conf = remoteSettings;
+  private Configuration settingsFor(Path path) {
+    if (spark.isLocal(path.toUri().getScheme())) {
+      return spark.sparkContext().hadoopConfiguration();
     }
-    FileSystem system = path.getFileSystem(conf);
+    if (remoteSettings == null) {
+      remoteSettings = spark.sql().sessionState().newHadoopConf();
+    }
+    return remoteSettings;
+  }
+
+  private FileSystem fileSystem(Path path) throws IOException {
+    FileSystem system = path.getFileSystem(settingsFor(path));
     return system instanceof LocalFileSystem local ? local.getRawFileSystem() : system;
   }
 

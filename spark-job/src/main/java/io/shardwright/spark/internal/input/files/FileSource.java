@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
 /** Files that we read ourselves. The driver reads their headers, and tasks read their rows. */
 public abstract class FileSource implements Source {
   private static final int HEADER_THREADS = 32;
+  private static final float[] NO_ROOM = {};
 
   /** Opens the rows of a split. */
   protected interface SplitReader extends Serializable {
@@ -108,30 +109,49 @@ public abstract class FileSource implements Source {
   private static final class SplitsCursor implements RowCursor {
     private final Iterator<Split> splits;
     private final Function<Split, RowCursor> open;
+    private final RawRow skipped;
     private @Nullable RowCursor current;
+    private @Nullable InputFile file;
     private String origin = "";
-    private long fileOffset;
+    private long nextInFile;
+    private long nextNumber;
 
     SplitsCursor(
         Iterator<Split> splits, SplitReader reader, FileOpener opener, Projection projection) {
       this.splits = splits;
       this.open = split -> reader.open(opener, split, projection);
+      this.skipped = new RawRow(projection);
     }
 
     @Override
     public boolean next(RawRow row) {
-      while (current == null || !current.next(row)) {
+      while (!nextOfSplit(row)) {
         close();
         if (!splits.hasNext()) {
           return false;
         }
         Split split = splits.next();
-        fileOffset = split.fileOffset();
+        file = split.file();
+        nextInFile = split.firstRow();
+        nextNumber = split.fileOffset() + nextInFile - file.skippedBefore(nextInFile);
         current = open.apply(split);
         origin = current.origin();
       }
-      row.number = fileOffset + row.numberInFile;
+      row.number = nextNumber++;
       return true;
+    }
+
+    private boolean nextOfSplit(RawRow row) {
+      if (current == null || file == null) {
+        return false;
+      }
+      while (file.skips(nextInFile++)) {
+        skipped.vector.reset(NO_ROOM, 0, 0);
+        if (!current.next(skipped)) {
+          return false;
+        }
+      }
+      return current.next(row);
     }
 
     @Override

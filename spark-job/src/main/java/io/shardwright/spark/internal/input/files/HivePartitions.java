@@ -4,9 +4,15 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.shardwright.spark.internal.input.source.Column;
 import io.shardwright.spark.internal.input.source.ColumnKind;
+import java.math.BigDecimal;
 import java.net.URLDecoder;
+import java.time.Instant;
 import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.time.format.DateTimeParseException;
+import java.time.temporal.ChronoField;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -44,12 +50,40 @@ public final class HivePartitions {
       return null;
     }
     ColumnKind kind = kindOf(text);
+    if (kind != column.kind()
+        && (column.kind().isNumber() || column.kind() == ColumnKind.TIMESTAMP)) {
+      try {
+        return column.kind().isNumber() ? number(text, column) : micros(text, column);
+      } catch (NumberFormatException | DateTimeParseException otherText) {
+        return text.getBytes(UTF_8);
+      }
+    }
     return switch (kind == column.kind() ? kind : ColumnKind.TEXT) {
       case INTEGER -> Long.valueOf(text);
       case DATE -> Long.valueOf(LocalDate.parse(text).toEpochDay());
       case BOOLEAN -> Boolean.valueOf(text);
       default -> text.getBytes(UTF_8);
     };
+  }
+
+  /** A table's schema may say that a key is a float, or an integer of any length. */
+  private static Number number(String text, Column column) {
+    if (column.kind() != ColumnKind.FLOAT) {
+      return new BigDecimal(text);
+    } else if (column.floatBits() == Float.SIZE) {
+      return Float.valueOf(text);
+    }
+    return Double.valueOf(text);
+  }
+
+  /** Older writers of Delta give the local time, which Spark too reads in its own zone. */
+  private static Number micros(String text, Column column) {
+    ZoneId zone = column.type().endsWith("ntz") ? ZoneOffset.UTC : ZoneId.systemDefault();
+    Instant time =
+        text.endsWith("Z")
+            ? Instant.parse(text)
+            : LocalDateTime.parse(text.replace(' ', 'T')).atZone(zone).toInstant();
+    return time.getEpochSecond() * 1_000_000 + time.get(ChronoField.MICRO_OF_SECOND);
   }
 
   /** The keys of a folder: its parent's, and its own if it has one. */

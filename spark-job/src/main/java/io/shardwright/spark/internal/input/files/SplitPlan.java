@@ -26,6 +26,7 @@ public final class SplitPlan {
       add(new Split(file, rows - offset, groupRows[i], offset), groupBytes[i]);
       largestGroup = Math.max(largestGroup, groupBytes[i]);
     }
+    rows -= file.skippedBefore(rows - offset);
   }
 
   /** Adds a file in which any row can be reached at once. */

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 public final class TableDetector {
   /** What keeps a log beside its files. */
   public enum Kind {
-    DELTA("_delta_log", "a Delta table", "--format delta"),
+    DELTA("_delta_log", "a Delta table", ""),
     HUDI(".hoodie", "a Hudi table", "--format hudi"),
     ICEBERG("metadata", "an Iceberg table", "--format iceberg, or --table"),
     STREAM("_spark_metadata", "a stream's output", "--format parquet, or the format that it has");
@@ -43,14 +43,14 @@ public final class TableDetector {
     BadInputException refusal(String input) {
       String name = InputFile.nameOf(root);
       return new BadInputException(
-          "%s would be read as plain files, but %s is %s, whose files may hold %s rows.\nPass --input %s %s. To read the files all the same, pass --ignore-table-log."
+          "%s would be read as plain files, but %s is %s, whose files may hold %s rows.\nPass --input %s%s. To read the files all the same, pass --ignore-table-log."
               .formatted(
                   input,
                   name,
                   kind.description,
                   kind == Kind.STREAM ? "uncommitted" : "deleted",
                   name,
-                  kind.flags));
+                  kind == Kind.DELTA ? " alone" : " " + kind.flags));
     }
   }
 
