@@ -21,6 +21,7 @@
     <module>kernels</module>
     <module>index-format</module>
     <module>loader</module>
+    <module>s3</module>
     <module>gpu</module>
     <module>datasets</module>
     <module>jobs</module>

@@ -24,6 +24,11 @@
     </dependency>
     <dependency>
       <groupId>io.shardwright</groupId>
+      <artifactId>shardwright-s3</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.shardwright</groupId>
       <artifactId>shardwright-datasets</artifactId>
       <version>${project.version}</version>
     </dependency>

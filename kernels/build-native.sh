@@ -45,7 +45,7 @@ compile() {
   fi
   # The library installs a signal handler, so it must outlive its class loader.
   wait "$older" && [ $status = 0 ] &&
-    "${cc[@]}" -shared -Wl,-z,nodelete "$sources"/{jni,dispatch}.c "$out"/*.o -o "$3"
+    "${cc[@]}" -shared -Wl,-z,nodelete "$sources"/{jni,dispatch,pages}.c "$out"/*.o -o "$3"
 }
 
 build() {

@@ -91,7 +91,7 @@ find_jar() {
 is_stale() {
   [ -f "$jar" ] && [ ! -e "$jar.unfinished" ] || return 0
   local module sources=("$home/pom.xml")
-  for module in kernels index-format loader gpu datasets jobs console "$1"; do
+  for module in kernels index-format loader s3 gpu datasets jobs console "$1"; do
     sources+=("$home/$module/pom.xml" "$home/$module/src/main")
   done
   [ -n "$(find "${sources[@]}" -newer "$jar" -print 2>/dev/null)" ]

@@ -5,9 +5,10 @@ set -euo pipefail
 # shellcheck source=.ci/tools.sh
 . .ci/tools.sh
 
-modules=(kernels index-format loader gpu datasets jobs console spark-job)
+modules=(kernels index-format loader s3 gpu datasets jobs console spark-job)
 work=$PWD/target/java-api
-spark_jars=$(printf '%s:' spark-job/target/spark/*.jar)
+# The command line's jar comes last, for the S3 client that it holds.
+libraries=$(printf '%s:' spark-job/target/spark/*.jar)cli/target/shardwright-cli.jar
 baseline=$(cat api/baseline)
 mkdir -p "$work"
 
@@ -35,8 +36,8 @@ build_baseline() {
 
 is_compatible() {
   java -cp "$(cat "$work/japicmp.classpath")" japicmp.JApiCmp \
-    --old "$work/$baseline.jar" --old-classpath "$work/$baseline.jar:$spark_jars" \
-    --new "$1" --new-classpath "$1:$spark_jars" \
+    --old "$work/$baseline.jar" --old-classpath "$work/$baseline.jar:$libraries" \
+    --new "$1" --new-classpath "$1:$libraries" \
     --exclude '*.internal' --only-incompatible \
     --error-on-binary-incompatibility --error-on-source-incompatibility
 }
@@ -44,7 +45,7 @@ is_compatible() {
 pack . "$work/current.jar"
 mapfile -t public_sources < <(find "${modules[@]/%//src/main/java}" -name '*.java' -not -path '*/internal/*')
 javadoc -quiet -Werror -Xdoclint:all,-missing -encoding UTF-8 -d target/javadoc \
-  -classpath "$work/current.jar:$spark_jars" "${public_sources[@]}"
+  -classpath "$work/current.jar:$libraries" "${public_sources[@]}"
 echo "ok: target/javadoc, from ${#public_sources[@]} files"
 
 mvn -B -q -f api/pom.xml org.apache.maven.plugins:maven-dependency-plugin:3.8.1:build-classpath \
@@ -56,7 +57,7 @@ echo "ok: compatible with $baseline"
 # The check must be able to fail: hide Hits.distance, and compare again.
 sed 's/public float distance(/float distance(/' \
   loader/src/main/java/io/shardwright/loader/Hits.java >"$work/Hits.java"
-javac -proc:none -cp "$work/current.jar:$spark_jars" -d "$work/broken" "$work/Hits.java"
+javac -proc:none -cp "$work/current.jar:$libraries" -d "$work/broken" "$work/Hits.java"
 jar --update --file "$work/current.jar" -C "$work/broken" io
 ! is_compatible "$work/current.jar" >"$work/broken.log" 2>&1 ||
   failed "japicmp did not notice that a public method is gone."

@@ -4,6 +4,7 @@ import io.shardwright.format.IdType;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.rows.Ids;
+import io.shardwright.format.internal.shard.Part;
 import io.shardwright.loader.internal.hits.PageCursor;
 import io.shardwright.loader.internal.hits.Ranking;
 import io.shardwright.loader.internal.hits.RowValues;
@@ -117,6 +118,8 @@ public final class Hits {
         page);
     long[] places = rows.places();
     System.arraycopy(rows.distances(), 0, distances, 0, distances.length);
+    Part last = attributes != null ? Part.ATTRIBUTES : Part.IDS;
+    index.store().prefetchParts(places, vectors != null ? Part.SCAN : Part.IDS, last);
     RowValues values = new RowValues(index);
     for (int i = 0; i < longIds.length; i++) {
       longIds[i] = Ids.toLong(values.id(places[i]));

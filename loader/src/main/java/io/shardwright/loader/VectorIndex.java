@@ -3,6 +3,7 @@ package io.shardwright.loader;
 import io.shardwright.format.AttributeType;
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
+import io.shardwright.format.ObjectStore;
 import io.shardwright.format.internal.decode.RowDecoder;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.rows.AttributeSchema;
@@ -12,6 +13,7 @@ import io.shardwright.format.internal.storage.Deadline;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.loader.internal.IndexAccess;
 import io.shardwright.loader.internal.search.OpenIndex;
+import io.shardwright.loader.internal.source.IndexOrigin;
 import io.shardwright.loader.internal.source.IndexSource;
 import io.shardwright.loader.internal.source.LiveVersion;
 import io.shardwright.loader.internal.source.Packer;
@@ -43,8 +45,8 @@ public final class VectorIndex implements AutoCloseable {
     IndexAccess.install(
         new IndexAccess() {
           @Override
-          protected OpenIndex versionOf(AutoCloseable index) {
-            return ((VectorIndex) index).live.peek();
+          protected LiveVersion liveOf(AutoCloseable index) {
+            return ((VectorIndex) index).live;
           }
         });
   }
@@ -93,7 +95,17 @@ public final class VectorIndex implements AutoCloseable {
 
   /** As {@link #open(Path)}, for a chosen version, some shards, or with live reload. */
   public static VectorIndex open(Path path, OpenOptions options) {
-    return of(LiveVersion.open(path, options.opener()), options, options.reloadMillis());
+    LiveVersion live = LiveVersion.open(IndexOrigin.of(path), options.opener());
+    return of(live, options, options.reloadMillis());
+  }
+
+  /**
+   * Opens an index on an object store, and closes the store with it. Searches fetch and cache what
+   * they need, unless the options name a mirror, and may throw a {@code StoreException}.
+   */
+  public static VectorIndex open(ObjectStore store, OpenOptions options) {
+    LiveVersion live = LiveVersion.open(options.originOn(store), options.opener());
+    return of(live, options, options.reloadMillis());
   }
 
   /**
@@ -266,9 +278,9 @@ public final class VectorIndex implements AutoCloseable {
   }
 
   /**
-   * Swaps to the latest version, and says whether that is another. The files that are new are first
-   * read whole and checked; the others stay mapped. An index that is pinned, or was opened at a
-   * chosen version, stays as it is.
+   * Swaps to the latest version, and says whether that is another. What is new and is to be
+   * resident is first read and checked; other files stay mapped. An index that is pinned, or was
+   * opened at a chosen version, stays as it is.
    *
    * @throws io.shardwright.format.ShardwrightException if the latest version is damaged, or has
    *     another dimension, metric, id type or embedding model; the open one goes on serving
@@ -305,9 +317,9 @@ public final class VectorIndex implements AutoCloseable {
   }
 
   /**
-   * Spares the first real queries their page faults and the interpreter: reads every mapped byte,
-   * and then searches for some of the index's own rows. The counters ignore it. It ends by logging
-   * the kernels in use, to the {@link System.Logger} {@code io.shardwright}.
+   * Spares the first real queries their page faults and the interpreter: reads all that is to be
+   * resident, and then searches for some of the index's own rows. The counters ignore it. It ends
+   * by logging the kernels in use, to the {@link System.Logger} {@code io.shardwright}.
    *
    * @throws io.shardwright.format.CorruptIndexException if a byte fails its checksum
    */

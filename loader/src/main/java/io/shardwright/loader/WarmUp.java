@@ -1,11 +1,16 @@
 package io.shardwright.loader;
 
+import io.shardwright.format.Residency;
 import io.shardwright.format.internal.decode.RowDecoder;
+import io.shardwright.format.internal.shard.Part;
+import io.shardwright.loader.internal.hits.Ranking;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.store.ChunkTable;
+import io.shardwright.loader.internal.store.Prefetcher;
+import io.shardwright.loader.internal.store.ScanTier;
 import java.util.concurrent.TimeUnit;
 
-/** Brings a version's pages into memory, and has the JIT compiler see the search. */
+/** Brings in what a version's residency asks for, and has the JIT compiler see the search. */
 final class WarmUp {
   /** HotSpot optimizes a method after about 5,000 calls. */
   private static final int SEARCHES = 12_000;
@@ -16,12 +21,23 @@ final class WarmUp {
   private WarmUp() {}
 
   static void run(OpenIndex index) {
-    index.snapshot().verifyChecksums();
+    Prefetcher prefetcher = index.store().prefetcher();
+    if (index.residency() == Residency.SCAN_TIER) {
+      ScanTier.load(index.store());
+    } else if (index.residency() == Residency.ALL && !prefetcher.mayEvict()) {
+      index.snapshot().verifyChecksums();
+      prefetcher.lookAtCache();
+    }
     ChunkTable chunks = index.chunks();
     RowDecoder decoder = new RowDecoder(index.model());
     float[][] queries = new float[Math.min(QUERIES, chunks.size())][];
+    long[] places = new long[queries.length];
+    for (int i = 0; i < places.length; i++) {
+      places[i] = Ranking.place((int) ((long) i * chunks.size() / places.length), 0);
+    }
+    index.store().prefetchParts(places, Part.SCAN, Part.DELTA);
     for (int i = 0; i < queries.length; i++) {
-      int chunk = (int) ((long) i * chunks.size() / queries.length);
+      int chunk = Ranking.chunk(places[i]);
       queries[i] = decoder.decode(chunks.reader(chunk), chunks.inShard(chunk), 0);
     }
     long began = System.nanoTime();

@@ -9,6 +9,7 @@ import io.shardwright.format.SearchTimeoutException;
 import io.shardwright.format.internal.settings.DeltaKind;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.Searcher;
+import io.shardwright.loader.internal.source.IndexOrigin;
 import io.shardwright.loader.internal.source.LiveVersion;
 import io.shardwright.loader.internal.stopping.SearchParameters;
 import java.nio.file.Path;
@@ -107,7 +108,7 @@ class DeadlineTest {
 
   @Test
   void theScratchOfAHugeSearchIsNotKept() {
-    LiveVersion live = LiveVersion.open(folder, OpenOptions.defaults().opener());
+    LiveVersion live = LiveVersion.open(IndexOrigin.of(folder), OpenOptions.defaults().opener());
     OpenIndex open = live.peek();
     Searcher first = searchOnce(open, 10, 100);
     assertThat(searchOnce(open, 1000, 5000)).isSameAs(first);

@@ -42,6 +42,7 @@ class ArchitectureTest {
           "io.shardwright.format.update",
           "io.shardwright.loader",
           "io.shardwright.quantizer",
+          "io.shardwright.s3",
           "io.shardwright.spark",
           "io.shardwright.spark.ml");
 
@@ -67,6 +68,8 @@ class ArchitectureTest {
         .definedBy(FORMAT, QUANTIZER)
         .layer("loader")
         .definedBy(LOADER)
+        .layer("s3")
+        .definedBy("io.shardwright.s3..")
         .layer("gpu")
         .definedBy("io.shardwright.gpu..")
         .layer("datasets")
@@ -85,6 +88,8 @@ class ArchitectureTest {
         .mayOnlyAccessLayers("kernels")
         .whereLayer("loader")
         .mayOnlyAccessLayers("kernels", "index-format")
+        .whereLayer("s3")
+        .mayOnlyAccessLayers("index-format")
         .whereLayer("gpu")
         .mayOnlyAccessLayers("kernels", "index-format")
         .whereLayer("datasets")

@@ -35,7 +35,7 @@ import picocli.CommandLine.Option;
       "      --probes 8,16,32 --refine 20,40 --format csv"
     })
 final class EvalCommand extends Subcommand {
-  @Mixin private IndexArguments folder;
+  @Mixin private SearchedIndex folder;
 
   @Option(
       names = "--dataset",
@@ -91,7 +91,7 @@ final class EvalCommand extends Subcommand {
       throw badUsage("--" + e.getMessage());
     }
     DataSet data = dataSet();
-    try (VectorIndex index = VectorIndex.open(folder.path, folder.openOptions());
+    try (VectorIndex index = folder.open(folder.openOptions());
         VectorFile base = data.base() == null ? null : VectorFile.open(data.base())) {
       float[][] queries =
           QueryFile.read(data.queries(), QueryFile.lengthsFor(index), err()::println);

@@ -23,7 +23,7 @@ import picocli.CommandLine.Parameters;
       "  shardwright fetch words.index violin --with-vectors --format jsonl"
     })
 final class FetchCommand extends Subcommand {
-  @Mixin private IndexArguments folder;
+  @Mixin private SearchedIndex folder;
 
   @Parameters(
       index = "1..*",
@@ -50,7 +50,7 @@ final class FetchCommand extends Subcommand {
   protected void run() {
     ResultSpec result = ResultSpec.ofRows(attributes.isEmpty(), attributes, withVectors);
     SearchOptions bare = SearchOptions.defaults();
-    try (VectorIndex index = VectorIndex.open(folder.path, folder.openOptions())) {
+    try (VectorIndex index = folder.open(folder.openOptions())) {
       new HitPrinter(format, out(), index, result)
           .printRows(index.fetch(ids, result.applyTo(bare)));
       String missing =

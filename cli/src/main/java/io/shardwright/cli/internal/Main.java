@@ -7,11 +7,10 @@ import io.shardwright.console.internal.versions.InfoCommand;
 import io.shardwright.console.internal.versions.PullCommand;
 import io.shardwright.console.internal.versions.RollbackCommand;
 import io.shardwright.console.internal.versions.VacuumCommand;
-import io.shardwright.format.BadInputException;
 import io.shardwright.format.internal.storage.LocalStorage;
+import io.shardwright.format.internal.storage.ObjectStorage;
 import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.loader.internal.source.IndexSource;
-import java.io.File;
 import java.nio.file.Path;
 import java.util.function.Consumer;
 import picocli.CommandLine.Command;
@@ -39,22 +38,15 @@ import picocli.CommandLine.Command;
 public final class Main implements Folders {
   @Override
   public Storage open(String location, boolean singleWriter) {
-    if (location.contains("://")) {
-      throw new BadInputException(
-          location
-              + " is not a local folder.\nRun the same command with ./submit, which has Hadoop.");
-    }
-    return new LocalStorage(Path.of(location), singleWriter);
+    return Locations.isRemote(location)
+        ? new ObjectStorage(Locations.store(location))
+        : new LocalStorage(Path.of(location), singleWriter);
   }
 
   @Override
   public void read(String location, Consumer<Storage> reader) {
-    if (!new File(location).isFile()) {
-      reader.accept(open(location, false));
-      return;
-    }
-    try (IndexSource packed = IndexSource.of(Path.of(location))) {
-      reader.accept(packed.storage());
+    try (IndexSource source = Locations.source(location)) {
+      reader.accept(source.storage());
     }
   }
 

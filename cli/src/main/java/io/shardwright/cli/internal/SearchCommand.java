@@ -40,7 +40,7 @@ final class SearchCommand extends Subcommand {
 
   private static final int MOST_HITS = 1_000_000;
 
-  @Mixin private IndexArguments folder;
+  @Mixin private SearchedIndex folder;
 
   @Option(
       names = "--queries",
@@ -132,7 +132,7 @@ final class SearchCommand extends Subcommand {
     }
     ResultSpec result = resultSpec();
     SearchSpec search = searchSpec(result);
-    try (VectorIndex index = VectorIndex.open(folder.path, folder.openOptions())) {
+    try (VectorIndex index = folder.open(folder.openOptions())) {
       float[][] queries = queries(index);
       if (page != null && queries.length != 1) {
         throw badUsage("--page takes one query, not " + Units.count(queries.length) + ".");
@@ -197,7 +197,10 @@ final class SearchCommand extends Subcommand {
       return likes.stream().map(index::reconstruct).toArray(float[][]::new);
     } catch (NoSuchElementException e) {
       throw new BadInputException(
-          folder.path + ": " + e.getMessage() + "\nGive --like an id exactly as the input had it.",
+          folder.location
+              + ": "
+              + e.getMessage()
+              + "\nGive --like an id exactly as the input had it.",
           e);
     }
   }

@@ -29,6 +29,7 @@ import picocli.CommandLine.Mixin;
     footer = {
       "  shardwright serve words.index",
       "  curl localhost:8080/v1/search -d '{\"id\": \"violin\", \"k\": 5}'",
+      "  shardwright serve s3://bucket/words.index --cache /var/cache/words",
       "  shardwright serve words.index --host 0.0.0.0 --token-file token.txt"
     })
 final class ServeCommand extends SettingsCommand {
@@ -45,7 +46,13 @@ final class ServeCommand extends SettingsCommand {
           "FILE",
           "Holds a bearer token that callers must send. Or set " + TOKEN_VARIABLE + ".");
   private static final Setting<Duration> RELOAD_EVERY =
-      SERVER.time("reload-every", "1s", "How often to look for a new version; 0 is never.");
+      SERVER.time(
+          "reload-every",
+          "1s",
+          "How often to look for a new version; 0 is never. On S3, every 10s unless given.");
+
+  /** Each look at a bucket is two requests, which are billed. */
+  private static final Duration REMOTE_RELOAD_EVERY = Duration.ofSeconds(10);
 
   private static final Setting<Double> OBSERVE_RECALL =
       SERVER.share(
@@ -86,7 +93,7 @@ final class ServeCommand extends SettingsCommand {
           "5m",
           "The time for a request, after which it gets 504; 0 is no limit.");
 
-  @Mixin private IndexArguments folder;
+  @Mixin private SearchedIndex folder;
 
   ServeCommand() {
     super(List.of(SERVER, LIMITS));
@@ -103,18 +110,14 @@ final class ServeCommand extends SettingsCommand {
               "Warning: whoever can reach this machine can search the index. See --token-file.");
     }
     configureLogs();
-    try (VectorIndex index = VectorIndex.open(folder.path, openOptions(settings))) {
+    try (VectorIndex index = folder.open(openOptions(settings))) {
       IndexServer server =
-          new IndexServer(
-              new ServedIndex(index, folder.path),
-              access,
-              limits(settings, index.dim()),
-              this::log);
+          new IndexServer(new ServedIndex(index), access, limits(settings, index.dim()), this::log);
       closeOnExit(server, index);
       err()
           .printf(
               "Serving version %s of %s, %s, at %s%n",
-              index.version(), folder.path, Units.count(index.rows(), "row"), server.uri());
+              index.version(), folder.location, Units.count(index.rows(), "row"), server.uri());
       server.join();
     }
   }
@@ -130,7 +133,10 @@ final class ServeCommand extends SettingsCommand {
   }
 
   private OpenOptions openOptions(Settings settings) {
-    Duration interval = settings.get(RELOAD_EVERY);
+    Duration interval =
+        folder.isRemote() && !settings.isGiven(RELOAD_EVERY)
+            ? REMOTE_RELOAD_EVERY
+            : settings.get(RELOAD_EVERY);
     OpenOptions options = folder.openOptions();
     if (settings.isGiven(OBSERVE_RECALL)) {
       options = options.observeRecall(settings.get(OBSERVE_RECALL));

@@ -22,7 +22,7 @@ final class VerifyCommand extends Subcommand {
   @Override
   protected void run() {
     IndexVerifier.Summary checked;
-    try (IndexSource source = folder.open()) {
+    try (IndexSource source = folder.source()) {
       Storage storage = source.storage();
       Manifest manifest = folder.manifestIn(storage);
       checked =

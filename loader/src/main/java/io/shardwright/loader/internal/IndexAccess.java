@@ -4,6 +4,8 @@ import io.shardwright.format.internal.codec.Query;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.loader.internal.search.OpenIndex;
+import io.shardwright.loader.internal.source.IndexSource;
+import io.shardwright.loader.internal.source.LiveVersion;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -34,10 +36,15 @@ public abstract class IndexAccess {
     return new Query(model.settings().metric(), model.transform());
   }
 
-  private static OpenIndex peek(AutoCloseable index) {
-    return Objects.requireNonNull(installed).versionOf(index);
+  /** The files that an index which is not pinned was opened from. The caller closes them. */
+  public static IndexSource source(AutoCloseable index) {
+    return Objects.requireNonNull(installed).liveOf(index).source();
   }
 
   /** The present version, with no lease on its files. */
-  protected abstract OpenIndex versionOf(AutoCloseable index);
+  private static OpenIndex peek(AutoCloseable index) {
+    return Objects.requireNonNull(installed).liveOf(index).peek();
+  }
+
+  protected abstract LiveVersion liveOf(AutoCloseable index);
 }

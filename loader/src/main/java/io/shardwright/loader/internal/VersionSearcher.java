@@ -1,9 +1,11 @@
 package io.shardwright.loader.internal;
 
+import io.shardwright.format.internal.file.FileRef;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.storage.Storage;
+import io.shardwright.loader.internal.cache.CachingStorage;
 import io.shardwright.loader.internal.filter.Condition;
 import io.shardwright.loader.internal.hits.Ranking;
 import io.shardwright.loader.internal.hits.RowValues;
@@ -12,17 +14,18 @@ import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.ProbePlanner;
 import io.shardwright.loader.internal.search.Searcher;
 import io.shardwright.loader.internal.search.Selection;
+import io.shardwright.loader.internal.source.SearchedFiles;
 import io.shardwright.loader.internal.stopping.DefaultParameters;
 import io.shardwright.loader.internal.stopping.DifficultySigns;
 import io.shardwright.loader.internal.stopping.SearchLevel;
 import io.shardwright.loader.internal.stopping.SearchParameters;
-import io.shardwright.loader.internal.store.CachingStorage;
 import io.shardwright.loader.internal.store.ChunkTable;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -78,23 +81,35 @@ public final class VersionSearcher implements AutoCloseable {
    */
   public static VersionSearcher open(
       Storage storage, @Nullable Path cache, Manifest manifest, Model model) {
-    return new VersionSearcher(model, Snapshot.open(searchable(storage, cache), manifest));
+    List<FileRef> files = SearchedFiles.of(manifest, null, true);
+    return open(storage, cache, files, model, from -> Snapshot.open(from, manifest));
   }
 
   /** Opens some shards and no id lookups, so that no row can be hidden. */
   public static VersionSearcher openShards(
       Storage storage, @Nullable Path cache, Manifest manifest, Model model, BitSet shards) {
-    return new VersionSearcher(
-        model, Snapshot.openShards(searchable(storage, cache), manifest, shards));
+    List<FileRef> files = SearchedFiles.of(manifest, shards, false);
+    return open(storage, cache, files, model, from -> Snapshot.openShards(from, manifest, shards));
   }
 
-  private static Storage searchable(Storage storage, @Nullable Path cache) {
-    return cache == null ? storage : new CachingStorage(storage, cache);
+  private static VersionSearcher open(
+      Storage storage,
+      @Nullable Path cache,
+      List<FileRef> files,
+      Model model,
+      Function<Storage, Snapshot> opening) {
+    if (cache == null) {
+      return new VersionSearcher(model, opening.apply(storage));
+    }
+    try (CachingStorage cached = CachingStorage.unbounded(storage, cache)) {
+      return new VersionSearcher(model, cached.withFiles(files, () -> opening.apply(cached)));
+    }
   }
 
   /** Reads and checks every byte now, in long requests, for a caller that will need most. */
   public void fetchAll() {
     index.snapshot().verifyChecksums();
+    index.store().prefetcher().lookAtCache();
   }
 
   /** Finds {@code k} rows, or all that there are. */

@@ -3,6 +3,7 @@ package io.shardwright.cli.internal.server;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.IndexReadException;
 import io.shardwright.format.ShardwrightException;
+import io.shardwright.format.StoreException;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -121,6 +122,9 @@ final class Dispatcher extends Handler.Abstract.NonBlocking {
       return Reply.error(HttpStatus.SERVICE_UNAVAILABLE_503, message);
     }
     failures.accept(failure);
+    if (failure instanceof StoreException) {
+      return Reply.error(HttpStatus.SERVICE_UNAVAILABLE_503, message);
+    }
     if (failure instanceof OutOfMemoryError) {
       return Reply.error(
           HttpStatus.SERVICE_UNAVAILABLE_503, "The server is short of memory. Try again soon.");

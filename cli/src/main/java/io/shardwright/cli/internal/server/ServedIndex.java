@@ -7,7 +7,6 @@ import io.shardwright.jobs.internal.report.Figures;
 import io.shardwright.loader.VectorIndex;
 import io.shardwright.loader.internal.IndexAccess;
 import io.shardwright.loader.internal.source.IndexSource;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
@@ -17,13 +16,11 @@ import org.jspecify.annotations.Nullable;
 /** An index that may reload, and what the server says about its present version. Thread-safe. */
 public final class ServedIndex {
   private final VectorIndex index;
-  private final Path path;
   private Figures figures;
 
-  public ServedIndex(VectorIndex index, Path path) {
+  public ServedIndex(VectorIndex index) {
     this.index = index;
-    this.path = path;
-    figures = read(path, IndexAccess.manifest(index));
+    figures = read(IndexAccess.manifest(index));
   }
 
   VectorIndex index() {
@@ -34,14 +31,14 @@ public final class ServedIndex {
   synchronized Map<String, @Nullable Object> info() {
     Manifest manifest = IndexAccess.manifest(index);
     if (!manifest.id().equals(figures.manifest().id())) {
-      figures = read(path, manifest);
+      figures = read(manifest);
     }
     return InfoJson.of(figures);
   }
 
-  /** Opens the path anew each time, as another packed file may have taken its name. */
-  private static Figures read(Path path, Manifest manifest) {
-    try (IndexSource source = IndexSource.of(path)) {
+  /** Opens the source anew each time, as another packed file may have taken its name. */
+  private Figures read(Manifest manifest) {
+    try (IndexSource source = IndexAccess.source(index)) {
       return Figures.read(source.storage(), manifest);
     }
   }

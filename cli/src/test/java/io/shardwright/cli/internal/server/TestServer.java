@@ -31,7 +31,7 @@ final class TestServer implements AutoCloseable {
 
   TestServer(Path folder, String token, Limits limits) {
     index = VectorIndex.open(folder);
-    ServedIndex served = new ServedIndex(index, folder);
+    ServedIndex served = new ServedIndex(index);
     server =
         new IndexServer(
             served, new IndexServer.Access("127.0.0.1", 0, token), limits, failures::add);

@@ -1,7 +1,7 @@
 package io.shardwright.console.internal.versions;
 
 import io.shardwright.console.internal.JobResult;
-import io.shardwright.format.internal.update.Pull;
+import io.shardwright.format.internal.manifest.Pull;
 import io.shardwright.jobs.internal.Units;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -13,11 +13,7 @@ import picocli.CommandLine.Option;
 @Command(
     name = "pull",
     description = "Copies a version to a local folder, fetching only the files that it lacks.",
-    footer = {
-      "",
-      "Example:",
-      "  ./submit pull --index s3a://bucket/docs.index --output /srv/docs.index"
-    })
+    footer = {"", "Example:", "  shardwright pull s3://bucket/docs.index --output /srv/docs.index"})
 public final class PullCommand extends FolderCommand {
   @Option(
       names = "--output",

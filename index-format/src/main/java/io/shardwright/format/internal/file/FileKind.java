@@ -28,7 +28,7 @@ public enum FileKind {
   }
 
   /** The kind of the files with this role, or null if they are not framed. */
-  static @Nullable FileKind ofRole(String role) {
+  public static @Nullable FileKind ofRole(String role) {
     return Arrays.stream(values()).filter(kind -> kind.role.equals(role)).findAny().orElse(null);
   }
 }

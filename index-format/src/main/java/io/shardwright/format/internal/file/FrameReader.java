@@ -21,11 +21,13 @@ public final class FrameReader implements AutoCloseable {
   private final Header header;
   private final Section[] sections;
   private final int checksum;
+  private final int headerChecksum;
 
   private FrameReader(StoredFile file, FileKind kind, int knownSections) {
     this.file = file;
     ByteBuffer headerBytes = file.read(0, (int) Math.min(file.length(), Frame.HEADER_BYTES));
     header = Header.read(file, headerBytes);
+    headerChecksum = Checksums.of(headerBytes.duplicate().rewind());
     if (header.kind() != kind.code) {
       throw corrupt("this is not a " + kind.role() + " file");
     }
@@ -146,6 +148,22 @@ public final class FrameReader implements AutoCloseable {
   /** As {@link #bytes}, for parsing. */
   public ByteSource source(int type) {
     return new ByteSource(location(), bytes(type));
+  }
+
+  /** Takes a range of the file with its checksum. The header and the end have section type 0. */
+  public interface RangeSink {
+    void accept(int section, long offset, long length, int checksum);
+  }
+
+  /** Gives the header, each section, and then the table with the trailer. */
+  public void forEachRange(RangeSink sink) {
+    long tail = Frame.TRAILER_BYTES + (long) sections.length * Frame.ENTRY_BYTES;
+    int tailChecksum = Checksums.of(file, file.length() - tail, tail);
+    sink.accept(0, 0, Frame.HEADER_BYTES, headerChecksum);
+    for (Section section : sections) {
+      sink.accept(section.type(), section.offset(), section.length(), section.checksum());
+    }
+    sink.accept(0, file.length() - tail, tail, tailChecksum);
   }
 
   /** Checks every byte that opening did not. */

@@ -9,6 +9,7 @@ import io.shardwright.format.internal.file.FrameWriter;
 import io.shardwright.format.internal.rows.ByteSink;
 import io.shardwright.format.internal.storage.Span;
 import io.shardwright.format.internal.storage.Storage;
+import io.shardwright.format.internal.storage.StoredFile;
 import java.util.Objects;
 
 /**
@@ -76,9 +77,26 @@ public final class ShardLinks implements AutoCloseable {
    * them, unchecked and without allocating; and returns it.
    */
   public Span read(int firstRow, int count, Span span) {
+    return file().read(offset(firstRow), length(firstRow, count), span);
+  }
+
+  /** The same, as {@link StoredFile#locate} does it. */
+  public Span locate(int firstRow, int count, Span span) {
+    return file().locate(offset(firstRow), length(firstRow, count), span);
+  }
+
+  /** Where a row's links start in {@link #file}. */
+  public long offset(int row) {
+    return start + (long) row * layout.rowBytes();
+  }
+
+  public StoredFile file() {
+    return frame.file();
+  }
+
+  private int length(int firstRow, int count) {
     Objects.checkFromIndexSize(firstRow, count, rows);
-    int length = Math.toIntExact((long) count * layout.rowBytes() + PADDING);
-    return frame.file().read(start + (long) firstRow * layout.rowBytes(), length, span);
+    return Math.toIntExact((long) count * layout.rowBytes() + PADDING);
   }
 
   /** A link of a row, which is counted from the first that was {@link #read} into the span. */

@@ -20,16 +20,20 @@ import java.util.Arrays;
 public final class ShardReader implements AutoCloseable {
   private final FrameReader frame;
   private final StoredFile file;
-  private final Directory directory;
+  final Directory directory;
   private final AttributeIndexes indexes;
 
-  private ShardReader(FrameReader frame, ShardFile shard, IdType idType) {
+  ShardReader(FrameReader frame) {
     this.frame = frame;
     this.file = frame.file();
     long start = frame.offset(Directory.CHUNKS_SECTION);
     directory =
         new Directory(
             frame.source(Directory.SECTION), start, start + frame.length(Directory.CHUNKS_SECTION));
+    indexes = new AttributeIndexes(this, frame);
+  }
+
+  private ShardReader checkedAgainst(ShardFile shard, IdType idType) {
     if (chunks() != shard.chunks()
         || rows() != shard.rows()
         || directory.idBytes != Ids.fixedBytes(idType)
@@ -37,7 +41,7 @@ public final class ShardReader implements AutoCloseable {
         || cluster(chunks() - 1) != shard.lastCluster()) {
       throw corrupt("the shard's directory disagrees with the manifest");
     }
-    indexes = new AttributeIndexes(this, frame);
+    return this;
   }
 
   public static ShardReader open(
@@ -46,7 +50,7 @@ public final class ShardReader implements AutoCloseable {
         FrameReader.open(
             storage, shard.file(), FileKind.SHARD, fingerprint, AttributeIndexes.TABLE_SECTION);
     try {
-      return new ShardReader(frame, shard, idType);
+      return new ShardReader(frame).checkedAgainst(shard, idType);
     } catch (RuntimeException e) {
       frame.close();
       throw e;
@@ -60,6 +64,11 @@ public final class ShardReader implements AutoCloseable {
   /** The rows in the shard, deleted ones included. */
   public int rows() {
     return directory.firstRows[chunks()];
+  }
+
+  /** The length of every id, or 0 where that varies. */
+  public int idBytes() {
+    return directory.idBytes;
   }
 
   public int cluster(int chunk) {

@@ -1,6 +1,7 @@
 package io.shardwright.format.internal.storage;
 
 import io.shardwright.format.CorruptIndexException;
+import io.shardwright.kernels.internal.NativePages;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
@@ -14,7 +15,7 @@ public abstract class StoredFile implements AutoCloseable {
   /** The longest range that one read may ask for. */
   public static final int MAX_RANGE = 1 << 30;
 
-  private static final int COPY_BYTES = 4 << 20;
+  private static final int COPY_BYTES = 8 << 20;
 
   private final String location;
   private final long length;
@@ -40,13 +41,7 @@ public abstract class StoredFile implements AutoCloseable {
 
   /** Sets {@code span} to a range, and returns it. */
   public final Span read(long offset, int count, Span span) {
-    if (offset < 0 || count < 0 || count > MAX_RANGE || offset > length - count) {
-      throw new CorruptIndexException(
-          location, "a range of " + count + " bytes at " + offset + " does not fit the file");
-    }
-    if (owners.get() <= 0) {
-      throw new IllegalStateException(location + " is closed");
-    }
+    checkRange(offset, count);
     try {
       fetch(offset, count, span);
     } catch (IOException e) {
@@ -55,13 +50,36 @@ public abstract class StoredFile implements AutoCloseable {
     return span;
   }
 
+  /**
+   * Sets {@code span} to where a range of a mapped file lies, and returns it. Unlike {@link #read}
+   * it fetches nothing, so the bytes of a remote file may not be there yet.
+   */
+  public Span locate(long offset, int count, Span span) {
+    return read(offset, count, span);
+  }
+
+  /** Copies a range to the start of an array. */
+  public void copy(long offset, byte[] into, int count) {
+    Span span = read(offset, count, new Span());
+    span.buffer().get(span.offset(), into, 0, count);
+  }
+
+  /** Has the disk start on the pages of a range of a mapped file, as far as the file reaches. */
+  public final void willNeed(long offset, long count) {
+    long end = Math.min(length, offset + count);
+    Span span = new Span();
+    for (long at = offset; at < end; at += MAX_RANGE) {
+      locate(at, (int) Math.min(end - at, MAX_RANGE), span);
+      NativePages.willNeed(span.buffer(), span.offset(), span.length());
+    }
+  }
+
   /** Writes every byte to a stream, which stays open. */
   public final void copyTo(OutputStream out) throws IOException {
     byte[] chunk = new byte[(int) Math.min(length, COPY_BYTES)];
-    Span span = new Span();
     for (long done = 0; done < length; done += chunk.length) {
       int count = (int) Math.min(chunk.length, length - done);
-      read(done, count, span).buffer().get(span.offset(), chunk, 0, count);
+      copy(done, chunk, count);
       out.write(chunk, 0, count);
     }
   }
@@ -71,13 +89,19 @@ public abstract class StoredFile implements AutoCloseable {
 
   /** Adds an owner, who must {@link #close} it once. The caller must already be one. */
   public final void retain() {
-    int count;
-    do {
-      count = owners.get();
-      if (count <= 0) {
-        throw new IllegalStateException(location + " is closed");
+    if (!tryRetain()) {
+      throw new IllegalStateException(location + " is closed");
+    }
+  }
+
+  /** Adds an owner, unless the last has closed it. */
+  public final boolean tryRetain() {
+    for (int count = owners.get(); count > 0; count = owners.get()) {
+      if (owners.compareAndSet(count, count + 1)) {
+        return true;
       }
-    } while (!owners.compareAndSet(count, count + 1));
+    }
+    return false;
   }
 
   @Override
@@ -88,6 +112,16 @@ public abstract class StoredFile implements AutoCloseable {
       } catch (IOException e) {
         throw new StorageException(location, "close", e);
       }
+    }
+  }
+
+  protected final void checkRange(long offset, int count) {
+    if (offset < 0 || count < 0 || count > MAX_RANGE || offset > length - count) {
+      throw new CorruptIndexException(
+          location, "a range of " + count + " bytes at " + offset + " does not fit the file");
+    }
+    if (owners.get() <= 0) {
+      throw new IllegalStateException(location + " is closed");
     }
   }
 

@@ -3,6 +3,7 @@ package io.shardwright.format.internal.update;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.internal.encode.LocalBuild;
 import io.shardwright.format.internal.manifest.Manifest;
+import io.shardwright.format.internal.manifest.Pull;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.plan.Planner;

@@ -6,7 +6,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Reads sizes and times as users write them. Each method is a {@link Setting}'s parser. */
-final class Amounts {
+public final class Amounts {
   private static final Pattern SIZE =
       Pattern.compile("(\\d{1,18}(?:\\.\\d{1,9})?) ?(?:([kmgtp])(i)?)?b?");
   private static final Pattern TIME = Pattern.compile("\\d{1,9}[smhd]");
@@ -14,7 +14,7 @@ final class Amounts {
   private Amounts() {}
 
   /** Reads {@code 20GB} in powers of 1,000, and {@code 20GiB} in those of 1,024. */
-  static Long bytes(String text) {
+  public static Long bytes(String text) {
     Matcher size = SIZE.matcher(text.strip().toLowerCase(Locale.ROOT));
     if (!size.matches()) {
       throw new IllegalArgumentException("a size such as 500MB, 1.5GB or 20GiB");

@@ -148,9 +148,13 @@ final class LinkWalk implements Walk {
       int slot = Keys.slot(beam[i]);
       if ((states[slot] & FOLLOWED) == 0) {
         states[slot] |= FOLLOWED;
-        graph.read(
-            scan.batch.chunk(slot), Keys.row(beam[i]), addresses, rows++ * graph.degree(), span);
+        fresh[rows++] = beam[i];
       }
+    }
+    scan.store.prefetchLinks(graph, scan.batch, fresh, rows);
+    for (int i = 0; i < rows; i++) {
+      int chunk = scan.batch.chunk(Keys.slot(fresh[i]));
+      graph.read(chunk, Keys.row(fresh[i]), addresses, i * graph.degree(), span);
     }
     scan.countWalked(0, rows);
     return rows * graph.degree();

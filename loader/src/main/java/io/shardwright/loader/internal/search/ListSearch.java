@@ -283,7 +283,10 @@ final class ListSearch {
 
   /** Whether no row of a chunk can beat those found so far. */
   private boolean isOutOfReach(int chunk, float base) {
-    scanWaiting();
+    // Each scan of a remote index is a round trip, so there the earlier steps' rows must do.
+    if (scan.store.prefetcher().isLocal()) {
+      scanWaiting();
+    }
     return scan.query.leastCost(base, chunks.radius(chunk)) > best.threshold();
   }
 

@@ -9,6 +9,7 @@ import io.shardwright.loader.internal.stopping.SearchParameters;
 import io.shardwright.loader.internal.store.ChunkSet;
 import io.shardwright.loader.internal.store.Graph;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A search with no filter. Each segment with links is entered through a few lists and then walked.
@@ -22,18 +23,16 @@ final class NearestSearch implements ChunkSet {
   private final List<Graph> graphs;
   private final long rowsWithoutLinks;
   private final ListSearch lists;
-  private final Walk walk;
+  private final @Nullable Walk kernelWalk;
   private final TopKCollector hits = new TopKCollector();
+  private @Nullable Walk linkWalk;
 
   NearestSearch(OpenIndex index, ScanCore scan) {
     this.scan = scan;
     graphs = index.graphs();
     lists = new ListSearch(scan);
     boolean isNative = !graphs.isEmpty() && graphs.get(0).table() != null;
-    walk =
-        isNative
-            ? new KernelWalk(scan, new NativeWalk(index.model().clusters()))
-            : new LinkWalk(scan);
+    kernelWalk = isNative ? new KernelWalk(scan, new NativeWalk(index.model().clusters())) : null;
     long rows = scan.chunks.liveRows();
     for (Graph graph : graphs) {
       rows -= graph.liveRows();
@@ -42,7 +41,10 @@ final class NearestSearch implements ChunkSet {
   }
 
   boolean followsLinks(int k, SearchParameters parameters) {
-    return parameters.links() != null && !graphs.isEmpty() && k <= MAX_LINKED_K;
+    return parameters.links() != null
+        && !graphs.isEmpty()
+        && k <= MAX_LINKED_K
+        && scan.store.followsLinks();
   }
 
   /** Finds {@code k} rows for the scan's query, or all that there are. */
@@ -63,7 +65,7 @@ final class NearestSearch implements ChunkSet {
       Graph graph = graphs.get(i);
       int firstSlot = scan.batch.size();
       lists.begin(graph, k, missing(k, graph.liveRows()), Float.POSITIVE_INFINITY, links.entry());
-      if (!walk.run(graph, lists, firstSlot, k, lists.beam(links), hits)) {
+      if (!walk().run(graph, lists, firstSlot, k, lists.beam(links), hits)) {
         return false;
       }
     }
@@ -76,6 +78,17 @@ final class NearestSearch implements ChunkSet {
     }
     scan.finish(hits.keys(), hits.count(), k);
     return true;
+  }
+
+  /** The kernel can't wait for a disk or a store between its rounds. */
+  private Walk walk() {
+    if (kernelWalk != null && scan.store.isResident()) {
+      return kernelWalk;
+    }
+    if (linkWalk == null) {
+      linkWalk = new LinkWalk(scan);
+    }
+    return linkWalk;
   }
 
   /** Whether a chunk is in no graph. */

@@ -1,5 +1,6 @@
 package io.shardwright.loader.internal.search;
 
+import io.shardwright.format.Residency;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.model.Model;
@@ -10,6 +11,7 @@ import io.shardwright.loader.internal.store.Graph;
 import io.shardwright.loader.internal.store.ListStore;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One version, ready to search. Whoever reads it holds a lease, and its files stay mapped until the
@@ -18,6 +20,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 public final class OpenIndex {
   private final Model model;
   private final Snapshot snapshot;
+  private final @Nullable Residency residency;
   private final ListStore store;
   private final List<Graph> graphs;
   private final InnerProductBounds innerProductBounds;
@@ -26,12 +29,18 @@ public final class OpenIndex {
   private final Pool<Searcher> searchers = new Pool<>();
   private MappingWatch watch = new MappingWatch("the index");
 
-  /** Takes over the snapshot, and closes it on failure. */
+  /** For a job, which has no residency. */
   public OpenIndex(Model model, Snapshot snapshot) {
+    this(model, snapshot, null);
+  }
+
+  /** Takes over the snapshot, and closes it on failure. */
+  public OpenIndex(Model model, Snapshot snapshot, @Nullable Residency residency) {
+    this.residency = residency;
     this.model = model;
     this.snapshot = snapshot;
     try {
-      store = ListStore.of(model, snapshot);
+      store = new ListStore(model, snapshot, residency);
       ChunkTable chunks = store.chunks();
       graphs = Graph.of(model, snapshot, chunks);
       innerProductBounds = new InnerProductBounds(model, chunks);
@@ -96,6 +105,10 @@ public final class OpenIndex {
 
   public Snapshot snapshot() {
     return snapshot;
+  }
+
+  public @Nullable Residency residency() {
+    return residency;
   }
 
   public ListStore store() {

@@ -34,6 +34,7 @@ final class ScanCore implements Found {
    */
   private static final int HUGE = 1 << 14;
 
+  final ListStore store;
   final ChunkTable chunks;
   final Query query;
   final ProbeOrder order;
@@ -43,7 +44,6 @@ final class ScanCore implements Found {
   @Nullable DifficultySigns signs;
 
   private final Kernels kernels = Kernels.get();
-  private final ListStore store;
   private final ScanCodec.Scanner scanner;
   private final DeltaCodec deltas;
   private final ShardColumn ids = new ShardColumn();
@@ -75,6 +75,7 @@ final class ScanCore implements Found {
   void start() {
     deadline = Deadline.current();
     deadline.check();
+    store.begin();
     batch.clear();
     hasTable = false;
     signs = null;
@@ -213,6 +214,7 @@ final class ScanCore implements Found {
     hitKeys = keys;
     hits = Math.min(k, count);
     kernels.sort(keys, count, hits);
+    store.prefetchIds(batch, keys, hits);
   }
 
   void moveHit(int from, int to) {

@@ -1,6 +1,8 @@
 package io.shardwright.loader.internal.source;
 
+import io.shardwright.format.ObjectStore;
 import io.shardwright.format.internal.storage.LocalStorage;
+import io.shardwright.format.internal.storage.ObjectStorage;
 import io.shardwright.format.internal.storage.Storage;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -23,8 +25,16 @@ public record IndexSource(Storage storage) implements AutoCloseable {
     return new IndexSource(PackedStorage.read(packed));
   }
 
+  /** Takes over a store, to read it in order and with no cache. */
+  public static IndexSource of(ObjectStore store) {
+    return new IndexSource(new ObjectStorage(store));
+  }
+
   @Override
   public void close() {
+    if (storage instanceof ObjectStorage remote) {
+      remote.close();
+    }
     if (storage instanceof PackedStorage packed) {
       packed.close();
     }

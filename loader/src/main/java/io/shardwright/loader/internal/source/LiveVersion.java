@@ -4,7 +4,6 @@ import io.shardwright.format.IndexReadException;
 import io.shardwright.format.internal.storage.MappingWatch;
 import io.shardwright.format.internal.storage.Storage;
 import io.shardwright.loader.internal.search.OpenIndex;
-import java.nio.file.Path;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
@@ -15,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * which therefore stays mapped under the searches that are using it. Thread-safe.
  */
 public final class LiveVersion {
-  private record Followed(Path path, Opener opener) {}
+  private record Followed(IndexOrigin origin, Opener opener) {}
 
   private final @Nullable Followed followed;
   private final AtomicBoolean isClosed = new AtomicBoolean();
@@ -27,10 +26,15 @@ public final class LiveVersion {
     current = first;
   }
 
-  /** Opens a folder or a packed file, where {@link #reload} will look again. */
-  public static LiveVersion open(Path path, Opener opener) {
-    Followed followed = new Followed(path, opener);
-    return new LiveVersion(Objects.requireNonNull(open(followed, null)), followed);
+  /** Takes over an origin, where {@link #reload} will look again, and closes it on failure. */
+  public static LiveVersion open(IndexOrigin origin, Opener opener) {
+    Followed followed = new Followed(origin, opener);
+    try {
+      return new LiveVersion(Objects.requireNonNull(open(followed, null)), followed);
+    } catch (RuntimeException | Error e) {
+      origin.close();
+      throw e;
+    }
   }
 
   /** Opens what will never change, and closes the source. */
@@ -96,6 +100,11 @@ public final class LiveVersion {
     throw new IllegalStateException("The index is closed.");
   }
 
+  /** The files that it was opened from, as they are now. The caller closes it. */
+  public IndexSource source() {
+    return Objects.requireNonNull(followed, "a pinned index has no origin").origin.source();
+  }
+
   public boolean isClosed() {
     return isClosed.get();
   }
@@ -122,13 +131,14 @@ public final class LiveVersion {
 
   /** The first version, or the one after another if there is one, with its mappings watched. */
   private static @Nullable OpenIndex open(Followed followed, @Nullable OpenIndex old) {
-    MappingWatch watch = new MappingWatch(followed.path.toString());
+    followed.origin.update(followed.opener.version(), old != null && old.watch().hasFailed());
+    MappingWatch watch = new MappingWatch(followed.origin.location());
     OpenIndex next = null;
     boolean isOpen = false;
     // A failure after this moment must show in the next version, which may share the file.
     MappingWatch shared = old == null || old.watch().hasFailed() ? null : old.watch();
     watch.beginOpening();
-    try (IndexSource source = IndexSource.of(followed.path)) {
+    try (IndexSource source = followed.origin.source()) {
       Storage storage = source.storage();
       next = old == null ? followed.opener.first(storage) : followed.opener.after(storage, old);
       watch.check();
@@ -157,6 +167,9 @@ public final class LiveVersion {
     if (isClosed.compareAndSet(false, true)) {
       synchronized (this) {
         current.endLease();
+        if (followed != null) {
+          followed.origin.close();
+        }
       }
     }
   }

@@ -1,19 +1,20 @@
 package io.shardwright.loader.internal.source;
 
 import io.shardwright.format.BadInputException;
+import io.shardwright.format.Residency;
 import io.shardwright.format.internal.file.FileRef;
 import io.shardwright.format.internal.file.PinnedFiles;
 import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
-import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.settings.CodecSettings;
-import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.storage.Storage;
+import io.shardwright.loader.internal.cache.CachingStorage;
 import io.shardwright.loader.internal.search.OpenIndex;
+import io.shardwright.loader.internal.store.ScanTier;
 import java.util.BitSet;
 import java.util.HashSet;
 import java.util.Set;
@@ -27,12 +28,20 @@ public final class Opener {
 
   private final long version;
   private final @Nullable IntPredicate shards;
-  private final boolean verifiesFirst;
+  private final boolean verifies;
+  private final Residency residency;
 
-  public Opener(long version, @Nullable IntPredicate shards, boolean verifiesFirst) {
+  public Opener(
+      long version, @Nullable IntPredicate shards, boolean verifies, Residency residency) {
+    this.residency = residency;
     this.version = version;
     this.shards = shards;
-    this.verifiesFirst = verifiesFirst;
+    this.verifies = verifies;
+  }
+
+  /** The version that it opens, or {@link #LATEST}. */
+  long version() {
+    return version;
   }
 
   /** Whether it opens the latest version, and not a chosen one. */
@@ -43,17 +52,14 @@ public final class Opener {
   OpenIndex first(Storage storage) {
     Repository repository = new Repository(storage);
     Manifest manifest = version == LATEST ? repository.head() : repository.read(version);
-    if (verifiesFirst) {
-      verify(storage, manifest, new HashSet<>());
-    }
-    Model model = ModelFile.read(storage, manifest);
-    return new OpenIndex(model, Snapshot.open(storage, manifest, subset(manifest), null));
+    return open(storage, manifest, ModelFile.read(storage, manifest), null, verifies);
   }
 
   /**
    * The version that should replace an open one, or null if there is none. It shares the model and
-   * the mappings that have not changed, and every byte of its other files has been checked. A
-   * version whose mappings have failed is always replaced, if only by itself, and shares none.
+   * the mappings that have not changed. Of its other files, what is to be resident has been
+   * checked. A version whose mappings have failed is always replaced, if only by itself, and shares
+   * none.
    */
   @Nullable OpenIndex after(Storage storage, OpenIndex old) {
     Repository repository = new Repository(storage);
@@ -80,43 +86,55 @@ public final class Opener {
     }
     // A shard that was shared with an old packed file would keep all of that file mapped.
     boolean shares = isSound && !(storage instanceof PackedStorage);
-    verify(storage, manifest, shares ? filesInUse(old.manifest()) : Set.of());
-    return new OpenIndex(
-        model, Snapshot.open(storage, manifest, subset(manifest), shares ? old.snapshot() : null));
+    // A remote index's ranges are checked as they are fetched.
+    boolean checks =
+        verifies || (residency == Residency.ALL && !(storage instanceof CachingStorage));
+    return open(storage, manifest, model, shares ? old : null, checks);
   }
 
-  private void verify(Storage storage, Manifest manifest, Set<FileRef> trusted) {
-    for (FileRef file : filesInUse(manifest)) {
-      if (!trusted.contains(file)) {
-        PinnedFiles.verify(storage, file, manifest.fingerprint());
+  /** Opens a version that shares the files of another, unless that is null. */
+  private OpenIndex open(
+      Storage storage, Manifest manifest, Model model, @Nullable OpenIndex old, boolean checks) {
+    BitSet subset = subset(manifest);
+    Snapshot snapshot =
+        storage instanceof CachingStorage remote
+            ? remote.withFiles(
+                SearchedFiles.of(manifest, subset, true),
+                () -> snapshot(storage, manifest, subset, old, checks))
+            : snapshot(storage, manifest, subset, old, checks);
+    OpenIndex index = new OpenIndex(model, snapshot, residency);
+    boolean isReady = false;
+    try {
+      if (residency == Residency.SCAN_TIER) {
+        ScanTier.checkFits(index.store());
+        ScanTier.load(index.store());
+      }
+      if (residency == Residency.SCAN_TIER || storage instanceof CachingStorage) {
+        BackgroundReads.start(index);
+      }
+      isReady = true;
+      return index;
+    } finally {
+      if (!isReady) {
+        index.endLease();
       }
     }
   }
 
-  /** The files that a snapshot of the chosen shards maps. */
-  private Set<FileRef> filesInUse(Manifest manifest) {
-    BitSet subset = subset(manifest);
-    Set<FileRef> files = new HashSet<>();
-    int number = 0;
-    for (Segment segment : manifest.segments()) {
-      int before = files.size();
-      for (int i = 0; i < segment.shards().size(); i++) {
-        if (subset.get(number++)) {
-          ShardFile shard = segment.shards().get(i);
-          files.add(shard.file());
-          if (segment.hasLinks()) {
-            files.add(segment.links().get(i));
-          }
-          if (shard.deletes() != null) {
-            files.add(shard.deletes());
-          }
+  private Snapshot snapshot(
+      Storage storage, Manifest manifest, BitSet subset, @Nullable OpenIndex old, boolean checks) {
+    if (checks) {
+      Set<FileRef> trusted =
+          old == null
+              ? Set.of()
+              : new HashSet<>(SearchedFiles.of(old.manifest(), subset(old.manifest()), true));
+      for (FileRef file : SearchedFiles.of(manifest, subset, true)) {
+        if (!trusted.contains(file)) {
+          PinnedFiles.verify(storage, file, manifest.fingerprint());
         }
       }
-      if (files.size() > before) {
-        files.addAll(segment.lookups());
-      }
     }
-    return files;
+    return Snapshot.open(storage, manifest, subset, old == null ? null : old.snapshot());
   }
 
   private BitSet subset(Manifest manifest) {

@@ -7,6 +7,8 @@ import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.shard.LinkLayout;
 import io.shardwright.format.internal.shard.Part;
 import io.shardwright.format.internal.shard.ShardLinks;
+import io.shardwright.format.internal.shard.ShardReader;
+import io.shardwright.format.internal.storage.Ranges;
 import io.shardwright.format.internal.storage.Span;
 import io.shardwright.kernels.internal.GraphTable;
 import io.shardwright.kernels.internal.Keys;
@@ -60,9 +62,8 @@ public final class Graph implements ChunkSet {
         chunksByNumber[numbers[chunk]] = chunk;
       }
     }
-    boolean isMapped = !(snapshot.shard(firstShard).file() instanceof CachedFile);
     table =
-        isMapped && model.delta() instanceof CentroidDeltas && NativeWalk.isAvailable()
+        model.delta() instanceof CentroidDeltas && NativeWalk.isAvailable()
             ? newTable(model)
             : null;
   }
@@ -80,8 +81,12 @@ public final class Graph implements ChunkSet {
     for (int chunk : chunksByNumber) {
       if (chunk != NO_CHUNK) {
         int rows = chunks.rows(chunk);
-        chunks.reader(chunk).part(chunks.inShard(chunk), Part.DELTA, deltas);
-        links(chunks.shard(chunk)).read(chunks.firstRow(chunk), rows, links);
+        ShardReader reader = chunks.reader(chunk);
+        int inShard = chunks.inShard(chunk);
+        reader
+            .file()
+            .locate(reader.offset(inShard, Part.DELTA), reader.length(inShard, Part.DELTA), deltas);
+        links(chunks.shard(chunk)).locate(chunks.firstRow(chunk), rows, links);
         filled.set(
             numbers[chunk],
             chunks.list(chunk),
@@ -156,7 +161,7 @@ public final class Graph implements ChunkSet {
     return count;
   }
 
-  /** For the native walk; null where that can't serve. */
+  /** For the native walk, while the lists are resident; null where that can't serve. */
   public @Nullable GraphTable table() {
     return table;
   }
@@ -179,6 +184,12 @@ public final class Graph implements ChunkSet {
     for (int place = 0; place < layout.degree(); place++) {
       into[at + place] = links.link(span, 0, place);
     }
+  }
+
+  /** Adds the range that holds a row's links. */
+  void addLinks(int chunk, int row, Ranges ranges) {
+    ShardLinks links = links(chunks.shard(chunk));
+    ranges.add(links.file(), links.offset(chunks.firstRow(chunk) + row), layout.rowBytes());
   }
 
   private ShardLinks links(int shard) {

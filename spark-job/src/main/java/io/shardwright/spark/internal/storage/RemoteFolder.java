@@ -222,7 +222,7 @@ final class RemoteFolder implements Storage {
     try {
       FileStatus status = files.getFileStatus(path(name));
       if (status.isFile()) {
-        return new RemoteFile(files, status);
+        return new HadoopFile(files, status);
       }
     } catch (FileNotFoundException absent) {
       // Reported below as NoSuchFileException, which Storage promises.

@@ -1,12 +1,9 @@
-package io.shardwright.format.internal.update;
+package io.shardwright.format.internal.manifest;
 
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.CorruptIndexException;
 import io.shardwright.format.internal.file.FileRef;
 import io.shardwright.format.internal.file.PinnedFiles;
-import io.shardwright.format.internal.manifest.Manifest;
-import io.shardwright.format.internal.manifest.ManifestFile;
-import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.storage.BufferFile;
 import io.shardwright.format.internal.storage.FileNames;
 import io.shardwright.format.internal.storage.LocalStorage;
