@@ -76,6 +76,7 @@ final class RuleCalibrator {
   private final double[][] recalls;
   private final double[][] costs;
   private final int[] typical;
+  private final int[] harderTypical;
   private final int[] hard;
   private final int[] hardest;
   private final float knee;
@@ -99,6 +100,7 @@ final class RuleCalibrator {
     Arrays.setAll(costs, query -> sweep.resample(query, true));
     typical = byDifficulty(false);
     hard = byDifficulty(true);
+    harderTypical = Arrays.copyOfRange(typical, typical.length * 2 / 3, typical.length);
     hardest = Arrays.copyOfRange(hard, hard.length * 2 / 3, hard.length);
     extrapolateHardQueries();
     double[] knees =
@@ -189,6 +191,8 @@ final class RuleCalibrator {
     lines.removeIf(line -> line.cost() > budget);
     for (Line line : lines) {
       double from = line.offset;
+      // Many real queries of another kind look like these, and miss up to twice what they do.
+      line.raiseFor(harderTypical, misses);
       line.raiseForHard(hardMisses);
       line.servesHard = line.cost() <= budget;
       if (!line.servesHard) {
