@@ -2,7 +2,7 @@ package io.shardwright.spark;
 
 import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
-import io.shardwright.spark.internal.build.Build;
+import io.shardwright.jobs.internal.BuiltVersion;
 import java.time.Duration;
 import java.util.Map;
 
@@ -12,7 +12,7 @@ public final class BuildResult {
   private final int lists;
   private final boolean isRerun;
 
-  BuildResult(Build.Outcome outcome) {
+  BuildResult(BuiltVersion outcome) {
     manifest = outcome.manifest();
     lists = outcome.model().clusters();
     isRerun = outcome.isRerun();

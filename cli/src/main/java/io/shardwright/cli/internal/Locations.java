@@ -8,14 +8,14 @@ import java.nio.file.Path;
 import java.util.Locale;
 
 /** The places where a command finds an index: a folder, a packed file, or a folder on S3. */
-final class Locations {
+public final class Locations {
   private Locations() {}
 
-  static boolean isRemote(String location) {
+  public static boolean isRemote(String location) {
     return location.contains("://");
   }
 
-  static ObjectStore store(String uri) {
+  public static ObjectStore store(String uri) {
     String scheme = uri.substring(0, uri.indexOf("://")).toLowerCase(Locale.ROOT);
     if (!scheme.equals("s3") && !scheme.equals("s3a")) {
       throw new BadInputException(

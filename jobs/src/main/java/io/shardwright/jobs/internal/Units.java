@@ -80,4 +80,11 @@ public final class Units {
         .map(entry -> entry.getKey() + ": " + count(entry.getValue(), "row"))
         .collect(Collectors.joining(", "));
   }
+
+  /** The phases as a manifest records them: {@code sample=1.250,train=3.500}. */
+  public static String phaseSeconds(Map<String, Duration> phases) {
+    return phases.entrySet().stream()
+        .map(phase -> phase.getKey() + "=" + decimal(phase.getValue().toMillis() / 1e3, 3))
+        .collect(joining(","));
+  }
 }

@@ -58,32 +58,33 @@ public final class GivenRows {
     for (VectorRow row : rows) {
       byte[] id = id(fit.index().idType(), row.id());
       if (!seen.add(ByteBuffer.wrap(id))) {
-        throw refusal(row, "comes twice");
+        throw refusal(row.id(), "comes twice");
       }
       float[] vector = row.vector();
       fit.dimension(codec.dim(), vector.length);
-      check(row, vector, codec.metric());
+      check(row.id(), vector, codec.metric());
       batch.add(id, vector, attributes(row, fit.index().attributes()));
     }
     return batch;
   }
 
-  private static void check(VectorRow row, float[] vector, Metric metric) {
+  /** Refuses a vector that an index with this metric can't hold. */
+  public static void check(Object id, float[] vector, Metric metric) {
     double squares = 0;
     for (float value : vector) {
       if (!Float.isFinite(value)) {
-        throw refusal(row, "has " + value + " in its vector");
+        throw refusal(id, "has " + value + " in its vector");
       }
       if (metric == Metric.HAMMING && value != 0 && value != 1) {
-        throw refusal(row, "has " + value + " where the Hamming metric takes 0 or 1");
+        throw refusal(id, "has " + value + " where the Hamming metric takes 0 or 1");
       }
       squares += (double) value * value;
     }
     if (squares > Float.MAX_VALUE && metric != Metric.COSINE) {
-      throw refusal(row, "has values so large that its distances would be infinite as float32");
+      throw refusal(id, "has values so large that its distances would be infinite as float32");
     }
     if (squares == 0 && metric == Metric.COSINE) {
-      throw refusal(row, "has a vector of zeros, which has no cosine");
+      throw refusal(id, "has a vector of zeros, which has no cosine");
     }
   }
 
@@ -94,13 +95,19 @@ public final class GivenRows {
             (name, value) -> {
               int column = schema.indexOf(name);
               if (column < 0 || !isOfType(value, schema.type(column))) {
-                throw refusal(row, "has an attribute \"" + name + "\" that fits none of " + schema);
+                throw refusal(
+                    row.id(), "has an attribute \"" + name + "\" that fits none of " + schema);
               }
               values[column] = value;
             });
+    return encode(row.id(), schema, values);
+  }
+
+  /** A row's attributes as they are stored. The values are of their columns' types. */
+  public static byte[] encode(Object id, AttributeSchema schema, @Nullable Object[] values) {
     byte[] encoded = schema.encode(values);
     if (encoded.length > AttributeSchema.MAX_ROW_BYTES) {
-      throw refusal(row, "has over " + AttributeSchema.MAX_ROW_BYTES + " bytes of attributes");
+      throw refusal(id, "has over " + AttributeSchema.MAX_ROW_BYTES + " bytes of attributes");
     }
     return encoded;
   }
@@ -126,8 +133,8 @@ public final class GivenRows {
     return value instanceof Long || value instanceof Integer || value instanceof Short;
   }
 
-  private static BadInputException refusal(VectorRow row, String problem) {
+  private static BadInputException refusal(Object id, String problem) {
     return new BadInputException(
-        "The row with id \"" + row.id() + "\" " + problem + ".\nFix it, or leave it out.");
+        "The row with id \"" + id + "\" " + problem + ".\nFix it, or leave it out.");
   }
 }

@@ -12,13 +12,16 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 
-/** Does a job's work on the calling thread. As a storage, it notes the files that it creates. */
-public final class LocalWorkspace extends ForwardingStorage implements Workspace {
+/**
+ * Does a job's work on the calling thread, unless a subclass overrides {@link #map}. As a storage,
+ * it notes the files that it creates.
+ */
+public class LocalWorkspace extends ForwardingStorage implements Workspace {
   /** Twice the 300 bytes a row that linking holds, as the heap is the caller's too. */
   private static final long HEAP_A_LINKED_ROW = 600;
 
@@ -27,7 +30,7 @@ public final class LocalWorkspace extends ForwardingStorage implements Workspace
 
   private final Storage folder;
 
-  private final Set<String> unused = new HashSet<>();
+  private final Set<String> unused = ConcurrentHashMap.newKeySet();
 
   public LocalWorkspace(Storage folder) {
     this.folder = folder;
@@ -78,7 +81,7 @@ public final class LocalWorkspace extends ForwardingStorage implements Workspace
     while (sorted.size() < partitions) {
       sorted.add(new ArrayList<>());
     }
-    items.forEach(item -> send.run(item).forEach(one -> sorted.get(one.partition()).add(one)));
+    map(items, send).forEach(sent -> sent.forEach(one -> sorted.get(one.partition()).add(one)));
     sorted.forEach(messages -> messages.sort(Comparator.comparingInt(KeyedBytes::key)));
     return map(sorted, messages -> receive.run(messages.iterator()));
   }

@@ -1,6 +1,6 @@
 package io.shardwright.jobs.internal.settings;
 
-/** What a build takes with Spark and without. The groups of Spark's jobs each list some of them. */
+/** What jobs take with Spark and without. The groups of Spark's jobs each list some of them. */
 public final class CommonSettings {
   public static final SettingGroup GROUP = new SettingGroup("Build");
 
@@ -15,6 +15,13 @@ public final class CommonSettings {
           "embedding-model",
           "LABEL",
           "What made the vectors. The index records it, and refuses rows with another label.");
+
+  public static final SettingGroup MERGING = new SettingGroup("Merging");
+
+  public static final Setting<Boolean> NO_MERGE =
+      MERGING.toggle(
+          "no-merge",
+          "Leave small segments as they are. Searches then slow down with each update, until a compact.");
 
   private CommonSettings() {}
 }

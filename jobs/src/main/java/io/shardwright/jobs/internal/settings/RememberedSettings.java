@@ -9,6 +9,9 @@ import java.util.Map;
  * on.
  */
 public final class RememberedSettings {
+  /** Absent from the first release's indexes, and from those that took another's model. */
+  public static final String IS_COMPLETE = "build.settings-recorded";
+
   private static final String PREFIX = "setting.";
 
   private RememberedSettings() {}

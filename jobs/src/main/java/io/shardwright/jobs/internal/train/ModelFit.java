@@ -12,6 +12,7 @@ import io.shardwright.jobs.internal.settings.CodecChoice;
 import io.shardwright.jobs.internal.settings.CommonSettings;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.jobs.internal.settings.SizeLimit;
+import io.shardwright.jobs.internal.tune.QuerySet;
 
 /** Fits a transform to the driver sample, and later the codebooks, once the centroids are known. */
 public final class ModelFit {
@@ -44,6 +45,11 @@ public final class ModelFit {
     transform = SizeLimit.refit(settings, plan, mostRows, full, reduced);
     working = new float[rows * transform.width()];
     transform.apply(sample.vectors(), rows, working);
+  }
+
+  /** Whether k-means has enough rows to do without those that stand in for queries. */
+  public static boolean canHoldOut(long rows, int lists) {
+    return rows >= 8L * QuerySet.ROWS && rows >= 4L * lists;
   }
 
   public Transform transform() {

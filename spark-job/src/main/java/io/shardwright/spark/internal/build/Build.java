@@ -13,6 +13,7 @@ import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.plan.Plan;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.transform.ScanQueries;
+import io.shardwright.jobs.internal.BuiltVersion;
 import io.shardwright.jobs.internal.report.Report;
 import io.shardwright.jobs.internal.settings.CommitSettings;
 import io.shardwright.jobs.internal.settings.IndexSettings;
@@ -48,13 +49,6 @@ public final class Build {
   private final @Nullable String jobId;
   private final @Nullable PretrainedModel pretrained;
 
-  /**
-   * The version that a build made.
-   *
-   * @param isRerun whether an earlier run with the same job id made it, so that this did nothing
-   */
-  public record Outcome(String location, Manifest manifest, Model model, boolean isRerun) {}
-
   /** Adds to a version that has all its rows, just before its commit. */
   @FunctionalInterface
   public interface Finish {
@@ -78,12 +72,12 @@ public final class Build {
   }
 
   /** Builds from what {@code source} opens for a metric, once the output is known to be free. */
-  public Outcome run(Function<Metric, Embeddings> source) {
+  public BuiltVersion run(Function<Metric, Embeddings> source) {
     return run(source, Finish.NONE);
   }
 
   /** As above, with a last step before the commit. */
-  public Outcome run(Function<Metric, Embeddings> source, Finish finish) {
+  public BuiltVersion run(Function<Metric, Embeddings> source, Finish finish) {
     return earlierRun()
         .orElseGet(
             () -> {
@@ -98,7 +92,7 @@ public final class Build {
   /**
    * Builds the successor of {@code index}, to which {@code finish} may add. Any other commit wins.
    */
-  Outcome retrain(Manifest index, Function<Metric, Embeddings> source, Finish finish) {
+  BuiltVersion retrain(Manifest index, Function<Metric, Embeddings> source, Finish finish) {
     return earlierRun()
         .orElseGet(
             () -> {
@@ -108,7 +102,7 @@ public final class Build {
             });
   }
 
-  private Outcome build(
+  private BuiltVersion build(
       Manifest.Builder next, Embeddings input, @Nullable Manifest retrained, Finish finish) {
     next.jobId(jobId).properties(RetrainSettings.toProperties(settings));
     Device device = Device.choose(job);
@@ -151,7 +145,7 @@ public final class Build {
       finish.apply(next, input, model, files);
       next.properties(Statistics.of(job, pretrained == null ? sample.rows() : 0));
       Manifest version = files.commit(Report.attach(files, next.build()), rows);
-      return new Outcome(folder.location(), version, model, false);
+      return new BuiltVersion(folder.location(), version, model, false);
     } catch (CommitConflictException lost) {
       return earlierRun().orElseThrow(() -> lost);
     }
@@ -237,18 +231,7 @@ public final class Build {
         .orElse(pretrained != null ? pretrained.label() : null);
   }
 
-  /** The version that this job's id committed, or the latest if that has been vacuumed. */
-  private Optional<Outcome> earlierRun() {
-    long version = repository.versionOfJob(jobId);
-    if (version == 0) {
-      return Optional.empty();
-    }
-    job.progress()
-        .warn(
-            "%s: this --job-id has committed already, as version %s. Nothing to do."
-                .formatted(folder.location(), version));
-    Manifest manifest = Optional.ofNullable(repository.find(version)).orElseGet(repository::head);
-    return Optional.of(
-        new Outcome(folder.location(), manifest, ModelFile.read(folder, manifest), true));
+  private Optional<BuiltVersion> earlierRun() {
+    return BuiltVersion.ofJob(repository, jobId, job.progress()::warn);
   }
 }

@@ -12,6 +12,7 @@ import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.update.CompatibilityCheck;
+import io.shardwright.jobs.internal.BuiltVersion;
 import io.shardwright.jobs.internal.settings.SettingGroup;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.input.Embeddings;
@@ -55,18 +56,18 @@ public final class Retrain {
   }
 
   /** Indexes what {@code source} opens, given the settings and the metric, in place of all rows. */
-  public Build.Outcome from(BiFunction<Settings, Metric, Embeddings> source) {
+  public BuiltVersion from(BiFunction<Settings, Metric, Embeddings> source) {
     return from(source, Build.Finish.NONE);
   }
 
   /** As above, with a last step before the commit. */
-  public Build.Outcome from(BiFunction<Settings, Metric, Embeddings> source, Build.Finish finish) {
+  public BuiltVersion from(BiFunction<Settings, Metric, Embeddings> source, Build.Finish finish) {
     Settings reading = IndexDefaults.withColumns(settings, index.properties());
     return run(metric -> fitted(source.apply(reading, metric)), finish);
   }
 
   /** Indexes the index's own live rows, decoded. */
-  public Build.Outcome fromOwnRows() {
+  public BuiltVersion fromOwnRows() {
     return run(
         this::ownRows,
         (next, input, model, files) -> {
@@ -83,7 +84,7 @@ public final class Retrain {
         });
   }
 
-  private Build.Outcome run(Function<Metric, Embeddings> source, Build.Finish finish) {
+  private BuiltVersion run(Function<Metric, Embeddings> source, Build.Finish finish) {
     return new Build(job.with(settings))
         .retrain(
             index,

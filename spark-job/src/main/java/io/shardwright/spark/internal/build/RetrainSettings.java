@@ -51,9 +51,6 @@ public final class RetrainSettings {
   /** Starts the properties that hold a sync's own settings, which outlast a retrain. */
   public static final String OF_A_SYNC = Changes.SYNC_PREFIX + "setting.";
 
-  /** Absent from the first release's indexes, and from those that took another's model. */
-  private static final String IS_COMPLETE = "build.settings-recorded";
-
   /** Paths and read options belong to one run, and may hold passwords. */
   private static final List<Setting<?>> OF_ONE_RUN =
       Stream.of(
@@ -92,7 +89,7 @@ public final class RetrainSettings {
     Map<String, String> properties =
         new HashMap<>(RememberedSettings.toProperties(settings, REMEMBERED));
     if (!settings.isGiven(BuildSettings.MODEL_FROM)) {
-      properties.put(IS_COMPLETE, "true");
+      properties.put(RememberedSettings.IS_COMPLETE, "true");
     }
     return properties;
   }
@@ -100,7 +97,9 @@ public final class RetrainSettings {
   /** The flags that would build this index as it now is. None of them states a default. */
   public static Settings of(Manifest index, Model model) {
     Settings inferred =
-        index.properties().containsKey(IS_COMPLETE) ? Settings.NONE : infer(index, model);
+        index.properties().containsKey(RememberedSettings.IS_COMPLETE)
+            ? Settings.NONE
+            : infer(index, model);
     Settings own = RememberedSettings.read(inferred, index.properties(), REMEMBERED);
     // Later jobs may have changed what follows, so the index itself is asked.
     own =

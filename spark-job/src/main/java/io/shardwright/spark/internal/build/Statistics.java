@@ -1,7 +1,5 @@
 package io.shardwright.spark.internal.build;
 
-import static java.util.stream.Collectors.joining;
-
 import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.jobs.internal.Release;
 import io.shardwright.jobs.internal.Units;
@@ -33,13 +31,8 @@ public final class Statistics {
 
   /** Ends the last phase. */
   static Map<String, String> of(JobContext job, long trainingRows) {
-    String phases =
-        job.progress().finish().entrySet().stream()
-            .map(
-                phase -> phase.getKey() + "=" + Units.decimal(phase.getValue().toMillis() / 1e3, 3))
-            .collect(joining(","));
     return Map.of(
-        BuildProperties.PHASE_SECONDS, phases,
+        BuildProperties.PHASE_SECONDS, Units.phaseSeconds(job.progress().finish()),
         BuildProperties.TRAINING_ROWS, Long.toString(trainingRows),
         BuildProperties.SEED, job.settings().get(TrainingSettings.SEED).toString(),
         BuildProperties.RELEASE, Release.version(),

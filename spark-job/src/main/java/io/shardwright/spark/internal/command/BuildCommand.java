@@ -1,5 +1,7 @@
 package io.shardwright.spark.internal.command;
 
+import io.shardwright.console.internal.versions.BuildSummary;
+import io.shardwright.jobs.internal.BuiltVersion;
 import io.shardwright.spark.internal.build.Build;
 import io.shardwright.spark.internal.build.BuildSettings;
 import io.shardwright.spark.internal.input.Embeddings;
@@ -23,7 +25,7 @@ final class BuildCommand extends JobCommand {
 
   @Override
   protected void run(JobContext job) {
-    Build.Outcome built =
+    BuiltVersion built =
         new Build(job).run(metric -> Embeddings.read(job.session(), job.settings(), metric));
     new BuildSummary(err()).report(built, result());
   }

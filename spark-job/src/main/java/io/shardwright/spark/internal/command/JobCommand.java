@@ -1,5 +1,6 @@
 package io.shardwright.spark.internal.command;
 
+import io.shardwright.console.internal.BackgroundCommand;
 import io.shardwright.console.internal.JobResult;
 import io.shardwright.console.internal.SettingsCommand;
 import io.shardwright.console.internal.versions.InfoJson;
@@ -59,9 +60,8 @@ public abstract class JobCommand extends SettingsCommand {
       }
     }
     check(settings);
-    // The launcher sets this if standard error is a terminal, which Java can't tell.
     ProgressDisplay display =
-        "1".equals(System.getenv("SHARDWRIGHT_TERMINAL"))
+        BackgroundCommand.mayRedraw()
             ? ProgressDisplay.bar(err())
             : ProgressDisplay.lines(err()::println);
     try (CommandSession session = CommandSession.open(spec().name(), verbose(), err())) {

@@ -1,6 +1,7 @@
 package io.shardwright.spark.internal.command;
 
-import io.shardwright.spark.internal.build.Build;
+import io.shardwright.console.internal.versions.BuildSummary;
+import io.shardwright.jobs.internal.BuiltVersion;
 import io.shardwright.spark.internal.build.Retrain;
 import io.shardwright.spark.internal.build.RetrainSettings;
 import io.shardwright.spark.internal.input.Embeddings;
@@ -30,7 +31,7 @@ final class RetrainCommand extends JobCommand {
   @Override
   protected void run(JobContext job) {
     Retrain retrain = new Retrain(job);
-    Build.Outcome built =
+    BuiltVersion built =
         Stream.of(InputSettings.INPUT, InputSettings.TABLE, InputSettings.FORMAT)
                 .anyMatch(job.settings()::isGiven)
             ? retrain.from((settings, metric) -> Embeddings.read(job.session(), settings, metric))

@@ -1,6 +1,7 @@
 package io.shardwright.spark.internal.command;
 
 import io.shardwright.console.internal.Json;
+import io.shardwright.console.internal.versions.BuildSummary;
 import io.shardwright.console.internal.versions.UpdateSummary;
 import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.jobs.internal.Units;

@@ -9,12 +9,12 @@ import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.format.internal.update.UpkeepPolicy;
+import io.shardwright.jobs.internal.BuiltVersion;
 import io.shardwright.jobs.internal.settings.CommitSettings;
 import io.shardwright.jobs.internal.settings.IndexSettings;
 import io.shardwright.jobs.internal.settings.Setting;
 import io.shardwright.jobs.internal.settings.SettingGroup;
 import io.shardwright.jobs.internal.settings.Settings;
-import io.shardwright.spark.internal.build.Build;
 import io.shardwright.spark.internal.build.BuildSettings;
 import io.shardwright.spark.internal.build.Retrain;
 import io.shardwright.spark.internal.device.DeviceSettings;
@@ -135,7 +135,7 @@ final class Append {
       own = own.withValuesOf(settings, setting);
     }
     try {
-      Build.Outcome retrained =
+      BuiltVersion retrained =
           JobContext.run(
               spark, own, ProgressDisplay.logged(), job -> new Retrain(job).fromOwnRows());
       warn(

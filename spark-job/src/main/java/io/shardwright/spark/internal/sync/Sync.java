@@ -7,10 +7,10 @@ import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.format.internal.update.Outcome.Status;
+import io.shardwright.jobs.internal.BuiltVersion;
 import io.shardwright.jobs.internal.settings.CommitSettings;
 import io.shardwright.jobs.internal.settings.IndexSettings;
 import io.shardwright.jobs.internal.settings.Settings;
-import io.shardwright.spark.internal.build.Build;
 import io.shardwright.spark.internal.build.BuildSettings;
 import io.shardwright.spark.internal.build.RetrainSettings;
 import io.shardwright.spark.internal.input.Embeddings;
@@ -103,7 +103,7 @@ public final class Sync {
       Counts counts = new Counts(input.rowsIn(), input.rowsIn(), 0, 0, 0);
       return new SyncOutcome(null, null, Basis.BUILD, null, table, counts, List.of(), 0, true);
     }
-    Build.Outcome built = SyncedBuild.build(job, source);
+    BuiltVersion built = SyncedBuild.build(job, source);
     Manifest made = built.manifest();
     Status status = built.isRerun() ? Status.COMMITTED_EARLIER : Status.COMMITTED;
     return new SyncOutcome(

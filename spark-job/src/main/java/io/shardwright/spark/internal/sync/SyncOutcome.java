@@ -2,8 +2,8 @@ package io.shardwright.spark.internal.sync;
 
 import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.format.internal.update.UpkeepPolicy.Need;
+import io.shardwright.jobs.internal.BuiltVersion;
 import io.shardwright.jobs.internal.settings.SettingGroup;
-import io.shardwright.spark.internal.build.Build;
 import io.shardwright.spark.internal.input.source.TableHistory;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record SyncOutcome(
     @Nullable Outcome rows,
-    Build.@Nullable Outcome built,
+    @Nullable BuiltVersion built,
     Basis basis,
     @Nullable String reason,
     TableHistory.@Nullable Version table,

@@ -5,6 +5,7 @@ import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.jobs.internal.BuiltVersion;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.spark.internal.build.Build;
 import io.shardwright.spark.internal.build.BuildSettings;
@@ -33,14 +34,14 @@ final class SyncedBuild implements Build.Finish {
     this.checksums = new PartitionResults<>(job);
   }
 
-  static Build.Outcome build(JobContext job, Tracked source) {
+  static BuiltVersion build(JobContext job, Tracked source) {
     SyncedBuild build = new SyncedBuild(job, source);
     Settings settings =
         withRoomForHashes(job).with(BuildSettings.OUTPUT, job.settings().get(UpdateSettings.INDEX));
     return new Build(job.with(settings)).run(metric -> build.open(settings, metric), build);
   }
 
-  static Build.Outcome retrain(JobContext job, Tracked source) {
+  static BuiltVersion retrain(JobContext job, Tracked source) {
     SyncedBuild build = new SyncedBuild(job, source);
     return new Retrain(job.with(withRoomForHashes(job))).from(build::open, build);
   }

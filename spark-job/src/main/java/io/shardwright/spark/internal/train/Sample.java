@@ -5,6 +5,7 @@ import com.esotericsoftware.kryo.serializers.JavaSerializer;
 import io.shardwright.format.internal.plan.Plan;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.jobs.internal.train.ModelFit;
 import io.shardwright.jobs.internal.tune.QuerySet;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.job.JobContext;
@@ -207,7 +208,7 @@ public final class Sample {
    * high a recall.
    */
   long[] keysNotToTrainOn(int lists) {
-    if (rows < 8L * HELD_OUT_ROWS || rows < 4L * lists) {
+    if (!ModelFit.canHoldOut(rows, lists)) {
       return new long[0];
     }
     RowBatch queries = heldOut();

@@ -1,6 +1,7 @@
 package io.shardwright.spark.internal.update;
 
 import io.shardwright.jobs.internal.settings.CommitSettings;
+import io.shardwright.jobs.internal.settings.CommonSettings;
 import io.shardwright.jobs.internal.settings.IndexSettings;
 import io.shardwright.jobs.internal.settings.Setting;
 import io.shardwright.jobs.internal.settings.SettingGroup;
@@ -18,12 +19,8 @@ public final class UpdateSettings {
   private static final SettingGroup SHAPE =
       new SettingGroup("New shards").sharing(IndexSettings.SHARDS);
 
-  public static final SettingGroup MERGING = new SettingGroup("Merging");
-
-  public static final Setting<Boolean> NO_MERGE =
-      MERGING.toggle(
-          "no-merge",
-          "Leave small segments as they are. Searches then slow down with each update, until a compact.");
+  public static final SettingGroup MERGING = CommonSettings.MERGING;
+  public static final Setting<Boolean> NO_MERGE = CommonSettings.NO_MERGE;
 
   private static final SettingGroup REMOVAL = new SettingGroup("Deletes");
   public static final Setting<String> DELETES =

@@ -1,8 +1,6 @@
-package io.shardwright.spark.internal.command;
+package io.shardwright.console.internal.versions;
 
 import io.shardwright.console.internal.JobResult;
-import io.shardwright.console.internal.versions.InfoJson;
-import io.shardwright.console.internal.versions.UpdateSummary;
 import io.shardwright.format.internal.file.PinnedFiles;
 import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
@@ -10,18 +8,18 @@ import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.format.internal.update.Outcome;
 import io.shardwright.format.internal.update.Outcome.Status;
+import io.shardwright.jobs.internal.BuiltVersion;
 import io.shardwright.jobs.internal.Units;
 import io.shardwright.jobs.internal.report.Facts;
 import io.shardwright.jobs.internal.settings.SettingGroup;
 import io.shardwright.jobs.internal.tune.RecallSummary;
-import io.shardwright.spark.internal.build.Build;
 import java.io.PrintWriter;
 import java.util.Map;
 
 /** What a build or a retrain says at its end. */
-record BuildSummary(PrintWriter err) {
+public record BuildSummary(PrintWriter err) {
   /** Prints the summary, and fills in the result. */
-  void report(Build.Outcome built, JobResult result) {
+  public void report(BuiltVersion built, JobResult result) {
     Manifest manifest = built.manifest();
     Status status = built.isRerun() ? Status.COMMITTED_EARLIER : Status.COMMITTED;
     UpdateSummary.describe(
