@@ -28,6 +28,8 @@
     <module>console</module>
     <module>spark-job</module>
     <module>cli</module>
+    <module>retriever-langchain4j</module>
+    <module>retriever-spring-ai</module>
     <module>bench</module>
     <module>release</module>
   </modules>

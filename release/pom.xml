@@ -78,6 +78,8 @@
               <excludedScopes>test</excludedScopes>
               <!-- Our own, and what only the benchmarks use. -->
               <excludedGroups>^(io\.shardwright|org\.openjdk\.jmh|net\.sf\.jopt-simple)$</excludedGroups>
+              <!-- The retrieval frameworks, which the archive does not hold. -->
+              <includeOptional>false</includeOptional>
               <fileTemplate>${project.basedir}/src/assembly/libraries.ftl</fileTemplate>
               <outputDirectory>${project.build.directory}</outputDirectory>
               <thirdPartyFilename>THIRD-PARTY.txt</thirdPartyFilename>
