@@ -18,7 +18,7 @@ typedef struct {
 // A small run of the loops whose primitives differ most from one instruction set to the next.
 static void try_out(const kernels *set, results *out) {
   float rows[ROWS * WIDTH];
-  uint8_t entries[CODES * CODEWORDS];
+  _Alignas(64) uint8_t entries[CODES * CODEWORDS];
   uint32_t random = 1;
   for (int i = 0; i < ROWS * WIDTH; i++) {
     random = random * 1664525u + 1013904223u;

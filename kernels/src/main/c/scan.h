@@ -189,8 +189,6 @@ static void scan(scan_table table, const list_entry *lists, int from, int to,
   for (int slot = from; slot < to && slot < from + 2 * STREAMS; slot++) {
     __builtin_prefetch((const uint8_t *)lists[slot].blocks);
   }
-  _Alignas(64) uint8_t entries[MAX_CODES * CODEWORDS];
-  table.entries = memcpy(entries, table.entries, table.codes * CODEWORDS);
   block_run run;
   for (position at = {from, 0}; at.slot < to;) {
     at = fill_run(&run, lists, at, to, masks, bytes_of_block(table));

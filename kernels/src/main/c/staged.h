@@ -119,11 +119,12 @@ STAGED(void, sort)(TIER, int64_t *keys, jint count, jint keep) { SET->sort(keys,
 STAGED(jlong, walkLinks)(TIER, SCORING, const linked_chunk *chunks, const chunk_extras *extras,
                          jint count, jint degree, jint link_bytes, jint row_bits, jint delta_bytes,
                          const uint8_t *scanned, int64_t *scratch, jint capacity, jint hidden,
-                         jint entries, jint k, jint most, jint least_width, jint beam_per_width) {
+                         jint entries, jint k, jint most, jint kept, jint least_width,
+                         jint beam_per_width) {
   uint32_t *queue = (uint32_t *)(scratch + capacity), *table = queue + capacity;
   link_graph graph = {chunks, extras, count, degree, link_bytes, row_bits, delta_bytes};
   link_walk walk = {scanned, scratch, queue, table, (uint8_t *)(table + 4 * capacity), capacity,
-                    hidden, entries, k, most, least_width, beam_per_width, 0, 0};
+                    hidden, entries, k, most, kept, least_width, beam_per_width, 0, 0};
   int hits = CODES->walk_links(HOW(8), graph, &walk);
   return hits < 0 ? -1 : hits | (jlong)walk.scored << 20 | (jlong)walk.followed << 40;
 }

@@ -78,7 +78,7 @@ typedef struct {
   int64_t *beam;
   uint32_t *queue, *table;
   uint8_t *states;
-  int capacity, hidden, entries, k, most;
+  int capacity, hidden, entries, k, most, kept;
   int least_width, beam_per_width;
   int scored, followed;
 } link_walk;

@@ -121,13 +121,13 @@ static void admit(walker *w, const int64_t *keys, int count) {
 static void trim(walker *w) {
   const link_walk *walk = w->walk;
   if (!w->deleted) {
-    if (w->size >= walk->most) w->limit = cost_in(walk->beam[(w->size = walk->most) - 1]);
+    if (w->size >= walk->kept) w->limit = cost_in(walk->beam[(w->size = walk->kept) - 1]);
     return;
   }
   int end = 0;
-  for (int hits = 0; end < w->size && hits < walk->most && cost_in(walk->beam[end]) <= w->limit; end++) {
+  for (int hits = 0; end < w->size && hits < walk->kept && cost_in(walk->beam[end]) <= w->limit; end++) {
     if (walk->states[end] & DELETED) continue;
-    if (++hits == walk->most) w->limit = cost_in(walk->beam[end]);
+    if (++hits == walk->kept) w->limit = cost_in(walk->beam[end]);
   }
   w->size = end;
 }
@@ -162,8 +162,8 @@ static void score_queue(walker *w, residual_scorer *scorer, int first) {
     for (int i = 0; i < rows.count; i++) set_row(&rows, i, w->graph, addresses[i]);
     bound_residuals(scorer, &rows);
     // The entries are all live, so they can set the limit before they are inserted one by one.
-    if (first < w->walk->hidden + w->walk->entries && rows.count > w->walk->most) {
-      w->limit = fminf(w->limit, bound_of_best(&rows, w->walk->most));
+    if (first < w->walk->hidden + w->walk->entries && rows.count > w->walk->kept) {
+      w->limit = fminf(w->limit, bound_of_best(&rows, w->walk->kept));
     }
     int64_t within[RESIDUALS_AT_ONCE];
     int count = 0;
@@ -231,7 +231,8 @@ static int walk_links(scoring how, link_graph graph, link_walk *walk) {
     scored = w.queued;
     const int width = w.size / walk->beam_per_width > walk->least_width ? w.size / walk->beam_per_width : walk->least_width;
     int linked = rows = 0;
-    for (int i = 0; i < w.size && rows < width; i++) {
+    for (int i = 0, live = 0; i < w.size && live < walk->most && rows < width; i++) {
+      live += !(walk->states[i] & DELETED);
       if (walk->states[i] & FOLLOWED) continue;
       if (w.queued + linked + graph.degree > walk->capacity) return -1;
       walk->states[i] |= FOLLOWED;

@@ -5,15 +5,16 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.manifest.Manifest;
-import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.model.ModelFile;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.settings.DeltaKind;
 import io.shardwright.format.internal.storage.LocalStorage;
+import io.shardwright.format.internal.update.Linking;
 import io.shardwright.loader.internal.search.Found;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.search.Searcher;
+import io.shardwright.loader.internal.stopping.LinkParameters;
 import io.shardwright.loader.internal.stopping.SearchParameters;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -33,12 +34,16 @@ class BatchSearchTest {
       Metric metric, @TempDir Path folder) {
     new Corpus(metric, Corpus.topical(8000, 48, 1)).index(folder, DeltaKind.INT8, 100, 3).close();
     LocalStorage storage = new LocalStorage(folder);
-    Manifest head = new Repository(storage).head();
+    Manifest head = Linking.run(storage, 8);
+    SearchParameters fixed = new SearchParameters(50, 12);
     OpenIndex index = new OpenIndex(ModelFile.read(storage, head), Snapshot.open(storage, head));
     float[][] queries = Corpus.topical(200, 48, 2);
     Searcher alone = index.borrowSearcher();
     for (SearchParameters effort :
-        List.of(new SearchParameters(30, 12), new SearchParameters(60, 12, 2, 40))) {
+        List.of(
+            new SearchParameters(30, 12),
+            new SearchParameters(60, 12, 2, 40),
+            fixed.withLinks(new LinkParameters(fixed, 10)))) {
       List<List<String>> found = new ArrayList<>();
       Set<Found> searchers = new HashSet<>();
       alone.searchBatch(
@@ -49,6 +54,7 @@ class BatchSearchTest {
           searcher -> {
             found.add(hitsOf(searcher));
             searchers.add(searcher);
+            assertThat(searcher.rowsFollowed() > 0).isEqualTo(effort.links() != null);
           });
       assertThat(searchers).as("the searches that were under way at once").hasSizeGreaterThan(100);
       for (int i = 0; i < queries.length; i++) {

@@ -42,6 +42,14 @@ public final class NativeWalk {
     return Kernels.get() instanceof NativeKernels;
   }
 
+  /**
+   * The hits that a beam holds, of which it follows {@code most}. Bounds order rows only roughly,
+   * so the best k may lie a little further back: a quarter more leaves out under one in a thousand.
+   */
+  public static int kept(int k, int most) {
+    return Math.max(most, k + k / 4 + 2);
+  }
+
   /** Sets whether a list was scanned, so that links into it are not worth following. */
   public void setScanned(int list, boolean isScanned) {
     int bit = 1 << list % Byte.SIZE;
@@ -54,7 +62,7 @@ public final class NativeWalk {
    * meet over {@link #MAX_ROWS}.
    *
    * @param rows distinct addresses: first {@code hidden} that are never scored, then the entries
-   * @param most the hits in the beam, at least {@code k}
+   * @param most the hits in the beam that are followed, at least {@code k}
    */
   public int run(
       float[] query,
@@ -101,6 +109,7 @@ public final class NativeWalk {
                   entries,
                   k,
                   most,
+                  kept(k, most),
                   LEAST_WIDTH,
                   BEAM_PER_WIDTH);
         }

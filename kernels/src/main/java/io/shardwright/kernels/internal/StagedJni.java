@@ -111,6 +111,7 @@ final class StagedJni {
       int entries,
       int k,
       int most,
+      int kept,
       int leastWidth,
       int beamPerWidth);
 

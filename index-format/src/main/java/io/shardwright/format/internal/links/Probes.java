@@ -1,11 +1,7 @@
 package io.shardwright.format.internal.links;
 
-import io.shardwright.format.internal.cluster.CentroidSearcher;
-import io.shardwright.format.internal.links.Products.Candidates;
 import io.shardwright.format.internal.shard.LinkLayout;
-import io.shardwright.kernels.internal.Int8Rows;
 import io.shardwright.kernels.internal.Keys;
-import io.shardwright.kernels.internal.LinkKernels;
 import io.shardwright.kernels.internal.NearestSets;
 import java.util.Arrays;
 import java.util.stream.IntStream;
@@ -20,106 +16,130 @@ final class Probes {
   /** The most chunks of one list that a block reads. */
   private static final int CHUNKS_A_LIST = 4;
 
-  /** A point chooses among so many lists, the nearest to its own list's centroid. */
-  private static final int CANDIDATES = 512;
-
-  /** Those are compared in so many runs, which yield twice {@link #MOST}. */
-  private static final int RUNS = 16;
-
-  private static final int MOST = 32;
-
-  /** The rows that a point is compared with in each round, in whole lists. */
-  private static final int[] COMPARISONS = {600, 1000, 3500, 2500};
-
-  /** A point goes on if a round found so many of its nearest {@link #BEST} neighbours. */
-  private static final int LEAST_YIELD = 2;
-
-  private static final int BEST = 24;
+  /**
+   * One round.
+   *
+   * @param picks if not 0, each point first ranks so many lists anew
+   * @param comparisons the rows that a point is compared with, in whole lists
+   * @param pointYield a point goes on if the round found so many of its {@link #BEST}
+   * @param meanYield the block goes on if it found so many of a point's {@link #VERY_BEST} on
+   *     average. The next round finds about half as many.
+   */
+  private record Round(int picks, int comparisons, int pointYield, double meanYield) {}
 
   /**
-   * The block goes on if a round found so many of a point's {@link #VERY_BEST} on average. The next
-   * round finds about half as many, which below this did not shorten searches.
+   * Easy data ends after two rounds. On hard data, the last two find one near neighbour in twelve,
+   * and those shorten a search at recall 0.99 by a third, as no scan of near lists finds them.
    */
-  private static final double LEAST_MEAN_YIELD = 0.75;
+  private static final Round[] ROUNDS = {
+    new Round(32, 600, 1, 0.75),
+    new Round(0, 1000, 1, 0.75),
+    new Round(96, 3500, 2, 0.6),
+    new Round(0, 5000, 2, 0.3),
+    new Round(0, 8000, 0, 0)
+  };
 
+  private static final int BEST = 24;
   private static final int VERY_BEST = 8;
 
+  private final SegmentRows segment;
   private final SegmentChunks chunks;
   private final Block block;
 
-  /** For each point, {@link #MOST} lists, nearest first, and -1 in the unused places. */
-  private final int[] picks;
+  /** For each point, {@link #stride} lists, nearest first, and -1 in the unused places. */
+  private int[] picks = new int[0];
 
-  /** For each list that may be picked, the comparisons that a probe of it takes. */
+  private int stride;
+
+  /** For each list that was picked, the comparisons that a probe of it takes. */
   private final int[] costs;
 
-  /**
-   * For each point, where its picks of this round start and end. They end at MOST if it is done.
-   */
+  /** For each point, where its picks of this round start and end. */
   private final byte[] from;
 
   private final byte[] to;
 
+  private final boolean[] isDone;
   private final boolean[] isRead;
   private long rowsLeft;
   private int round;
 
-  /** This round's picks by list. */
+  /** This round's points by the list that they probe. */
   private int[] starts = new int[0];
 
   private int[] order = new int[0];
 
   /** About {@code budget} rows at most are read beside the block's. */
   Probes(SegmentRows segment, Block block, long budget) {
+    this.segment = segment;
     this.chunks = segment.chunks;
     this.block = block;
-    picks = new int[block.size() * MOST];
     costs = new int[chunks.lists()];
     from = new byte[block.size()];
     to = new byte[block.size()];
+    isDone = new boolean[block.size()];
     isRead = new boolean[chunks.lists()];
     rowsLeft = budget;
-    CentroidSearcher searcher = segment.model.router().searcher(chunks.listsInUse());
-    Int8Rows near = new Int8Rows(segment.centroids.width(), CANDIDATES);
-    for (int i = 0; i < block.chunks.length; i++) {
-      pick(i, listsNear(chunks.list(block.firstChunk + i), segment, searcher), segment, near);
-    }
   }
 
   /** Starts the next round, and says whether there is one. */
   boolean nextRound() {
-    if (round == COMPARISONS.length) {
+    if (round == ROUNDS.length) {
       return false;
     }
-    int comparisons = COMPARISONS[round++];
-    readMostWanted(comparisons);
-    int[] taken = new int[picks.length];
-    Arrays.fill(taken, -1);
+    Round next = ROUNDS[round++];
+    if (next.picks > 0) {
+      pick(next.picks);
+    }
+    readMostWanted(next.comparisons);
+    starts = new int[chunks.lists() + 1];
     for (int point = 0; point < from.length; point++) {
       from[point] = to[point];
-      int at = point * MOST + to[point];
-      for (int spent = 0; spent < comparisons && hasPick(point, at); at++) {
-        taken[at] = isRead[picks[at]] ? picks[at] : -1;
-        spent += isRead[picks[at]] ? costs[picks[at]] : 0;
+      int at = point * stride + to[point];
+      for (int spent = 0; spent < next.comparisons && hasPick(point, at); at++) {
+        if (isRead[picks[at]]) {
+          starts[picks[at]]++;
+          spent += costs[picks[at]];
+        }
       }
-      to[point] = (byte) (at - point * MOST);
+      to[point] = (byte) (at - point * stride);
     }
-    starts = new int[chunks.lists() + 1];
-    order = Buckets.sort(taken, taken.length, starts);
-    return order.length > 0;
+    groupByList();
+    return true;
+  }
+
+  /** Turns the counts in {@link #starts} into starts, and fills {@link #order}. */
+  private void groupByList() {
+    for (int list = 1; list < starts.length; list++) {
+      starts[list] += starts[list - 1];
+    }
+    order = new int[starts[chunks.lists()]];
+    for (int point = from.length - 1; point >= 0; point--) {
+      for (int at = point * stride + from[point]; at < point * stride + to[point]; at++) {
+        if (isRead[picks[at]]) {
+          order[--starts[picks[at]]] = point;
+        }
+      }
+    }
   }
 
   /** Ends the search of those whose sorted neighbours gained too little from this round. */
   void endRound(NearestSets nearest, LinkLayout layout) {
+    if (round == ROUNDS.length) {
+      return;
+    }
+    Round last = ROUNDS[round - 1];
     int[] probedBy = new int[chunks.lists()];
     Arrays.fill(probedBy, -1);
     long veryBest = 0;
+    int probing = 0;
     for (int point = 0; point < from.length; point++) {
+      // A point that only ran out of picks may go on with the next ones.
       if (from[point] == to[point]) {
         continue;
       }
       for (int rank = from[point]; rank < to[point]; rank++) {
-        probedBy[picks[point * MOST + rank]] = point;
+        probedBy[picks[point * stride + rank]] = point;
       }
       int found = 0;
       for (int rank = 0; rank < Math.min(BEST, nearest.count(point)); rank++) {
@@ -128,12 +148,11 @@ final class Probes {
         found += isNew;
         veryBest += rank < VERY_BEST ? isNew : 0;
       }
-      if (found < LEAST_YIELD) {
-        to[point] = MOST;
-      }
+      isDone[point] = found < last.pointYield;
+      probing++;
     }
-    if (veryBest < LEAST_MEAN_YIELD * from.length) {
-      round = COMPARISONS.length;
+    if (probing > 0 && veryBest < last.meanYield * from.length) {
+      round = ROUNDS.length;
     }
   }
 
@@ -144,11 +163,7 @@ final class Probes {
 
   /** The points that probe a list. */
   int[] pointsOf(int list) {
-    int[] points = new int[starts[list + 1] - starts[list]];
-    for (int i = 0; i < points.length; i++) {
-      points[i] = order[starts[list] + i] / MOST;
-    }
-    return points;
+    return Arrays.copyOfRange(order, starts[list], starts[list + 1]);
   }
 
   /** The chunks that a probe of a list reads. Of a very long list, each block takes others. */
@@ -177,46 +192,44 @@ final class Probes {
     return some;
   }
 
-  private static int[] listsNear(int own, SegmentRows segment, CentroidSearcher searcher) {
-    float[] centroid = new float[segment.centroids.width()];
-    segment.centroids.get(own, centroid, 0);
-    int found = searcher.findNearest(centroid, CANDIDATES);
-    return Arrays.stream(searcher.keys(), 0, found)
-        .mapToInt(Keys::payload)
-        .filter(list -> list != own)
-        .toArray();
-  }
-
-  /** Picks for the points of one of the block's chunks, among lists that come nearest first. */
-  private void pick(int index, int[] nearestFirst, SegmentRows segment, Int8Rows near) {
-    int count = nearestFirst.length;
-    int run = Math.max(LinkKernels.TAKEN, (count + RUNS - 1) / RUNS);
-    int[] lists = new int[count];
-    // The lists are dealt round the runs, as each run yields only a few.
-    for (int place = 0, rank = 0; place < run; place++) {
-      for (int at = place; at < count; at += run) {
-        int list = nearestFirst[rank++];
-        lists[at] = list;
-        segment.centroids.copyRows(list, 1, near, at);
-        if (costs[list] == 0) {
-          costs[list] = Math.min(DecodedChunk.SHORT, rowsOf(chunksOf(list)));
+  /** Gives the points that go on so many picks, less the lists that they have passed. */
+  private void pick(int wanted) {
+    ListChoice choice = new ListChoice(segment, block, wanted);
+    int[] fresh = new int[block.size() * wanted];
+    Arrays.fill(fresh, -1);
+    int[] passedBy = new int[chunks.lists()];
+    Arrays.fill(passedBy, -1);
+    for (int index = 0; index < block.chunks.length; index++) {
+      int[] points = Arrays.stream(block.pointsOf(index)).filter(i -> !isDone[i]).toArray();
+      int[] lists = points.length == 0 ? points : choice.pick(index, points);
+      for (int i = 0; i < points.length; i++) {
+        int point = points[i];
+        for (int rank = 0; rank < to[point]; rank++) {
+          passedBy[picks[point * stride + rank]] = point;
+        }
+        for (int rank = 0, at = point * wanted; rank < wanted; rank++) {
+          int list = lists[i * wanted + rank];
+          if (list >= 0 && passedBy[list] != point) {
+            fresh[at++] = list;
+            if (costs[list] == 0) {
+              costs[list] = Math.min(DecodedChunk.SHORT, rowsOf(chunksOf(list)));
+            }
+          }
         }
       }
     }
-    int[] places =
-        block.nearest(block.pointsOf(index), new Candidates(near, 0, count, run, 0), MOST);
-    for (int i = 0; i < places.length; i++) {
-      picks[block.starts[index] * MOST + i] = places[i] < 0 ? -1 : lists[places[i]];
-    }
+    picks = fresh;
+    stride = wanted;
+    Arrays.fill(to, (byte) 0);
   }
 
   /** Adds the lists that fit the budget, by the votes that they get for each of their rows. */
   private void readMostWanted(int comparisons) {
     float[] votes = new float[chunks.lists()];
     for (int point = 0; point < to.length; point++) {
-      int at = point * MOST + to[point];
+      int at = point * stride + to[point];
       for (int spent = 0; spent < comparisons && hasPick(point, at); spent += costs[picks[at++]]) {
-        votes[picks[at]] += 1f / (at % MOST + 2);
+        votes[picks[at]] += 1f / (at % stride + 2);
       }
     }
     long[] wanted =
@@ -232,6 +245,6 @@ final class Probes {
   }
 
   private boolean hasPick(int point, int at) {
-    return at < (point + 1) * MOST && picks[at] >= 0;
+    return !isDone[point] && at < (point + 1) * stride && picks[at] >= 0;
   }
 }

@@ -36,7 +36,7 @@ public final class BatchSearch {
   private final NearestSearch alone;
   private final QueryFeed feed;
   private final int[] slabEnds;
-  private SoftReference<ListSearch[]> together = new SoftReference<>(new ListSearch[0]);
+  private SoftReference<NearestSearch[]> together = new SoftReference<>(new NearestSearch[0]);
 
   BatchSearch(OpenIndex index, ScanCore scan, NearestSearch alone, int slabBytes) {
     this.index = index;
@@ -68,7 +68,6 @@ public final class BatchSearch {
       int count = (left + rounds - 1) / rounds;
       // The tables of other codes are too large for many to be under way at once.
       if (index.model().settings().hasFastScan()
-          && !alone.followsLinks(k, parameters)
           && slabEnds.length >= MIN_SLABS
           && scanned >= MIN_SCANNED_PER_REFINED * refined
           && scanned * count >= MIN_SCANS_OF_A_ROW * TRIALS * index.chunks().liveRows()) {
@@ -99,28 +98,38 @@ public final class BatchSearch {
       int k,
       SearchParameters parameters,
       Consumer<Found> results) {
-    ListSearch[] searches = searches(count);
+    NearestSearch[] searches = searches(count);
+    try {
+      for (int i = 0; i < count; i++) {
+        feed.feed(queries, from + i, searches[i].scan.query);
+        searches[i].begin(k, parameters, true);
+      }
+      scanBySlabs(searches, count);
+      for (int i = 0; i < count; i++) {
+        searches[i].finish(k, parameters);
+        results.accept(searches[i].scan);
+      }
+    } finally {
+      for (int i = 0; i < count; i++) {
+        searches[i].scan.release();
+      }
+    }
+  }
+
+  private void scanBySlabs(NearestSearch[] searches, int count) {
     // Each query waits in the chain of the slab that holds its next list.
     int[] first = new int[slabEnds.length];
     int[] next = new int[count];
     Arrays.fill(first, -1);
     for (int i = 0; i < count; i++) {
-      feed.feed(queries, from + i, searches[i].scan.query);
-      searches[i].scan.start();
-      searches[i].begin(k, parameters, true);
-      enqueue(searches[i].nextChunk(), i, first, next);
+      enqueue(searches[i].lists.nextChunk(), i, first, next);
     }
     for (int slab = 0; slab < slabEnds.length; slab++) {
       for (int i = first[slab], following; i >= 0; i = following) {
         following = next[i];
-        searches[i].scanChunksBelow(slabEnds[slab]);
-        enqueue(searches[i].nextChunk(), i, first, next);
+        searches[i].lists.scanChunksBelow(slabEnds[slab]);
+        enqueue(searches[i].lists.nextChunk(), i, first, next);
       }
-    }
-    for (int i = 0; i < count; i++) {
-      searches[i].finish();
-      results.accept(searches[i].scan);
-      searches[i].scan.release();
     }
   }
 
@@ -149,15 +158,15 @@ public final class BatchSearch {
   }
 
   /** Kept softly: a service that sent one large batch should not hold its memory for ever. */
-  private ListSearch[] searches(int count) {
-    ListSearch[] kept = together.get();
+  private NearestSearch[] searches(int count) {
+    NearestSearch[] kept = together.get();
     int have = kept == null ? 0 : kept.length;
     if (kept != null && have >= count) {
       return kept;
     }
-    ListSearch[] searches = kept == null ? new ListSearch[count] : Arrays.copyOf(kept, count);
+    NearestSearch[] searches = kept == null ? new NearestSearch[count] : Arrays.copyOf(kept, count);
     for (int i = have; i < count; i++) {
-      searches[i] = new ListSearch(new ScanCore(index, scan.order));
+      searches[i] = new NearestSearch(index, new ScanCore(index, scan.order), alone);
     }
     together = new SoftReference<>(searches);
     return searches;

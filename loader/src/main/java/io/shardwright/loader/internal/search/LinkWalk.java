@@ -47,12 +47,12 @@ final class LinkWalk implements Walk {
     }
     for (int count = enter(graph, entry.candidates());
         count >= 0;
-        count = scoreNeighbours(graph, follow(graph))) {
+        count = scoreNeighbours(graph, follow(graph, Math.max(k, width)))) {
       if (scan.batch.size() > NativeWalk.MAX_ROWS) {
         return false;
       }
       admit(count);
-      trim(Math.max(k, width));
+      trim(NativeWalk.kept(k, Math.max(k, width)));
     }
     settle(k, hits);
     return true;
@@ -140,11 +140,12 @@ final class LinkWalk implements Walk {
   }
 
   /** Reads the links of the best rows that were not yet followed, and counts them. */
-  private int follow(Graph graph) {
+  private int follow(Graph graph, int width) {
     int most = Math.max(NativeWalk.LEAST_WIDTH, size / NativeWalk.BEAM_PER_WIDTH);
     reserve(most * graph.degree());
     int rows = 0;
-    for (int i = 0; i < size && rows < most; i++) {
+    for (int i = 0, live = 0; i < size && live < width && rows < most; i++) {
+      live += isHit(beam[i]) ? 1 : 0;
       int slot = Keys.slot(beam[i]);
       if ((states[slot] & FOLLOWED) == 0) {
         states[slot] |= FOLLOWED;

@@ -67,9 +67,15 @@ final class ListSearch {
    * @param leastRows more lists are scanned while they hold fewer rows than this
    * @param knownCost the k-th cost that earlier steps found, or infinity
    */
-  void begin(ChunkSet some, int k, int leastRows, float knownCost, SearchParameters parameters) {
+  void begin(
+      ChunkSet some,
+      int k,
+      int leastRows,
+      float knownCost,
+      SearchParameters parameters,
+      boolean inListOrder) {
     among = some;
-    choose(k, leastRows, knownCost, parameters, false);
+    choose(k, leastRows, knownCost, parameters, inListOrder);
   }
 
   /** The beam for the links from what {@link #begin} chose: as its rule decided, if it had one. */
