@@ -13,11 +13,6 @@ import tools.jackson.core.JsonGenerator;
  * @param idsAreNumbers whether to leave the quotes off the ids
  */
 public record HitsJson(boolean idsAreNumbers, ResultSpec result) {
-  /** Ids and distances, and perhaps all attributes. */
-  public HitsJson(boolean idsAreNumbers, boolean withAttributes) {
-    this(idsAreNumbers, ResultSpec.ofRows(withAttributes, List.of(), false));
-  }
-
   public static boolean isInteger(IdType type) {
     return type == IdType.INT64 || type == IdType.UINT64;
   }
@@ -25,11 +20,11 @@ public record HitsJson(boolean idsAreNumbers, ResultSpec result) {
   /** The result of a search for k rows or groups. */
   public void write(Hits hits, int k, JsonGenerator json) {
     if (result.groupBy() == null) {
-      write(hits, json);
+      writeHits(hits, json);
     } else {
       json.writeArrayPropertyStart("groups");
       for (Hits group : hits.groups()) {
-        write(group, json.writeStartObject());
+        writeHits(group, json.writeStartObject());
         json.writeEndObject();
       }
       json.writeEndArray();
@@ -45,8 +40,7 @@ public record HitsJson(boolean idsAreNumbers, ResultSpec result) {
     writeStoredValues(rows, json);
   }
 
-  /** Hits, as one list. */
-  public void write(Hits hits, JsonGenerator json) {
+  private void writeHits(Hits hits, JsonGenerator json) {
     writeIds(hits, json);
     json.writeArrayPropertyStart("distances");
     for (int i = 0; i < hits.size(); i++) {

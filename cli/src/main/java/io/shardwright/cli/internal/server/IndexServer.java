@@ -90,6 +90,7 @@ public final class IndexServer implements AutoCloseable {
     return Map.of(
         "/v1/search", search(searches::single),
         "/v1/search/batch", search(searches::batch),
+        "/v1/fetch", search(searches::fetch),
         "/v1/info",
             new Route(
                 "GET",

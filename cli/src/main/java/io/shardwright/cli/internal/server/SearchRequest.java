@@ -1,5 +1,6 @@
 package io.shardwright.cli.internal.server;
 
+import io.shardwright.cli.internal.queries.ResultSpec;
 import io.shardwright.cli.internal.queries.SearchSpec;
 import io.shardwright.format.BadInputException;
 import io.shardwright.loader.Filter;
@@ -13,14 +14,12 @@ import org.jspecify.annotations.Nullable;
 /** The body of a search, with each field of the right type and within the server's limits. */
 final class SearchRequest {
   // Estimates of the heap that these take.
-  private static final int BYTES_A_HIT = 128;
-  private static final int BYTES_OF_ATTRIBUTES = 1024;
   private static final int BYTES_A_CANDIDATE = 24;
   private static final int BYTES_A_VALUE = 128;
 
   final List<float[]> vectors = new ArrayList<>();
   final List<String> ids = new ArrayList<>();
-  boolean attributes;
+  final ResultSpec result;
   boolean stringIds;
 
   private final List<Filter> filters = new ArrayList<>();
@@ -29,9 +28,11 @@ final class SearchRequest {
   private int k;
   private int refine;
   private final Exchange exchange;
+  private final ResultFields resultFields;
 
   SearchRequest(Exchange exchange, boolean isBatch, List<Integer> lengths, Limits limits) {
     this.exchange = exchange;
+    resultFields = new ResultFields(limits, false);
     String vectorField = isBatch ? "vectors" : "vector";
     String idField = isBatch ? "ids" : "id";
     List<String> sources = new ArrayList<>();
@@ -62,23 +63,30 @@ final class SearchRequest {
     if (sources.size() != 1) {
       throw new BadInputException("Give either \"" + vectorField + "\" or \"" + idField + "\".");
     }
+    result = resultFields.spec();
+    int mostGroups = limits.k() / result.groupSize();
     if (k == 0) {
-      k = maxDistance == null ? Math.min(10, limits.k()) : limits.k();
+      k = maxDistance == null ? Math.min(10, mostGroups) : mostGroups;
+    } else if (k > mostGroups) {
+      throw new BadInputException(
+          "\"k\" times \"group_size\" must be at most " + limits.k() + " on this server.");
+    }
+    if (isBatch && result.isLaterPage()) {
+      throw new BadInputException("A cursor belongs to one query. Send it to /v1/search.");
     }
     // The queries of a batch run one after another, so only one has its hits at a time.
-    long bytesAHit = BYTES_A_HIT + (attributes ? BYTES_OF_ATTRIBUTES : 0);
     exchange.charge(
-        k * bytesAHit
+        resultFields.bytesFor(k, lengths.get(0))
             + (long) refine * BYTES_A_CANDIDATE
             + (long) ids.size() * lengths.get(0) * Float.BYTES);
   }
 
   SearchSpec searchSpec() {
     Filter filter = filters.stream().reduce(Filter::and).orElse(null);
-    return new SearchSpec(k, maxDistance, attributes ? options.withAttributes() : options, filter);
+    return new SearchSpec(k, maxDistance, result.applyTo(options), filter);
   }
 
-  private Filter parse(String where, Limits limits) {
+  static Filter parse(String where, Limits limits, Exchange exchange) {
     FilterSize size = FilterSize.of(where, limits.filterTerms(), limits.filterValues());
     if (size.terms() > limits.filterTerms() || size.values() > limits.filterValues()) {
       throw new BadInputException(
@@ -101,16 +109,11 @@ final class SearchRequest {
       case "timeout_ms" -> exchange.allowAtMost(Duration.ofMillis(field.count(Integer.MAX_VALUE)));
       case "exhaustive" -> options = field.bool() ? options.exhaustive() : options;
       case "max_distance" -> maxDistance = field.number();
-      case "where" -> filters.add(parse(field.text(), limits));
+      case "where" -> filters.add(parse(field.text(), limits, exchange));
       case "allow" -> filters.add(Filter.allowIds(field.list(Integer.MAX_VALUE, field::id)));
       case "deny" -> filters.add(Filter.denyIds(field.list(Integer.MAX_VALUE, field::id)));
-      case "with_attributes" -> attributes = field.bool();
       case "string_ids" -> stringIds = field.bool();
-      default ->
-          throw new BadInputException(
-              "This route takes no field \""
-                  + field.name()
-                  + "\". /openapi.json lists the fields.");
+      default -> resultFields.read(field);
     }
   }
 }

@@ -5,6 +5,7 @@ import io.shardwright.cli.internal.queries.QueryFile;
 import io.shardwright.cli.internal.queries.SearchSpec;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.internal.codec.Query;
+import io.shardwright.loader.Hits;
 import io.shardwright.loader.VectorIndex;
 import io.shardwright.loader.internal.IndexAccess;
 import java.util.List;
@@ -36,28 +37,41 @@ final class SearchRoutes {
     answer(exchange, true);
   }
 
+  void fetch(Exchange exchange) {
+    FetchRequest request = new FetchRequest(exchange, lengths.get(0), limits);
+    try (VectorIndex index = live.pin()) {
+      Hits rows = index.fetch(request.ids(), request.options());
+      JsonGenerator json = FACTORY.createGenerator(ObjectWriteContext.empty(), exchange.reply);
+      json.writeStartObject().writeNumberProperty("version", index.version());
+      new HitsJson(HitsJson.isInteger(index.idType()) && !request.stringIds, request.result)
+          .writeRows(rows, json);
+      json.writeEndObject().close();
+    }
+  }
+
   /** Each query's hits are written before the next is searched. */
   private void answer(Exchange exchange, boolean isBatch) {
     SearchRequest request = new SearchRequest(exchange, isBatch, lengths, limits);
     try (VectorIndex index = live.pin()) {
       List<float[]> queries = queries(index, request, exchange);
       exchange.reply.beforeStreaming(() -> check(index, queries, exchange));
-      SearchSpec.Runner runner = request.searchSpec().bind(index, queries.size());
+      SearchSpec search = request.searchSpec();
+      SearchSpec.Runner runner = search.bind(index, queries.size());
       HitsJson hits =
-          new HitsJson(
-              HitsJson.isInteger(index.idType()) && !request.stringIds, request.attributes);
+          new HitsJson(HitsJson.isInteger(index.idType()) && !request.stringIds, request.result);
       // It is not closed after a failure, which would make a cut reply look whole.
       JsonGenerator json = FACTORY.createGenerator(ObjectWriteContext.empty(), exchange.reply);
       json.writeStartObject().writeNumberProperty("version", index.version());
       if (isBatch) {
         json.writeArrayPropertyStart("results");
         for (int number = 0; number < queries.size(); number++) {
-          hits.write(runner.run(name(number), queries.get(number)), json.writeStartObject());
+          hits.write(
+              runner.run(name(number), queries.get(number)), search.k(), json.writeStartObject());
           json.writeEndObject();
         }
         json.writeEndArray();
       } else {
-        hits.write(runner.run(name(0), queries.get(0)), json);
+        hits.write(runner.run(name(0), queries.get(0)), search.k(), json);
       }
       json.writeEndObject().close();
     }

@@ -205,9 +205,14 @@ class SearchRoutesTest {
     assertThat(options).isNotEmpty();
     for (String name : options.propertyNames()) {
       String value =
-          name.equals("timeout_ms")
-              ? "60000"
-              : samples.get(options.get(name).get("type").asString());
+          switch (name) {
+            case "timeout_ms" -> "60000";
+            case "attributes" -> "[`n`]";
+            case "group_by" -> "`n`";
+            case "group_size" -> "1, `group_by`: `n`";
+            case "page" -> "`first`";
+            default -> samples.get(options.get(name).get("type").asString());
+          };
       assertThat(server.post(SEARCH, "{`id`: 1, `" + name + "`: " + value + "}").statusCode())
           .as(name)
           .isEqualTo(200);
