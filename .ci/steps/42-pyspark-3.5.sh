@@ -18,7 +18,9 @@ index = sys.argv[1]
 spark = (
     SparkSession.builder.master("local[2]")
     .config("spark.jars", "spark-job/target/shardwright-job.jar")
+    .config("spark.sql.warehouse.dir", index + "-warehouse")
     .config("spark.serializer", "org.apache.spark.serializer.KryoSerializer")
+    .config("spark.sql.extensions", "io.shardwright.spark.ShardwrightExtensions")
     .config("spark.sql.shuffle.partitions", 2)
     .config("spark.ui.enabled", "false")
     .config("spark.ui.showConsoleProgress", "false")
@@ -38,6 +40,21 @@ join = spark.read.format("shardwright").options(queries="words", k=3, partSize=0
 hits = join.load(index).collect()
 assert len(hits) == 9000
 assert max(hit.distance for hit in hits if hit.rank == 1) < 0.001
+hits = join.options(same="category", hitAttributes="category").load(index).collect()
+assert len(hits) > 8000 and all(hit.category == hit.query_category for hit in hits)
+
+# This Spark has no NEAREST join, and the session must start all the same.
+assert spark._jvm.io.shardwright.spark.ShardwrightExtensions().apply(
+    spark._jvm.org.apache.spark.sql.SparkSessionExtensions()
+).toString() == "()"
+spark.sql(f"create table stored using shardwright location '{index}'")
+assert spark.table("stored").count() == 3000
+copy = words.where("id = 'violin'").replace("violin", "violin again", "id")
+copy.write.format("shardwright").mode("append").save(index)
+spark.sql("refresh table stored")
+assert spark.table("stored").count() == 3001
+groups = spark._jvm.io.shardwright.spark.Shardwright.dedup(spark._jsparkSession, index, 0.0)
+assert groups.where("id = 'violin again' and `group` = 'violin' and not keep").count() == 1
 
 # The recipe of docs/spark.md. Both streams have a batch 0, and Python must see each query's id.
 path = index + "-streamed"
@@ -64,7 +81,7 @@ writer = writer.format("shardwright").option("checkpointLocation", f"{index}-sin
 writer.trigger(availableNow=True).start(path).awaitTermination()
 assert spark.read.format("shardwright").load(path).count() == 4
 END
-echo "ok: PySpark 3.5 writes, appends, reads, joins and streams"
+echo "ok: PySpark 3.5 writes, appends, reads, joins, refreshes, finds copies and streams"
 
 SPARK_HOME=$(python -c 'import pyspark; print(pyspark.__path__[0])') \
   ./submit --master 'local[2]' --conf spark.ui.enabled=false join --index "$work/index" \

@@ -3,6 +3,9 @@ package io.shardwright.spark;
 import io.shardwright.format.internal.update.StoredFolder;
 import io.shardwright.format.update.IndexFolder;
 import io.shardwright.jobs.internal.settings.Settings;
+import io.shardwright.spark.internal.dedup.DedupRelation;
+import io.shardwright.spark.internal.dedup.DedupSettings;
+import io.shardwright.spark.internal.read.ReadSettings;
 import io.shardwright.spark.internal.update.SparkHost;
 import io.shardwright.spark.internal.update.UpdateSettings;
 import org.apache.spark.sql.Dataset;
@@ -92,6 +95,23 @@ public final class Shardwright {
    */
   public static JoinAction join(Dataset<Row> queries) {
     return new JoinAction(queries, Settings.NONE);
+  }
+
+  /**
+   * Finds the groups of near-duplicates in the version of an index that is the latest now. Two rows
+   * are in one group if a chain of near-duplicates leads from one to the other. The search runs
+   * when the result is first used.
+   *
+   * @param spark runs the search
+   * @param folder a path, or a URI of any Hadoop file system
+   * @param maxDistance rows this near are duplicates: 1 − cosine, squared L2, or bits
+   * @return for each row that has a near-duplicate: its {@code id}; its {@code group}, which is the
+   *     least id in it; and {@code keep}, which is true for that one
+   */
+  public static Dataset<Row> dedup(SparkSession spark, String folder, double maxDistance) {
+    Settings index = Settings.NONE.with(ReadSettings.INDEX, folder);
+    return new DedupRelation(spark, index.with(DedupSettings.MAX_DISTANCE, (float) maxDistance))
+        .groups();
   }
 
   /**

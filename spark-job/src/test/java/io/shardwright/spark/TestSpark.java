@@ -18,6 +18,7 @@ public final class TestSpark {
           .config("spark.ui.enabled", "false")
           .config("spark.sql.shuffle.partitions", "2")
           .config("spark.sql.warehouse.dir", "target/warehouse")
+          .config("spark.sql.extensions", ShardwrightExtensions.class.getName())
           .getOrCreate();
 
   private TestSpark() {}

@@ -1,7 +1,5 @@
 package io.shardwright.spark.internal.command;
 
-import io.shardwright.format.BadInputException;
-import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.jobs.internal.Units;
 import io.shardwright.jobs.internal.settings.Setting;
 import io.shardwright.jobs.internal.settings.SettingGroup;
@@ -10,10 +8,7 @@ import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.join.JoinRelation;
 import io.shardwright.spark.internal.join.JoinSettings;
 import io.shardwright.spark.internal.read.ReadSettings;
-import io.shardwright.spark.internal.segment.SharedFolderCheck;
-import io.shardwright.spark.internal.storage.HadoopStorage;
 import java.util.stream.Stream;
-import org.apache.spark.sql.SaveMode;
 import org.apache.spark.util.LongAccumulator;
 import picocli.CommandLine.Command;
 
@@ -44,11 +39,7 @@ final class JoinCommand extends JobCommand {
   @Override
   protected void run(JobContext job) {
     String output = job.settings().get(OUTPUT);
-    HadoopStorage folder = HadoopStorage.of(job.session(), output, false);
-    if (!new Repository(folder).entries().isEmpty()) {
-      throw new BadInputException(
-          "--output " + output + " is not empty. Remove it, or name another folder.");
-    }
+    ResultFolder folder = new ResultFolder(job, output);
     JoinRelation join =
         new JoinRelation(
             job.spark(),
@@ -56,11 +47,10 @@ final class JoinCommand extends JobCommand {
             (reading, metric) -> Embeddings.read(job.session(), reading, metric));
     join.queries().ifPresent(queries -> queries.report(job.progress()));
     long queries = join.queries().map(Embeddings::rowsIn).orElse(0L);
-    SharedFolderCheck.run(job, folder);
 
     LongAccumulator answered = job.progress().begin("join", queries);
     join.countAnswersIn(answered);
-    job.spark().baseRelationToDataFrame(join).write().mode(SaveMode.Append).parquet(output);
+    folder.write(job.spark().baseRelationToDataFrame(join));
     job.progress().finish();
     result().add("output", output).add("queries", queries).add("queries_answered", answered.sum());
 

@@ -41,6 +41,7 @@ import picocli.CommandLine.Spec;
       MergeCommand.class,
       RetrainCommand.class,
       JoinCommand.class,
+      DedupCommand.class,
       LinkCommand.class,
       TuneCommand.class,
       GroundTruthCommand.class,

@@ -9,6 +9,7 @@ import io.shardwright.spark.internal.join.JoinSettings;
 import io.shardwright.spark.internal.read.IndexRelation;
 import io.shardwright.spark.internal.read.PinnedVersion;
 import io.shardwright.spark.internal.read.ReadSettings;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -22,8 +23,10 @@ import org.apache.spark.sql.sources.BaseRelation;
 import org.apache.spark.sql.sources.CreatableRelationProvider;
 import org.apache.spark.sql.sources.DataSourceRegister;
 import org.apache.spark.sql.sources.RelationProvider;
+import org.apache.spark.sql.sources.SchemaRelationProvider;
 import org.apache.spark.sql.sources.StreamSinkProvider;
 import org.apache.spark.sql.streaming.OutputMode;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import scala.Tuple2;
 import scala.collection.immutable.Seq;
@@ -33,7 +36,11 @@ import scala.collection.immutable.Seq;
  * needs, and is the same in Spark 3.5 and 4.
  */
 public final class ShardwrightSource
-    implements DataSourceRegister, RelationProvider, CreatableRelationProvider, StreamSinkProvider {
+    implements DataSourceRegister,
+        RelationProvider,
+        SchemaRelationProvider,
+        CreatableRelationProvider,
+        StreamSinkProvider {
   @Override
   public String shortName() {
     return "shardwright";
@@ -53,6 +60,29 @@ public final class ShardwrightSource
     Settings settings = with(index, JoinSettings.GROUPS, options);
     return new JoinRelation(
         spark, settings, (reading, metric) -> Embeddings.of(spark.table(view), reading, metric));
+  }
+
+  /**
+   * For a table of the catalog, which remembers the columns that it was created with. The relation
+   * has those of the latest version, so a refreshed table gains the attributes added since.
+   */
+  @Override
+  public BaseRelation createRelation(
+      SQLContext context, scala.collection.immutable.Map<String, String> given, StructType known) {
+    BaseRelation relation = createRelation(context, given);
+    for (StructField column : known.fields()) {
+      String type = column.dataType().catalogString();
+      if (Arrays.stream(relation.schema().fields())
+          .noneMatch(
+              own ->
+                  own.name().equalsIgnoreCase(column.name())
+                      && own.dataType().catalogString().equals(type))) {
+        throw new BadInputException(
+            "%s has no column \"%s\" of type %s. Give no schema, or drop the table and create it again."
+                .formatted(relation, column.name(), type));
+      }
+    }
+    return relation;
   }
 
   @Override

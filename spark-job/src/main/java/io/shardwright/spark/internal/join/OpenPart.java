@@ -9,11 +9,11 @@ import org.apache.spark.TaskContext;
 import org.apache.spark.util.TaskCompletionListener;
 
 /** Opens a part for as long as the current task runs. */
-final class OpenPart {
+public final class OpenPart {
   private OpenPart() {}
 
   /** Of a remote part, fetches the shards' directories, and then only what is read. */
-  static VersionSearcher open(PinnedVersion index, BitSet shards) {
+  public static VersionSearcher open(PinnedVersion index, BitSet shards) {
     Path cache = index.storage().isLocal() ? null : Path.of(SparkFiles.getRootDirectory());
     VersionSearcher part =
         VersionSearcher.openShards(index.storage(), cache, index.manifest(), index.model(), shards);

@@ -23,6 +23,11 @@ import org.apache.spark.util.TaskCompletionListener;
 
 /** The live rows of an index: id, list, attributes and decoded vector. */
 public final class IndexRelation extends BaseRelation implements PrunedScan {
+  // The places of the columns. The vector follows the attributes.
+  public static final int ID = 0;
+  public static final int LIST = 1;
+  public static final int FIRST_ATTRIBUTE = 2;
+
   /** A shard decodes to several times its size. */
   private static final long TASK_BYTES = 64L << 20;
 
@@ -32,6 +37,10 @@ public final class IndexRelation extends BaseRelation implements PrunedScan {
   public IndexRelation(SQLContext context, PinnedVersion index) {
     this.context = context;
     this.index = index;
+  }
+
+  public PinnedVersion index() {
+    return index;
   }
 
   @Override

@@ -1,5 +1,9 @@
 package io.shardwright.spark.internal.read;
 
+import static io.shardwright.spark.internal.read.IndexRelation.FIRST_ATTRIBUTE;
+import static io.shardwright.spark.internal.read.IndexRelation.ID;
+import static io.shardwright.spark.internal.read.IndexRelation.LIST;
+
 import io.shardwright.format.internal.decode.ChunkUnpacker;
 import io.shardwright.format.internal.decode.RowDecoder;
 import io.shardwright.format.internal.manifest.Manifest;
@@ -21,10 +25,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Some fields of an {@link IndexRelation}, for one shard. It checks and reads only their parts. */
 final class ShardRows implements AutoCloseable {
-  private static final int ID = 0;
-  private static final int LIST = 1;
-  private static final int FIRST_ATTRIBUTE = 2;
-
   private final PinnedVersion index;
   private final Manifest manifest;
   private final int[] fields;
