@@ -47,7 +47,7 @@ typedef struct {
 } list_entry;
 
 typedef struct {
-  const uint8_t *entries;
+  const uint8_t *entries;  // On a cache line.
   int codes;
   float step;
   int term;

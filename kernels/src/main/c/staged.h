@@ -52,9 +52,12 @@ static packed_book book_at(const int32_t *shape, const float *words) {
   return (packed_book){words, shape + 4, shape + 5 + shape[0], shape[0], shape[1], shape[2], shape[3]};
 }
 
+// Rotates too, if there is a rotation.
 STAGED(jint, center)(TIER, const float *raw, jint count, jint dim, jint width, jboolean normalize,
-                     const float *mean, jdouble scale, float *out) {
-  return SET->center(raw, count, dim, width, normalize, mean, scale, out);
+                     const float *mean, jdouble scale, const int32_t *order, float *out) {
+  int usable = SET->center(raw, count, dim, width, normalize, mean, scale, out);
+  if (order && usable == count) SET->rotate(out, count, width, order, (const float *)(order + width));
+  return usable;
 }
 
 STAGED(void, rotate)(TIER, float *rows, jint count, jint width, const int32_t *order) {
@@ -67,8 +70,9 @@ STAGED(void, quantize)(TIER, const float *rows, jint count, jint width, jint lim
 }
 
 STAGED(void, scoreRows)(TIER, const float *query, int8_t *rows, jint row_count, jint width,
-                        jfloat square_weight, int64_t *keys, jint count) {
+                        jfloat square_weight, int64_t *keys, jint count, jint keep) {
   SET->score_rows(query, rows_at(rows, row_count, width), square_weight, keys, count);
+  if (keep > 0) SET->sort(keys, count, keep);
 }
 
 STAGED(void, project)(TIER, const float *rows, jint count, int8_t *axes, jint axis_count, jint width,

@@ -28,7 +28,7 @@ final class QuerySampleFile {
   private final Path path;
   private final int dim;
   private final Deque<float[]> queries = new ArrayDeque<>();
-  private long writtenAt = System.nanoTime();
+  private long writtenAt = System.nanoTime() - WRITE_EVERY_NANOS;
   private boolean isChanged;
   private boolean isClosed;
 
@@ -85,7 +85,11 @@ final class QuerySampleFile {
     }
     queries.add(query);
     isChanged = true;
-    if (System.nanoTime() - writtenAt >= WRITE_EVERY_NANOS) {
+    writeIfDue();
+  }
+
+  synchronized void writeIfDue() {
+    if (isChanged && !isClosed && System.nanoTime() - writtenAt >= WRITE_EVERY_NANOS) {
       write();
     }
   }

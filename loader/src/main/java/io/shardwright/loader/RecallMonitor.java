@@ -1,12 +1,15 @@
 package io.shardwright.loader;
 
+import io.shardwright.format.IndexReadException;
 import io.shardwright.format.internal.codec.Query;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.tune.TieAwareRecall;
 import io.shardwright.loader.internal.search.OpenIndex;
+import io.shardwright.loader.internal.source.LiveVersion;
 import java.lang.System.Logger.Level;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
@@ -34,6 +37,7 @@ final class RecallMonitor implements Runnable {
   /** The query that brings this to 0 is taken. */
   private final AtomicInteger countdown = new AtomicInteger();
 
+  private @Nullable LiveVersion live;
   private @Nullable Sample pending;
   private boolean isClosed;
   private boolean hasWarned;
@@ -60,7 +64,8 @@ final class RecallMonitor implements Runnable {
     this.file = file;
   }
 
-  void start() {
+  void start(LiveVersion watched) {
+    live = watched;
     if (coreShare > 0 || file != null) {
       countdown.set(1);
       Thread thread = new Thread(this, "shardwright-recall");
@@ -105,6 +110,8 @@ final class RecallMonitor implements Runnable {
         long began = System.nanoTime();
         try {
           examine(sample);
+        } catch (IndexReadException e) {
+          Objects.requireNonNull(live).reportFailedFile();
         } catch (RuntimeException | Error e) {
           warnOnce("A query could not be sampled: " + e.getMessage());
         } finally {
@@ -151,13 +158,27 @@ final class RecallMonitor implements Runnable {
     }
   }
 
-  private synchronized @Nullable Sample next() throws InterruptedException {
-    while (pending == null && !isClosed) {
-      wait();
+  /** The last queries before a quiet time must reach the file too. */
+  private @Nullable Sample next() throws InterruptedException {
+    while (true) {
+      synchronized (this) {
+        if (pending == null && !isClosed) {
+          TimeUnit.SECONDS.timedWait(this, 5);
+        }
+        if (pending != null || isClosed) {
+          Sample sample = pending;
+          pending = null;
+          return sample;
+        }
+      }
+      try {
+        if (file != null) {
+          file.writeIfDue();
+        }
+      } catch (RuntimeException | Error e) {
+        warnOnce("The sampled queries were not saved: " + e.getMessage());
+      }
     }
-    Sample sample = pending;
-    pending = null;
-    return sample;
   }
 
   private synchronized void rest(long nanos) throws InterruptedException {

@@ -73,7 +73,7 @@ public final class VectorIndex implements AutoCloseable {
     Counts counts = new Counts();
     try {
       RecallMonitor monitor = options.monitor(counts, live.peek().model().settings().dim());
-      monitor.start();
+      monitor.start(live);
       Reloader reloader = new Reloader(live, counts, reloadMillis);
       reloader.start();
       return new VectorIndex(live, counts, reloader, monitor, false);

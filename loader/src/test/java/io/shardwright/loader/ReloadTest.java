@@ -12,6 +12,8 @@ import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.settings.DeltaKind;
 import io.shardwright.format.internal.storage.FileNames;
 import io.shardwright.format.internal.storage.LocalStorage;
+import io.shardwright.loader.internal.source.IndexOrigin;
+import io.shardwright.loader.internal.source.LiveVersion;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
@@ -37,6 +39,19 @@ class ReloadTest {
   @BeforeEach
   void build() {
     folder = CATALOG.build(scratch.resolve("index"), DeltaKind.INT8, 10, 2);
+  }
+
+  @Test
+  void aClockedReloadThatHasNotEndedForLongCountsAsAFailure() {
+    LiveVersion live = LiveVersion.open(IndexOrigin.of(folder), OpenOptions.defaults().opener());
+    // Its thread is never started, which is as if it hung.
+    Reloader clocked = new Reloader(live, new Counts(), 1000);
+    long now = System.nanoTime();
+    long later = now + Duration.ofSeconds(71).toNanos();
+    assertThat(clocked.failureAt(now)).isNull();
+    assertThat(clocked.failureAt(later)).hasMessageStartingWith("No reload has ended for 7");
+    assertThat(new Reloader(live, new Counts(), 0).failureAt(later + later - now)).isNull();
+    live.close();
   }
 
   @Test

@@ -33,6 +33,14 @@ public interface Kernels extends CodeKernels, LinkKernels {
    */
   int center(float[] raw, int at, int count, Centering centering, int width, float[] out);
 
+  /** As {@link #center}, and rotates the rows if all are usable. */
+  default int centerAndRotate(
+      float[] raw, int at, int count, Centering centering, Rotation rotation, float[] out) {
+    int usable = center(raw, at, count, centering, rotation.width, out);
+    rotate(out, 0, usable == count ? count : 0, rotation);
+    return usable;
+  }
+
   /** Rotates rows {@code from} to {@code from + count} in place. */
   void rotate(float[] rows, int from, int count, Rotation rotation);
 
@@ -81,6 +89,13 @@ public interface Kernels extends CodeKernels, LinkKernels {
    * query is rounded to 12 bits.
    */
   void scoreRows(float[] query, Int8Rows rows, float squareWeight, long[] keys, int count);
+
+  /** As {@link #scoreRows}, and then {@link #sort}. */
+  default void rankRows(
+      float[] query, Int8Rows rows, float squareWeight, long[] keys, int count, int keep) {
+    scoreRows(query, rows, squareWeight, keys, count);
+    sort(keys, count, keep);
+  }
 
   /**
    * Fills {@code out} with each row's product with every axis, of which there are a multiple of 32.

@@ -24,6 +24,23 @@ final class NativeKernels extends NativeCodes {
 
   @Override
   public int center(float[] raw, int at, int count, Centering centering, int width, float[] out) {
+    return center(raw, at, count, centering, null, width, out);
+  }
+
+  @Override
+  public int centerAndRotate(
+      float[] raw, int at, int count, Centering centering, Rotation rotation, float[] out) {
+    return center(raw, at, count, centering, rotation, rotation.width, out);
+  }
+
+  private int center(
+      float[] raw,
+      int at,
+      int count,
+      Centering centering,
+      @Nullable Rotation rotation,
+      int width,
+      float[] out) {
     int dim = centering.mean.length;
     require(dim <= Int8Rows.checkWidth(width));
     checkFromIndexSize(at, (long) count * dim, raw.length);
@@ -43,8 +60,10 @@ final class NativeKernels extends NativeCodes {
                 centering.normalize,
                 centering.offHeap.address(),
                 centering.scale,
+                rotation == null ? 0 : rotation.offHeap.address(),
                 centred);
         reachabilityFence(centering);
+        reachabilityFence(rotation);
         Staging.get(centred, out, done * width, Math.min(size, usable + 1) * width);
         if (usable < size) {
           return done + usable;
@@ -97,6 +116,13 @@ final class NativeKernels extends NativeCodes {
 
   @Override
   public void scoreRows(float[] query, Int8Rows rows, float squareWeight, long[] keys, int count) {
+    rankRows(query, rows, squareWeight, keys, count, 0);
+  }
+
+  @Override
+  public void rankRows(
+      float[] query, Int8Rows rows, float squareWeight, long[] keys, int count, int keep) {
+    checkFromToIndex(keep, count, keys.length);
     checkRows(query, 1, rows.width);
     for (int i = 0; i < count; i++) {
       checkIndex(Keys.payload(keys[i]), rows.rows);
@@ -112,7 +138,8 @@ final class NativeKernels extends NativeCodes {
           rows.width,
           squareWeight,
           staged,
-          count);
+          count,
+          keep);
       Staging.get(staged, keys, 0, count);
     }
     reachabilityFence(direct);

@@ -27,6 +27,7 @@ final class StagedJni {
       boolean normalize,
       long mean,
       double scale,
+      long rotation,
       long out);
 
   static native void rotate(long set, long rows, int count, int width, long rotation);
@@ -42,7 +43,8 @@ final class StagedJni {
       int width,
       float squareWeight,
       long keys,
-      int count);
+      int count,
+      int keep);
 
   static native void project(
       long set, long rows, int count, long axes, int axisCount, int width, long out);

@@ -58,6 +58,12 @@ class TiersAgreeTest {
             Arrays.fill(out, 7);
             return new Object[] {kernels.center(raw, 3, 6, centering, width, out), out};
           });
+      Rotation rotation = samples.rotation();
+      assertSame(
+          kernels -> {
+            float[] out = new float[6 * width];
+            return new Object[] {kernels.centerAndRotate(raw, 3, 6, centering, rotation, out), out};
+          });
       for (float bad : new float[] {Float.NaN, Float.NEGATIVE_INFINITY}) {
         float[] spoiled = raw.clone();
         spoiled[3 + 5 * dim - 1] = bad;
@@ -158,7 +164,11 @@ class TiersAgreeTest {
             kernels.dots(points, 3, 67, centroids, 0, count, dots);
             kernels.nearest(points, 3, 67, centroids, clusters, distances);
             kernels.scoreRows(query, centroids, 0.5f, keys, count);
-            return new Object[] {dots, clusters, distances, keys};
+            long[] ranked = keys.clone();
+            kernels.rankRows(query, centroids, 0, ranked, count, (count + 1) / 2);
+            return new Object[] {
+              dots, clusters, distances, keys, Arrays.copyOf(ranked, (count + 1) / 2)
+            };
           });
     }
   }

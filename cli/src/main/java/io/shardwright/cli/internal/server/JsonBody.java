@@ -131,6 +131,9 @@ final class JsonBody {
   }
 
   private float[] base64Vector(int dim) {
+    expect(
+        parser.getStringLength() <= 16L * dim * Float.BYTES,
+        "hold " + dim + " little-endian float32");
     byte[] bytes;
     try {
       bytes = Base64.getDecoder().decode(parser.getString());

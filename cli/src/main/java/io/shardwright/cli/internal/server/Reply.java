@@ -15,6 +15,7 @@ import tools.jackson.databind.json.JsonMapper;
 /** A response. */
 record Reply(int status, String contentType, byte[] body) {
   static final String JSON = "application/json";
+  private static final int LONGEST_ERROR = 4000;
 
   static Reply json(Object value) {
     return json(HttpStatus.OK_200, value);
@@ -25,7 +26,10 @@ record Reply(int status, String contentType, byte[] body) {
   }
 
   static Reply error(int status, String message) {
-    return json(status, Map.of("error", message));
+    // A message may quote a request's text, which is no longer counted against memory.
+    String shown =
+        message.length() <= LONGEST_ERROR ? message : message.substring(0, LONGEST_ERROR) + "…";
+    return json(status, Map.of("error", shown));
   }
 
   static Reply resource(String name, String contentType) {

@@ -3,6 +3,7 @@ package io.shardwright.cli.internal.server;
 import io.shardwright.console.internal.Json;
 import io.shardwright.console.internal.versions.InfoJson;
 import io.shardwright.format.internal.manifest.Manifest;
+import io.shardwright.format.internal.storage.MappingWatch;
 import io.shardwright.jobs.internal.report.Figures;
 import io.shardwright.loader.VectorIndex;
 import io.shardwright.loader.internal.IndexAccess;
@@ -38,9 +39,13 @@ public final class ServedIndex {
 
   /** Opens the source anew each time, as another packed file may have taken its name. */
   private Figures read(Manifest manifest) {
-    try (IndexSource source = IndexAccess.source(index)) {
-      return Figures.read(source.storage(), manifest);
-    }
+    return MappingWatch.during(
+        "the index",
+        () -> {
+          try (IndexSource source = IndexAccess.source(index)) {
+            return Figures.read(source.storage(), manifest);
+          }
+        });
   }
 
   boolean isStale() {

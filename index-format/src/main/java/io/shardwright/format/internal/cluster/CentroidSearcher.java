@@ -42,8 +42,7 @@ public final class CentroidSearcher {
         groupScan == null || 2 * shortlist > eligibleCount
             ? listAll()
             : groupScan.shortlist(query, (int) shortlist, reachFor(wanted));
-    kernels.scoreRows(query, router.centroids.rows(), 0.5f, keys, count);
-    kernels.sort(keys, count, Math.min(wanted, count));
+    kernels.rankRows(query, router.centroids.rows(), 0.5f, keys, count, Math.min(wanted, count));
     return Math.min(wanted, count);
   }
 
@@ -108,8 +107,7 @@ public final class CentroidSearcher {
       for (int group = 0; group < order.length; group++) {
         order[group] = group;
       }
-      kernels.scoreRows(query, groups.centres.rows(), 0.5f, order, order.length);
-      kernels.sort(order, order.length, order.length);
+      kernels.rankRows(query, groups.centres.rows(), 0.5f, order, order.length, order.length);
       lists.clear();
       long covered = 0;
       for (int i = 0; i < order.length && covered < Math.max(reach, count); i++) {

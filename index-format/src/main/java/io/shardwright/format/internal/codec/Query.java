@@ -97,6 +97,10 @@ public final class Query {
       System.arraycopy(vector, 0, raw, 0, raw.length);
     }
     rawLength = Double.NaN;
+    if (metric != Metric.IP && !transform.projects() && transform.tryToFull(raw, 0, 1, full) == 1) {
+      setScale(transform.scale());
+      return;
+    }
     if (metric == Metric.IP) {
       setDirection();
     } else {
@@ -161,6 +165,10 @@ public final class Query {
       }
       scale = bringNear();
     }
+    setScale(scale);
+  }
+
+  private void setScale(double scale) {
     distanceAtZero = 0;
     distancePerCost = (metric == Metric.COSINE ? 1 : 2) / (scale * scale);
   }

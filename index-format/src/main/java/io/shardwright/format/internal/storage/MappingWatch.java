@@ -6,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +34,24 @@ public final class MappingWatch {
   /** For the index at a location, which stands for a file that is not known. */
   public MappingWatch(String location) {
     this.location = location;
+  }
+
+  /** Does work that maps some files of an index, reads them and closes them, under a watch. */
+  public static <T> T during(String location, Supplier<T> work) {
+    MappingWatch watch = new MappingWatch(location);
+    watch.beginOpening();
+    try {
+      T result = work.get();
+      watch.endOpening(false);
+      watch.check();
+      return result;
+    } catch (RuntimeException | InternalError e) {
+      watch.endOpening(false);
+      watch.check(e);
+      throw e;
+    } finally {
+      watch.endOpening(false);
+    }
   }
 
   /** Watches the files that this thread maps until {@link #endOpening}. */

@@ -184,8 +184,18 @@ public final class Transform implements Serializable {
 
   /** Turns finite input rows into full rows, unless this {@link #projects}. */
   public void toFull(float[] raw, int from, int count, float[] full) {
-    centerAll(raw, from, count, full);
-    rotate(full, count);
+    int done = tryToFull(raw, from, count, full);
+    if (done < count) {
+      throw outOfRange(raw, from + done);
+    }
+  }
+
+  /** The same for any rows. Returns {@code count}, or the first row that is unusable. */
+  public int tryToFull(float[] raw, int from, int count, float[] full) {
+    int at = from * mean.length;
+    return rotation == null
+        ? center(raw, at, count, full)
+        : Kernels.get().centerAndRotate(raw, at, count, centering, rotation, full);
   }
 
   private void centerAll(float[] raw, int from, int count, float[] centred) {

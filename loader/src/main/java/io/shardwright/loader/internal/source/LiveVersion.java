@@ -75,12 +75,17 @@ public final class LiveVersion {
       index.watch().check();
       return result;
     } catch (IndexReadException e) {
-      if (onFailedFile != null) {
-        onFailedFile.run();
-      }
+      reportFailedFile();
       throw e;
     } finally {
       index.endLease();
+    }
+  }
+
+  /** For whoever met an {@link IndexReadException} under a lease of their own. */
+  public void reportFailedFile() {
+    if (onFailedFile != null) {
+      onFailedFile.run();
     }
   }
 
