@@ -39,7 +39,7 @@ import java.util.stream.IntStream;
 final class YearOfUpdates {
   private static final double SHARE = 0.003;
   private static final int K = 10;
-  private static final int ROUNDS = 5;
+  private static final int ROUNDS = 2;
 
   /** The aged index is asked for each of these, to find its speed at the fresh one's recall. */
   private static final double[] RECALLS = {0.85, 0.9, 0.93, 0.95, 0.97, 0.985};

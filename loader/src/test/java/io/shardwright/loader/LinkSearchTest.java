@@ -19,6 +19,7 @@ import io.shardwright.loader.internal.stopping.SearchParameters;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Random;
@@ -100,16 +101,54 @@ class LinkSearchTest {
   void rowsOfAnExtendAreFoundThroughTheirLists() {
     build();
     corpus = new Corpus(Metric.L2, gaussian(ROWS + 900, 1));
-    IndexFolder.at(folder)
-        .extend(
-            IntStream.range(ROWS, ROWS + 900)
-                .mapToObj(row -> VectorRow.of((long) row, corpus.rows()[row]))
-                .toList());
+    extend(ROWS, ROWS + 900);
     try (VersionSearcher index = open(null)) {
       assertThat(recall(index, LINKED, row -> true)).isGreaterThan(0.93);
       for (int row = ROWS; row < ROWS + 900; row += 30) {
         assertThat(index.search(corpus.rows()[row], 1, LINKED).ids()[0]).isEqualTo(Ids.of(row));
       }
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"L2", "IP"})
+  void rowsOfManySmallUpdatesKeepTheirRecallAndCanBeHidden(Metric metric) {
+    corpus = new Corpus(metric, corpus.rows());
+    build();
+    corpus = new Corpus(metric, gaussian(ROWS + 1200, 1));
+    for (int first = ROWS; first < ROWS + 1200; first += 100) {
+      extend(first, first + 100);
+    }
+    IndexFolder.at(folder).delete(LongStream.range(0, 1440).map(row -> 5 * row).boxed().toList());
+    try (VersionSearcher mapped = open(null);
+        VersionSearcher cached = open(cache)) {
+      // A cached index searches its new rows through all the lists that they need without links.
+      double thorough = recall(cached, LINKED, row -> row % 5 != 0);
+      assertThat(recall(mapped, LINKED, row -> row % 5 != 0)).isGreaterThan(thorough - 0.02);
+      SearchParameters lists = LINKED.withLinks(null);
+      for (float[] query : queries) {
+        // A cached index scans its short chunks as they are stored.
+        assertThat(mapped.search(query, K, lists))
+            .usingRecursiveComparison()
+            .isEqualTo(cached.search(query, K, lists));
+        byte[][] nearest = mapped.search(query, K, LINKED).ids();
+        assertThat(List.of(mapped.search(query, K, LINKED, List.of(nearest)).ids()))
+            .hasSize(K)
+            .doesNotContain(nearest);
+      }
+    }
+  }
+
+  @Test
+  void aNewTopicIsSearchedThroughAllTheListsThatItNeeds() {
+    build();
+    corpus = new Corpus(Metric.L2, gaussian(ROWS + 900, 1));
+    Stream.concat(Arrays.stream(corpus.rows(), ROWS, ROWS + 900), Stream.of(queries))
+        .forEach(row -> IntStream.range(0, 4).forEach(i -> row[i] += 3));
+    extend(ROWS, ROWS + 900);
+    try (VersionSearcher index = open(null)) {
+      double byLists = recall(index, LINKED.withLinks(null), row -> true);
+      assertThat(recall(index, LINKED, row -> true)).isGreaterThan(byLists - 0.02);
     }
   }
 
@@ -142,6 +181,14 @@ class LinkSearchTest {
         }
       }
     }
+  }
+
+  private void extend(int from, int to) {
+    IndexFolder.at(folder)
+        .extend(
+            IntStream.range(from, to)
+                .mapToObj(row -> VectorRow.of((long) row, corpus.rows()[row]))
+                .toList());
   }
 
   private void build() {

@@ -292,6 +292,13 @@ public record Manifest(
       return this;
     }
 
+    /** Removes the extra files of a role but for the newest few. */
+    public Builder keepNewestExtras(String role, int most) {
+      List<FileRef> files = extras.stream().filter(hasRole(role, properties)).toList();
+      extras.removeAll(files.subList(0, Math.max(0, files.size() - most)));
+      return this;
+    }
+
     public Builder removeExtra(FileRef file) {
       extras.remove(file);
       return this;

@@ -2,6 +2,7 @@ package io.shardwright.format.internal.update;
 
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.internal.file.FileRef;
+import io.shardwright.format.internal.file.PinnedFiles;
 import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Segment;
@@ -23,6 +24,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Extends and deletes: adds a segment, and marks the rows that it replaces or that are to go. */
 public final class RowChange implements Update.Change {
+  /** A stream may add one with every batch, and each manifest names them all. */
+  private static final int MAX_SET_ASIDE_FILES = 100;
+
   private final Update update;
   private final Workspace work;
   private final Manifest base;
@@ -89,6 +93,7 @@ public final class RowChange implements Update.Change {
     }
     next.nextRowId(head.nextRowId() + addition.rowIds());
     addition.setAside().file().ifPresent(next::addExtra);
+    next.keepNewestExtras(PinnedFiles.SET_ASIDE, MAX_SET_ASIDE_FILES);
     if (addition.label() != null) {
       next.property(BuildProperties.EMBEDDING_MODEL, addition.label());
     }

@@ -175,14 +175,8 @@ final class ListSearch {
 
   /** Whether deletes took most of a list and spared others. Its centroid then promises no rows. */
   private boolean isDepleted(int list) {
-    if (liveShare == 1) {
-      return false;
-    }
-    long stored = 0;
-    for (int chunk = chunks.firstChunk(list); chunk < chunks.firstChunk(list + 1); chunk++) {
-      stored += chunks.rows(chunk);
-    }
-    return chunks.liveRowsOfList(list) < stored * liveShare / 2;
+    return liveShare < 1
+        && chunks.liveRowsOfList(list) < chunks.storedRowsOfList(list) * liveShare / 2;
   }
 
   private int toKeep(int refine) {
@@ -238,6 +232,8 @@ final class ListSearch {
   TopKCollector candidates() {
     scanWaiting();
     best.trim();
+    scan.restore(best.keys(), best.count());
+    firstWaiting = scan.batch.size();
     return best;
   }
 
@@ -277,9 +273,12 @@ final class ListSearch {
       }
       taken[probed++] = list;
       float base = scan.order.base(rank);
-      boolean isGiant = maySkip && chunks.liveRowsOfList(list) > giantRows;
+      if (!maySkip || chunks.liveRowsOfList(list) <= giantRows) {
+        rowsOffered += scan.addList(list, base, among);
+        continue;
+      }
       for (int chunk = chunks.firstChunk(list); chunk < chunks.firstChunk(list + 1); chunk++) {
-        if (among.holds(chunk) && !(isGiant && isOutOfReach(chunk, base))) {
+        if (among.holds(chunk) && !isOutOfReach(chunk, base)) {
           scan.add(chunk, base);
           rowsOffered += chunks.liveRows(chunk);
         }

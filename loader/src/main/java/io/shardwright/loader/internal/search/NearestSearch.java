@@ -1,5 +1,6 @@
 package io.shardwright.loader.internal.search;
 
+import io.shardwright.format.internal.tune.RecallCurve;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.NativeWalk;
@@ -13,7 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A search with no filter. Each segment with links is entered through a few lists and then walked.
- * The other chunks are searched together, through as many lists as they need without links.
+ * The other chunks are searched together: with the first graph if they are few, and otherwise
+ * through as many lists as they need without links.
  */
 final class NearestSearch implements ChunkSet {
   /** For more hits than this, scanning lists is quicker than keeping a beam in order. */
@@ -29,10 +31,14 @@ final class NearestSearch implements ChunkSet {
   private final @Nullable NativeWalk kernel;
   private final @Nullable Walk kernelWalk;
   private final TopKCollector hits = new TopKCollector();
+  private final @Nullable UnlinkedSearch beside;
   private @Nullable Walk linkWalk;
 
   /** Null if the search that was begun scans lists alone. */
   private @Nullable LinkParameters links;
+
+  /** Whether its first step also takes the rows without links. */
+  private boolean entersBoth;
 
   NearestSearch(OpenIndex index, ScanCore scan) {
     this(index, scan, newKernel(index));
@@ -54,6 +60,9 @@ final class NearestSearch implements ChunkSet {
       rows -= graph.liveRows();
     }
     rowsWithoutLinks = rows;
+    boolean areFew = rows > 0 && rows <= UnlinkedSearch.MAX_SHARE * scan.chunks.liveRows();
+    beside =
+        areFew ? new UnlinkedSearch(scan, graphs.get(0), this, index.model().clusters()) : null;
   }
 
   private static @Nullable NativeWalk newKernel(OpenIndex index) {
@@ -81,8 +90,10 @@ final class NearestSearch implements ChunkSet {
     if (links == null) {
       lists.begin(k, parameters, inListOrder);
     } else {
-      hits.reset(k, Float.POSITIVE_INFINITY);
-      enter(graphs.get(0), k, links, inListOrder);
+      entersBoth = beside != null && scan.store.isResident();
+      ChunkSet entry = entersBoth && beside != null ? beside.entryChunks : graphs.get(0);
+      int leastRows = (int) Math.min(k, graphs.get(0).liveRows());
+      lists.begin(entry, k, leastRows, Float.POSITIVE_INFINITY, links.entry(), inListOrder);
     }
   }
 
@@ -98,23 +109,31 @@ final class NearestSearch implements ChunkSet {
     lists.finish();
   }
 
-  private void enter(Graph graph, int k, LinkParameters with, boolean inListOrder) {
-    lists.begin(
-        graph, k, missing(k, graph.liveRows()), Float.POSITIVE_INFINITY, with.entry(), inListOrder);
-  }
-
   /** Returns false if a walk gave up. */
   private boolean finishWithLinks(int k, SearchParameters parameters, LinkParameters with) {
-    for (int i = 0, firstSlot = 0; i < graphs.size(); i++, firstSlot = scan.batch.size()) {
+    UnlinkedSearch few = entersBoth && beside != null && beside.takeFrom(lists) ? beside : null;
+    int beam = lists.beam(with);
+    // The hits show where to look for the few, so a more thorough search keeps more of them.
+    int kept = few == null ? k : Math.max(Math.max(k, RecallCurve.K), beam / 2);
+    hits.reset(kept, Float.POSITIVE_INFINITY);
+    if (!walk().run(graphs.get(0), lists, 0, kept, beam, hits)) {
+      return false;
+    }
+    if (few != null) {
+      // In all, about as many lists as this query would be given without links, at the most.
+      double more = Math.max(1, (double) parameters.probes() / with.entry().probes() - 1);
+      few.finish(hits, (int) (more * scan.listsProbed()));
+    }
+    for (int i = 1; i < graphs.size(); i++) {
       Graph graph = graphs.get(i);
-      if (i > 0) {
-        enter(graph, k, with, false);
-      }
+      int firstSlot = scan.batch.size();
+      lists.begin(
+          graph, k, missing(k, graph.liveRows()), Float.POSITIVE_INFINITY, with.entry(), false);
       if (!walk().run(graph, lists, firstSlot, k, lists.beam(with), hits)) {
         return false;
       }
     }
-    if (rowsWithoutLinks > 0) {
+    if (few == null && rowsWithoutLinks > 0) {
       lists.begin(this, k, missing(k, rowsWithoutLinks), kthCost(k), parameters, false);
       TopKCollector found = lists.refine();
       for (int i = 0; i < found.count(); i++) {

@@ -23,6 +23,7 @@ public final class OpenIndex {
   private final @Nullable Residency residency;
   private final ListStore store;
   private final List<Graph> graphs;
+  private final @Nullable ShortChunks shortChunks;
   private final InnerProductBounds innerProductBounds;
   private final DefaultParameters defaultParameters;
   private final AtomicInteger leases = new AtomicInteger(1);
@@ -43,6 +44,7 @@ public final class OpenIndex {
       store = new ListStore(model, snapshot, residency);
       ChunkTable chunks = store.chunks();
       graphs = Graph.of(model, snapshot, chunks);
+      shortChunks = ShortChunks.of(model, snapshot.manifest(), chunks);
       innerProductBounds = new InnerProductBounds(model, chunks);
       // A subset searches as hard as the whole would, so that merging subsets loses nothing.
       Manifest manifest = snapshot.manifest();
@@ -126,6 +128,10 @@ public final class OpenIndex {
 
   public DefaultParameters defaultParameters() {
     return defaultParameters;
+  }
+
+  @Nullable ShortChunks shortChunks() {
+    return shortChunks;
   }
 
   InnerProductBounds innerProductBounds() {

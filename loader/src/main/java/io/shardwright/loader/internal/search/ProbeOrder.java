@@ -59,20 +59,25 @@ final class ProbeOrder implements StoppingRule.CentroidCosts {
 
   /** As {@link #find}, but exactly, and among these lists only. */
   int findAmong(Query query, int[] lists, int wanted) {
+    return findAmong(query, lists, lists.length, wanted);
+  }
+
+  /** The same, among the first {@code count} of them. */
+  int findAmong(Query query, int[] lists, int count, int wanted) {
     halfSquare = query.halfSquare();
     isByProduct = query.isInnerProduct();
-    if (ownKeys.length < lists.length) {
-      ownKeys = new long[lists.length];
+    if (ownKeys.length < count) {
+      ownKeys = new long[count];
     }
     keys = ownKeys;
-    for (int i = 0; i < lists.length; i++) {
+    for (int i = 0; i < count; i++) {
       keys[i] = lists[i];
     }
-    Kernels.get().scoreRows(query.working(), centroids, isByProduct ? 0 : 0.5f, keys, lists.length);
-    for (int i = 0; isByProduct && i < lists.length; i++) {
+    Kernels.get().scoreRows(query.working(), centroids, isByProduct ? 0 : 0.5f, keys, count);
+    for (int i = 0; isByProduct && i < count; i++) {
       keys[i] = Keys.of(Keys.cost(keys[i]) - bounds.of(list(i)), list(i));
     }
-    return extend(lists.length, wanted);
+    return extend(count, wanted);
   }
 
   /** Orders more of the lists that {@link #findAmong} was given, and says how many. */

@@ -12,6 +12,7 @@ import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
 import io.shardwright.kernels.internal.TopKCollector;
 import io.shardwright.loader.internal.stopping.DifficultySigns;
+import io.shardwright.loader.internal.store.ChunkSet;
 import io.shardwright.loader.internal.store.ChunkTable;
 import io.shardwright.loader.internal.store.ListStore;
 import org.jspecify.annotations.Nullable;
@@ -46,6 +47,7 @@ final class ScanCore implements Found {
   private final Kernels kernels = Kernels.get();
   private final ScanCodec.Scanner scanner;
   private final DeltaCodec deltas;
+  private final @Nullable ShortChunks shortChunks;
   private final ShardColumn ids = new ShardColumn();
 
   private long[] hiddenRows = NO_ROWS;
@@ -68,6 +70,7 @@ final class ScanCore implements Found {
     query = new Query(model.settings().metric(), model.transform());
     scanner = model.newScanner();
     deltas = model.delta();
+    shortChunks = index.shortChunks();
     batch = new ChunkBatch(model.blockBytes(), deltas.rowBytes());
   }
 
@@ -108,6 +111,40 @@ final class ScanCore implements Found {
       }
     }
     return slot;
+  }
+
+  /**
+   * Acquires those of a list's chunks that are among some, and counts their live rows. The keys
+   * that a scan of them gives must be {@link #restore restored}.
+   */
+  long addList(int list, float base, ChunkSet among) {
+    if (shortChunks != null && store.isResident() && !hidesAnyOf(list)) {
+      return shortChunks.addList(this, list, base, among);
+    }
+    long rows = 0;
+    for (int chunk = chunks.firstChunk(list); chunk < chunks.firstChunk(list + 1); chunk++) {
+      if (among.holds(chunk)) {
+        add(chunk, base);
+        rows += chunks.liveRows(chunk);
+      }
+    }
+    return rows;
+  }
+
+  /** Makes keys that a scan found in {@link ShortChunks} name the stored rows. */
+  void restore(long[] keys, int count) {
+    if (shortChunks != null) {
+      shortChunks.restore(this, keys, count);
+    }
+  }
+
+  private boolean hidesAnyOf(int list) {
+    for (long hidden : hiddenRows) {
+      if (chunks.list((int) (hidden >>> Keys.ROW_BITS)) == list) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** Acquires a chunk to scan the live rows whose bits are set, from a word on. */

@@ -12,4 +12,9 @@ public interface ChunkSet {
       };
 
   boolean holds(int chunk);
+
+  /** A set holds all the chunks of segments without links, or none of them. */
+  default boolean holdsAllUnlinked() {
+    return true;
+  }
 }

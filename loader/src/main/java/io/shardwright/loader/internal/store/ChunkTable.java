@@ -31,6 +31,7 @@ public final class ChunkTable {
   private final Snapshot snapshot;
   private final int[] firstChunks;
   private final long[] listRows;
+  private final long[] storedListRows;
   private final int[] fields;
   private final BitSet occupied = new BitSet();
   private final int occupiedLists;
@@ -42,6 +43,7 @@ public final class ChunkTable {
     this.snapshot = snapshot;
     firstChunks = new int[model.clusters() + 1];
     listRows = new long[model.clusters()];
+    storedListRows = new long[model.clusters()];
     for (int shard = 0; shard < snapshot.shards(); shard++) {
       if (snapshot.isOpen(shard)) {
         count(model, shard);
@@ -72,6 +74,7 @@ public final class ChunkTable {
         listRows[list] += live;
         liveRows += live;
         storedRows += reader.rows(inShard);
+        storedListRows[list] += reader.rows(inShard);
         occupied.set(list);
       }
     }
@@ -132,6 +135,11 @@ public final class ChunkTable {
 
   public long liveRowsOfList(int list) {
     return listRows[list];
+  }
+
+  /** The rows of a list's chunks, deleted ones included. */
+  public long storedRowsOfList(int list) {
+    return storedListRows[list];
   }
 
   /** The rows of a chunk, deleted ones included. */

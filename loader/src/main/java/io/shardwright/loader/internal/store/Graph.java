@@ -35,6 +35,8 @@ public final class Graph implements ChunkSet {
   /** By a chunk's number in the segment. */
   private final int[] chunksByNumber;
 
+  private final int[] listsByNumber;
+
   /** By the number of each of the version's chunks; meaningless for those of other segments. */
   private final int[] numbers;
 
@@ -56,10 +58,12 @@ public final class Graph implements ChunkSet {
     liveRows = segment.liveRows();
     chunksByNumber = new int[layout.chunks()];
     Arrays.fill(chunksByNumber, NO_CHUNK);
+    listsByNumber = chunksByNumber.clone();
     for (int chunk = 0; chunk < chunks.size(); chunk++) {
       if (holds(chunk)) {
         numbers[chunk] = links(chunks.shard(chunk)).firstChunk() + chunks.inShard(chunk);
         chunksByNumber[numbers[chunk]] = chunk;
+        listsByNumber[numbers[chunk]] = chunks.list(chunk);
       }
     }
     table =
@@ -133,6 +137,11 @@ public final class Graph implements ChunkSet {
     return chunks.shard(chunk) >= firstShard && chunks.shard(chunk) < endShard;
   }
 
+  @Override
+  public boolean holdsAllUnlinked() {
+    return false;
+  }
+
   public long liveRows() {
     return liveRows;
   }
@@ -171,6 +180,12 @@ public final class Graph implements ChunkSet {
     int number = layout.chunkOf(address);
     int chunk = number >= 0 && number < chunksByNumber.length ? chunksByNumber[number] : NO_CHUNK;
     return chunk != NO_CHUNK && rowOf(address) < chunks.rows(chunk) ? chunk : NO_CHUNK;
+  }
+
+  /** The list of the row at an address, or {@link #NO_CHUNK} if its chunk is not live. */
+  public int listOf(int address) {
+    int number = layout.chunkOf(address);
+    return number >= 0 && number < listsByNumber.length ? listsByNumber[number] : NO_CHUNK;
   }
 
   public int rowOf(int address) {
