@@ -229,7 +229,7 @@ public final class Query {
     return working;
   }
 
-  /** The query as wide as deltas are. That is {@link #working}, unless the scan tier is narrow. */
+  /** The query as wide as deltas are. That is {@link #working}, unless the scan tier is reduced. */
   public float[] full() {
     return full;
   }

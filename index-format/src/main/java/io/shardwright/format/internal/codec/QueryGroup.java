@@ -16,7 +16,7 @@ public final class QueryGroup {
   private final float[] working;
   private int size;
 
-  /** For a transform that narrows. */
+  /** For a transform with a PCA-reduced scan tier. */
   public QueryGroup(Metric metric, Transform transform) {
     this.transform = transform;
     full = new float[CAPACITY * transform.fullWidth()];
@@ -39,7 +39,7 @@ public final class QueryGroup {
   }
 
   /** Follows the last {@link #add}. */
-  public void narrow() {
+  public void project() {
     transform.applyScanPca(full, size, working);
   }
 

@@ -17,7 +17,7 @@ public final class CpuEncoder implements BatchEncoder {
   private final Model model;
   private final CentroidFinder finder;
   private final Points points;
-  private final ScanPcaEncoder narrower;
+  private final ScanPcaEncoder scanPca;
   private final Transform transform;
   private final boolean isTrellis;
   private final boolean isFromCentroid;
@@ -36,7 +36,7 @@ public final class CpuEncoder implements BatchEncoder {
     this.finder = finder;
     points = new Points(model.settings().width(), 0);
     transform = model.transform();
-    narrower = new ScanPcaEncoder(transform);
+    scanPca = new ScanPcaEncoder(transform);
     isTrellis = model.delta() instanceof TrellisDeltas;
     isFromCentroid = model.predictor() instanceof FullCentroids;
   }
@@ -56,7 +56,7 @@ public final class CpuEncoder implements BatchEncoder {
     points.add(working, count);
     finder.nearest(points, clusters, squares);
     if (transform.hasScanPca() && !isTrellis) {
-      narrower.sharpenNearRows(full, squares, working);
+      scanPca.sharpenNearRows(full, squares, working);
     }
     double outside = transform.hasScanPca() && isTrellis ? squaresOutsideScanTier(count) : 0;
     if (isTrellis || isFromCentroid) {
@@ -102,7 +102,7 @@ public final class CpuEncoder implements BatchEncoder {
       // These deltas are of the working row, so 7 bits would be too coarse.
       transform.applyScanPca(full, count, working);
     } else {
-      narrower.narrow(full, count, working);
+      scanPca.project(full, count, working);
     }
   }
 

@@ -25,13 +25,13 @@ public final class ScanPcaEncoder {
     rounded = new Points(transform.fullWidth(), 0);
   }
 
-  void narrow(float[] full, int count, float[] working) {
+  void project(float[] full, int count, float[] working) {
     rounded.clear();
     rounded.add(full, count);
     Kernels.get().dots(rounded.rows(), 0, count, transform.axes(), 0, transform.width(), working);
   }
 
-  /** Follows {@link #narrow}, once each row's squared distance from its centroid is known. */
+  /** Follows {@link #project}, once each row's squared distance from its centroid is known. */
   void sharpenNearRows(float[] full, float[] distances, float[] working) {
     int fullWidth = transform.fullWidth();
     int width = transform.width();

@@ -64,22 +64,22 @@ record Axes(Int8Rows rows, Int8Rows tail, float[] tailVariances) {
     return Centroids.of(axes, count, width).rows();
   }
 
-  void narrow(float[] full, int count, float[] working) {
+  void project(float[] full, int count, float[] working) {
     Kernels.get().project(full, count, rows, working);
   }
 
   /** Where points of the working space lie among full rows. */
-  Centroids widen(Centroids narrow) {
+  Centroids widen(Centroids reduced) {
     float[] matrix = new Centroids(rows).toFloats();
-    float[] some = new float[WIDENED_AT_ONCE * narrow.width()];
+    float[] some = new float[WIDENED_AT_ONCE * reduced.width()];
     float[] wide = new float[WIDENED_AT_ONCE * rows.width()];
-    Int8Rows full = new Int8Rows(rows.width(), narrow.size());
-    for (int from = 0; from < narrow.size(); from += WIDENED_AT_ONCE) {
-      int count = Math.min(WIDENED_AT_ONCE, narrow.size() - from);
+    Int8Rows full = new Int8Rows(rows.width(), reduced.size());
+    for (int from = 0; from < reduced.size(); from += WIDENED_AT_ONCE) {
+      int count = Math.min(WIDENED_AT_ONCE, reduced.size() - from);
       for (int i = 0; i < count; i++) {
-        narrow.rows().get(from + i, some, i * narrow.width());
+        reduced.rows().get(from + i, some, i * reduced.width());
       }
-      Kernels.get().multiply(some, count, narrow.width(), matrix, rows.width(), wide);
+      Kernels.get().multiply(some, count, reduced.width(), matrix, rows.width(), wide);
       Kernels.get().quantize(wide, count, Int8Rows.FULL_RANGE, full, from);
     }
     return new Centroids(full);

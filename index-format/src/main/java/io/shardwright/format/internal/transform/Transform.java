@@ -128,9 +128,9 @@ public final class Transform implements Serializable {
   }
 
   private Transform withAxes(
-      CodecSettings narrow, Subspace subspace, float[] full, int count, long seed) {
-    Axes found = Axes.of(narrow, subspace, width -> randomRotation(width, seed), full, count);
-    return new Transform(narrow, mean, scale, null, rotation, found);
+      CodecSettings reduced, Subspace subspace, float[] full, int count, long seed) {
+    Axes found = Axes.of(reduced, subspace, width -> randomRotation(width, seed), full, count);
+    return new Transform(reduced, mean, scale, null, rotation, found);
   }
 
   /** The default codec's transform whose working rows are this one's full rows, if there is one. */
@@ -233,7 +233,7 @@ public final class Transform implements Serializable {
   }
 
   public void applyScanPca(float[] full, int count, float[] working) {
-    Objects.requireNonNull(axes).narrow(full, count, working);
+    Objects.requireNonNull(axes).project(full, count, working);
   }
 
   /** The axes of a transform that {@link #hasScanPca}. */

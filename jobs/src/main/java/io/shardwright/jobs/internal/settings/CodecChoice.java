@@ -103,7 +103,7 @@ public final class CodecChoice {
     return codec;
   }
 
-  /** The narrow scan tiers that the build may put in place of a codec's. */
+  /** The PCA-reduced scan tiers that the build may put in place of a codec's. */
   public static ScanDims scanDims(Settings settings, CodecSettings codec, long rows) {
     return settings.isGiven(SCAN_DIM) || settings.isGiven(PQ_DIM)
         ? ScanDims.NONE

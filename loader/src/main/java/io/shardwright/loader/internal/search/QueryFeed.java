@@ -37,7 +37,7 @@ final class QueryFeed {
         for (group().clear(); reading < groupEnd; reading++) {
           group().add(vectors[reading]);
         }
-        group().narrow();
+        group().project();
       }
       group().copy(index - groupFrom, to);
     } catch (IllegalArgumentException e) {
