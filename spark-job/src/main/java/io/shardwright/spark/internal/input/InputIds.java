@@ -136,8 +136,8 @@ public final class InputIds {
         if (row.id != null && !StoredValues.isNull(row.id)) {
           return StoredValues.id(row.id, type);
         }
-      } catch (StoredValues.UnstorableException setAsideThen) {
-        continue;
+      } catch (StoredValues.UnstorableException invalid) {
+        // It was set aside when the table had it.
       }
     }
     return null;

@@ -120,11 +120,11 @@ final class PartitionDiff {
   }
 
   private Likeness likeness(RowNote row, @Nullable RowNote indexed, RowHashes before) {
-    boolean byCodes = basis == Basis.CODES && indexed != null;
-    if (byCodes ? row.codes() != indexed.codes() : row.hashes().vector() != before.vector()) {
+    RowNote coded = basis == Basis.CODES ? indexed : null;
+    if (coded != null ? row.codes() != coded.codes() : row.hashes().vector() != before.vector()) {
       return Likeness.NONE;
     }
-    long attributes = (byCodes ? indexed.hashes() : before).attributes();
+    long attributes = (coded != null ? coded.hashes() : before).attributes();
     return !rewritesAttributes && row.hashes().attributes() == attributes
         ? Likeness.ALL
         : Likeness.VECTOR;

@@ -53,7 +53,7 @@ record RowHashes(long id, long vector, long attributes) implements Comparable<Ro
 
   /** Where an id belongs among a power of two of partitions: by the top bits of its hash. */
   static int partition(long id, int partitions) {
-    return (int) ((id >>> Integer.SIZE) * partitions >>> Integer.SIZE);
+    return (int) (((id >>> Integer.SIZE) * partitions) >>> Integer.SIZE);
   }
 
   static RowHashes read(ByteBuffer in) {
