@@ -4,7 +4,6 @@ import io.shardwright.spark.internal.input.source.FileOrder;
 import io.shardwright.spark.internal.input.source.TableHistory;
 import io.shardwright.spark.internal.job.Session;
 import java.util.Optional;
-import org.apache.commons.lang3.reflect.MethodUtils;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
@@ -35,9 +34,8 @@ public final class CatalogTables {
       } else if (plan instanceof LogicalRelation relation
           && relation.relation() instanceof HadoopFsRelation files
           && files.location().getClass().getSimpleName().equals("TahoeLogFileIndex")
-          && Boolean.FALSE.equals(
-              MethodUtils.invokeMethod(files.location(), "isTimeTravelQuery"))) {
-        String root = MethodUtils.invokeMethod(files.location(), "path").toString();
+          && Boolean.FALSE.equals(ConnectorCalls.call(files.location(), "isTimeTravelQuery"))) {
+        String root = ConnectorCalls.call(files.location(), "path").toString();
         return DeltaTable.at(spark, root, null).map(table -> table);
       }
     } catch (ReflectiveOperationException | LinkageError | DeltaTable.UnreadableException e) {

@@ -1,28 +1,33 @@
 package io.shardwright.spark.internal.input.tables;
 
+import io.delta.kernel.data.ColumnVector;
 import io.delta.kernel.data.ColumnarBatch;
 import io.delta.kernel.defaults.engine.DefaultEngine;
 import io.delta.kernel.defaults.engine.DefaultParquetHandler;
 import io.delta.kernel.defaults.engine.hadoopio.HadoopFileIO;
-import io.delta.kernel.defaults.internal.parquet.ParquetFileReader.BatchReadSupport;
+import io.delta.kernel.defaults.internal.data.vector.DefaultGenericVector;
 import io.delta.kernel.engine.FileReadResult;
 import io.delta.kernel.engine.ParquetHandler;
 import io.delta.kernel.expressions.Predicate;
+import io.delta.kernel.types.StringType;
 import io.delta.kernel.types.StructType;
 import io.delta.kernel.utils.CloseableIterator;
 import io.delta.kernel.utils.FileStatus;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.Optional;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
+import org.apache.parquet.example.data.Group;
 import org.apache.parquet.hadoop.ParquetReader;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Delta Kernel's engine. Its own way to open a checkpoint needs a newer Parquet than Spark 3.5 has,
- * so that one step is done here, by calls that every version has.
+ * Delta Kernel's engine. Its own reader of checkpoints needs a newer Parquet than Spark 4.0 has, so
+ * here each action of a checkpoint is parsed as the JSON that a commit would have for it.
  */
 final class DeltaEngine extends DefaultEngine {
   private static final int BATCH_ROWS = 1024;
@@ -49,15 +54,13 @@ final class DeltaEngine extends DefaultEngine {
   private final class Batches implements CloseableIterator<FileReadResult> {
     private final CloseableIterator<FileStatus> files;
     private final StructType schema;
-    private BatchReadSupport rows;
-    private @Nullable ParquetReader<Object> reader;
+    private @Nullable ParquetReader<Group> reader;
     private String path = "";
     private @Nullable ColumnarBatch ready;
 
     Batches(CloseableIterator<FileStatus> files, StructType schema) {
       this.files = files;
       this.schema = schema;
-      this.rows = new BatchReadSupport(BATCH_ROWS, schema);
     }
 
     @Override
@@ -66,8 +69,10 @@ final class DeltaEngine extends DefaultEngine {
         while (ready == null && (reader != null || files.hasNext())) {
           if (reader == null) {
             path = files.next().getPath();
-            rows = new BatchReadSupport(BATCH_ROWS, schema);
-            reader = ParquetReader.builder(rows, new Path(path)).withConf(hadoop).build();
+            reader =
+                ParquetReader.builder(new CheckpointRows(schema), new Path(path))
+                    .withConf(hadoop)
+                    .build();
           }
           read(reader);
         }
@@ -77,13 +82,16 @@ final class DeltaEngine extends DefaultEngine {
       }
     }
 
-    private void read(ParquetReader<Object> file) throws IOException {
-      int count = 0;
-      for (; count < BATCH_ROWS && file.read() != null; count++) {
-        rows.finalizeCurrentRow(file.getCurrentRowIndex());
+    private void read(ParquetReader<Group> file) throws IOException {
+      List<String> actions = new ArrayList<>();
+      for (Group row; actions.size() < BATCH_ROWS && (row = file.read()) != null; ) {
+        actions.add(CheckpointRows.toJson(row).toString());
       }
-      ready = count == 0 ? null : rows.getDataAsColumnarBatch(count);
-      if (count < BATCH_ROWS) {
+      if (!actions.isEmpty()) {
+        ColumnVector json = DefaultGenericVector.fromArray(StringType.STRING, actions.toArray());
+        ready = getJsonHandler().parseJson(json, schema, Optional.empty());
+      }
+      if (actions.size() < BATCH_ROWS) {
         reader = null;
         file.close();
       }

@@ -16,7 +16,6 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.stream.Stream;
-import org.apache.commons.lang3.reflect.MethodUtils;
 import org.apache.iceberg.DeleteFile;
 import org.apache.iceberg.FileScanTask;
 import org.apache.iceberg.Snapshot;
@@ -63,9 +62,9 @@ final class IcebergTable implements TableHistory {
   static Optional<TableHistory> of(
       Object sparkTable, Dataset<Row> whole, String name, FileOrder order)
       throws ReflectiveOperationException {
-    Table table = (Table) MethodUtils.invokeMethod(sparkTable, "table");
-    Object pinned = MethodUtils.invokeMethod(sparkTable, "snapshotId");
-    Object branch = MethodUtils.invokeMethod(sparkTable, "branch");
+    Table table = (Table) ConnectorCalls.call(sparkTable, "table");
+    Object pinned = ConnectorCalls.call(sparkTable, "snapshotId");
+    Object branch = ConnectorCalls.call(sparkTable, "branch");
     Snapshot current = table.currentSnapshot();
     if ((pinned != null && (current == null || !pinned.equals(current.snapshotId())))
         || (branch != null && !branch.equals("main"))
@@ -180,16 +179,16 @@ final class IcebergTable implements TableHistory {
         order);
   }
 
-  /** Iceberg's classes for Spark are built anew for each Spark, so we compile against none. */
   private static Object singleton(String type, ClassLoader iceberg)
       throws ReflectiveOperationException {
-    return MethodUtils.invokeStaticMethod(
-        Class.forName("org.apache.iceberg.spark." + type, true, iceberg), "get");
+    return Class.forName("org.apache.iceberg.spark." + type, true, iceberg)
+        .getMethod("get")
+        .invoke(null);
   }
 
   private void call(Object target, String method, Object... arguments) {
     try {
-      MethodUtils.invokeMethod(target, method, arguments);
+      ConnectorCalls.call(target, method, arguments);
     } catch (ReflectiveOperationException e) {
       throw new ShardwrightException(
           "%s: this release of Iceberg can't be followed (%s).\nSync a view of the table, whose rows are then compared."
