@@ -9,6 +9,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 
 /**
@@ -20,6 +21,8 @@ import java.util.concurrent.locks.ReentrantLock;
  * the batcher's threads: attach slow work with the {@code Async} methods.
  */
 public final class DynamicBatcher implements AutoCloseable {
+  private static final long REST_WITHOUT_MEMORY = TimeUnit.MILLISECONDS.toNanos(10);
+
   private record Request(
       float[] query, int k, SearchOptions options, long arrived, CompletableFuture<Hits> result) {}
 
@@ -99,21 +102,33 @@ public final class DynamicBatcher implements AutoCloseable {
     }
   }
 
+  /** Outlives a full heap, or the futures that come later would never complete. */
   private void work() {
-    for (List<Request> batch = nextBatch(); !batch.isEmpty(); batch = nextBatch()) {
-      batch.removeIf(request -> request.result.isDone());
-      int from = 0;
-      for (int i = 1; i <= batch.size(); i++) {
-        if (i == batch.size() || !isAlike(batch.get(from), batch.get(i))) {
-          answer(batch.subList(from, i));
-          from = i;
-        }
+    List<Request> batch = new ArrayList<>();
+    for (boolean goesOn = true; goesOn; ) {
+      try {
+        goesOn = !batch.isEmpty() || takeBatch(batch);
+        answerAll(batch);
+        batch.clear();
+      } catch (OutOfMemoryError e) {
+        LockSupport.parkNanos(REST_WITHOUT_MEMORY);
       }
     }
   }
 
-  /** Waits for a batch; it is empty only once the batcher is closed and drained. */
-  private List<Request> nextBatch() {
+  private void answerAll(List<Request> batch) {
+    batch.removeIf(request -> request.result.isDone());
+    int from = 0;
+    for (int i = 1; i <= batch.size(); i++) {
+      if (i == batch.size() || !isAlike(batch.get(from), batch.get(i))) {
+        answer(batch.subList(from, i));
+        from = i;
+      }
+    }
+  }
+
+  /** Waits for a batch. Returns false once the batcher is closed and drained. */
+  private boolean takeBatch(List<Request> batch) {
     lock.lock();
     try {
       for (long wait = nanosUntilDue(); wait > 0; wait = nanosUntilDue()) {
@@ -123,14 +138,14 @@ public final class DynamicBatcher implements AutoCloseable {
           // A callback interrupted its thread. Only close ends it, or futures would never complete.
         }
       }
-      List<Request> batch = new ArrayList<>();
       while (batch.size() < maxBatch && !queue.isEmpty()) {
-        batch.add(queue.remove());
+        batch.add(queue.element());
+        queue.remove();
       }
       if (!queue.isEmpty()) {
         changed.signal();
       }
-      return batch;
+      return !batch.isEmpty();
     } finally {
       lock.unlock();
     }

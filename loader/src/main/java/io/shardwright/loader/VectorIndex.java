@@ -4,15 +4,9 @@ import io.shardwright.format.AttributeType;
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
 import io.shardwright.format.ObjectStore;
-import io.shardwright.format.internal.decode.RowDecoder;
-import io.shardwright.format.internal.manifest.Snapshot;
 import io.shardwright.format.internal.rows.AttributeSchema;
-import io.shardwright.format.internal.rows.Ids;
-import io.shardwright.format.internal.shard.ShardReader;
-import io.shardwright.format.internal.storage.Deadline;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.loader.internal.IndexAccess;
-import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.source.IndexOrigin;
 import io.shardwright.loader.internal.source.IndexSource;
 import io.shardwright.loader.internal.source.LiveVersion;
@@ -25,11 +19,9 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.NoSuchElementException;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.concurrent.Executor;
-import java.util.function.Function;
 import java.util.function.IntFunction;
 
 /**
@@ -54,8 +46,8 @@ public final class VectorIndex implements AutoCloseable {
   private final LiveVersion live;
   private final Counts counts;
   private final Reloader reloader;
-
   private final RecallMonitor monitor;
+  private final Calls calls;
 
   /** Whether it came from {@link #pin}, and shares the monitor of the index that it came from. */
   private final boolean isPinned;
@@ -67,6 +59,7 @@ public final class VectorIndex implements AutoCloseable {
     this.reloader = reloader;
     this.monitor = monitor;
     this.isPinned = isPinned;
+    calls = new Calls(live, counts, monitor);
   }
 
   private static VectorIndex of(LiveVersion live, OpenOptions options, long reloadMillis) {
@@ -147,27 +140,7 @@ public final class VectorIndex implements AutoCloseable {
    * @throws io.shardwright.format.BadInputException if the filter does not suit the index
    */
   public Hits search(float[] query, int k, SearchOptions options) {
-    long began = System.nanoTime();
-    // Not a lambda, as linking the first takes a new JVM tens of milliseconds.
-    Function<OpenIndex, Hits> nearest =
-        new Function<>() {
-          @Override
-          public Hits apply(OpenIndex index) {
-            Hits hits = Searches.nearest(index, query, Searches.checkK(k), options);
-            monitor.see(index, query, k, options, hits);
-            return hits;
-          }
-        };
-    return counts.answered(search(options, nearest), began);
-  }
-
-  private <T> T search(SearchOptions options, Function<OpenIndex, T> work) {
-    try {
-      Deadline deadline = options.deadline();
-      return deadline.isSet() ? deadline.enforce(() -> live.read(work)) : live.read(work);
-    } catch (RuntimeException e) {
-      throw live.isClosed() ? e : counts.failed(e);
-    }
+    return calls.nearest(query, k, options);
   }
 
   /**
@@ -176,17 +149,12 @@ public final class VectorIndex implements AutoCloseable {
    * approximate, and fails, as {@link #search(float[], int, SearchOptions)} does.
    */
   public Hits searchWithin(float[] query, float maxDistance, int k, SearchOptions options) {
-    long began = System.nanoTime();
-    return counts.answered(
-        search(
-            options,
-            index -> Searches.within(index, query, maxDistance, Searches.checkK(k), options)),
-        began);
+    return calls.within(query, maxDistance, k, options);
   }
 
   /** Searches for each query in turn, on the calling thread. A failure names the query. */
   public List<Hits> searchBatch(float[][] queries, int k, SearchOptions options) {
-    return batch(queries, k, options, Batch::run);
+    return calls.batch(queries, k, options, Batch::run);
   }
 
   /**
@@ -196,19 +164,7 @@ public final class VectorIndex implements AutoCloseable {
    */
   public List<Hits> searchBatch(
       float[][] queries, int k, SearchOptions options, Executor executor) {
-    return batch(queries, k, options, batch -> batch.run(executor));
-  }
-
-  private List<Hits> batch(
-      float[][] queries, int k, SearchOptions options, Function<Batch, List<Hits>> run) {
-    return search(
-        options,
-        index -> {
-          List<Hits> hits =
-              run.apply(new Batch(index, queries, Searches.checkK(k), options, counts));
-          monitor.see(index, queries, k, options, hits);
-          return hits;
-        });
+    return calls.batch(queries, k, options, batch -> batch.run(executor));
   }
 
   /**
@@ -243,9 +199,7 @@ public final class VectorIndex implements AutoCloseable {
    * The distances are NaN.
    */
   public Hits fetch(List<String> ids, SearchOptions options) {
-    return options
-        .deadline()
-        .enforce(() -> live.read(index -> Searches.fetch(index, ids, options)));
+    return calls.fetch(ids, options);
   }
 
   /** As {@link #reconstruct(String)}, for an id as {@link Hits#longId} gives it. */
@@ -257,24 +211,10 @@ public final class VectorIndex implements AutoCloseable {
    * The vector of a row, decoded. With {@code float32} deltas it is the input, bit for bit;
    * otherwise it is close to it, and under cosine has a length of about 1.
    *
-   * @throws NoSuchElementException if no row has this id
+   * @throws java.util.NoSuchElementException if no row has this id
    */
   public float[] reconstruct(String id) {
-    byte[] bytes = Ids.parse(idType(), id);
-    return live.read(
-        new Function<OpenIndex, float[]>() {
-          @Override
-          public float[] apply(OpenIndex index) {
-            long address = bytes == null ? Snapshot.ABSENT : index.snapshot().find(bytes);
-            if (address == Snapshot.ABSENT) {
-              throw new NoSuchElementException("The index has no row with the id \"" + id + "\".");
-            }
-            ShardReader shard = index.snapshot().shard(Snapshot.shardOf(address));
-            int list = shard.chunkOf(Snapshot.rowOf(address));
-            return new RowDecoder(index.model())
-                .decode(shard, list, Snapshot.rowOf(address) - shard.firstRow(list));
-          }
-        });
+    return calls.reconstruct(id);
   }
 
   /**

@@ -143,8 +143,9 @@ public final class NativeWalk {
     return (int) (counts >>> (20 * place)) & ((1 << 20) - 1);
   }
 
+  /** If there is no memory, the capacity must stay that of the old scratch. */
   private void grow() {
+    scratch = Region.allocate(4 * capacity * BYTES_A_ROW);
     capacity *= 4;
-    scratch = Region.allocate(capacity * BYTES_A_ROW);
   }
 }

@@ -31,17 +31,21 @@ final class KernelWalk implements Walk {
       addresses[hidden + i] = graph.address(scan.batch.chunk(Keys.slot(key)), Keys.row(key));
     }
     markScanned(firstSlot, true);
-    int found =
-        kernel.run(
-            scan.query.full(),
-            scan.query.isInnerProduct(),
-            Objects.requireNonNull(graph.table()),
-            addresses,
-            hidden,
-            entries.count(),
-            k,
-            Math.max(k, beam));
-    markScanned(firstSlot, false);
+    int found;
+    try {
+      found =
+          kernel.run(
+              scan.query.full(),
+              scan.query.isInnerProduct(),
+              Objects.requireNonNull(graph.table()),
+              addresses,
+              hidden,
+              entries.count(),
+              k,
+              Math.max(k, beam));
+    } finally {
+      markScanned(firstSlot, false);
+    }
     if (found < 0) {
       return false;
     }
