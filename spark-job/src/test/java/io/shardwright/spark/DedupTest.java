@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.stream.LongStream;
 import org.apache.spark.sql.Row;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -64,6 +65,8 @@ class DedupTest {
                 0.01,
                 "--output",
                 output,
+                "--recall",
+                1,
                 "--task-rows",
                 900,
                 "--json")
@@ -82,6 +85,27 @@ class DedupTest {
         .contains("is not empty");
     assertThat(submit(2, "dedup", "--index", index, "--max-distance", -1, "--output", output).err())
         .contains("at least 0");
+  }
+
+  @Test
+  void byDefaultNearlyAllPairsAreFoundThoughTheyLieAtTheFullDistance() {
+    Random random = new Random(5);
+    List<float[]> rows = new ArrayList<>(List.of(clustered(4000, DIM, 1)));
+    for (int row = 0; row < 1000; row++) {
+      rows.add(moved(rows.get(row), random.nextBoolean() ? 0.7f : -0.7f));
+    }
+    String index = new Library(Metric.L2, rows.toArray(float[][]::new)).build(folder, 300, 2);
+    Map<Long, Long> groups = new TreeMap<>();
+    Shardwright.dedup(TestSpark.session(), index, 0.5)
+        .collectAsList()
+        .forEach(row -> groups.put(row.getLong(0), row.getLong(1)));
+    assertThat(
+            LongStream.range(0, 1000)
+                .filter(
+                    row ->
+                        groups.containsKey(row) && groups.get(row).equals(groups.get(row + 4000)))
+                .count())
+        .isGreaterThanOrEqualTo(980);
   }
 
   @Test

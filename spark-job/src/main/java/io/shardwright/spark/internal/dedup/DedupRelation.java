@@ -7,7 +7,6 @@ import io.shardwright.format.internal.shard.ShardColumn;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.loader.internal.VersionSearcher;
 import io.shardwright.loader.internal.hits.Ranking;
-import io.shardwright.loader.internal.stopping.DefaultParameters;
 import io.shardwright.loader.internal.store.ChunkTable;
 import io.shardwright.spark.internal.job.Iterators;
 import io.shardwright.spark.internal.join.OpenPart;
@@ -131,7 +130,7 @@ public final class DedupRelation extends BaseRelation implements TableScan {
       implements Serializable {
     Forest pairs(int task) {
       float distance = settings.get(DedupSettings.MAX_DISTANCE);
-      double recall = settings.find(DedupSettings.RECALL).orElse(DefaultParameters.TARGET);
+      double recall = settings.get(DedupSettings.RECALL);
       return new PairFinder(open(), distance, recall, task, tasks).run(searched::add);
     }
 

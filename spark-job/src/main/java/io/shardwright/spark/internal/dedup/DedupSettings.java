@@ -17,7 +17,9 @@ public final class DedupSettings {
           null,
           "Rows this near are duplicates: 1 - cosine, squared L2, or bits. 0 finds copies.",
           DedupSettings::distance);
-  public static final Setting<Double> RECALL = GROUP.add(JoinSettings.RECALL);
+  public static final Setting<Double> RECALL =
+      GROUP.share(
+          "recall", 0.98, "The share of the near-duplicate pairs to find. 1 scans every list.");
   public static final Setting<Integer> TASK_ROWS =
       GROUP.integer(
           "task-rows", 1, Integer.MAX_VALUE, 500_000, "About the most rows that one task takes.");

@@ -7,6 +7,7 @@ import io.shardwright.format.internal.tune.ExactDistance;
 import io.shardwright.loader.internal.VersionSearcher;
 import io.shardwright.loader.internal.hits.Ranking;
 import io.shardwright.loader.internal.hits.RowValues;
+import io.shardwright.loader.internal.stopping.SearchParameters;
 import io.shardwright.loader.internal.store.ChunkTable;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -24,9 +25,6 @@ import org.jspecify.annotations.Nullable;
  * compared directly with the nearest rows beyond the range.
  */
 final class PairFinder {
-  /** The row itself and a few more, which settles most rows in one search. */
-  private static final int FIRST_ROWS = 4;
-
   /** With so many rows in range, a row covers them. Below it, every row's own search is cheap. */
   private static final int ROWS_TO_COVER = 64;
 
@@ -49,6 +47,7 @@ final class PairFinder {
 
   private final int firstChunk;
   private final int endChunk;
+  private final SearchParameters firstSearch;
 
   /** For one of so many tasks, which divide the lists among them. */
   PairFinder(VersionSearcher index, float maxDistance, double recall, int task, int tasks) {
@@ -59,8 +58,11 @@ final class PairFinder {
     values = index.values();
     metric = index.model().settings().metric();
     done = new BitSet[chunks.size()];
-    firstChunk = chunks.firstChunk(firstList(task, tasks));
-    endChunk = chunks.firstChunk(firstList(task + 1, tasks));
+    int firstList = firstList(task, tasks);
+    int endList = firstList(task + 1, tasks);
+    firstChunk = chunks.firstChunk(firstList);
+    endChunk = chunks.firstChunk(endList);
+    firstSearch = new FirstSearch(index, maxDistance, recall).forLists(firstList, endList);
   }
 
   /** Joins places of the whole version's {@link ChunkTable}, and tells of the rows as they go. */
@@ -93,8 +95,8 @@ final class PairFinder {
   }
 
   private void joinNeighbours(long place, float[] vector) {
-    int k = FIRST_ROWS;
-    Ranking found = search(vector, k);
+    int k = FirstSearch.K;
+    Ranking found = index.rank(vector, k, firstSearch);
     float limit = limitFor(place, vector, found);
     while (found.size() == k && found.distances()[k - 1] <= limit && !isKnownGroup(found)) {
       k = (int) Math.min(Integer.MAX_VALUE, (k < ROWS_TO_COVER ? 4L : 8L) * k);
@@ -193,7 +195,7 @@ final class PairFinder {
   }
 
   private Ranking search(float[] vector, int k) {
-    return index.rank(vector, k, index.defaults().forRecall(k, recall));
+    return index.rank(vector, k, FirstSearch.thorough(index, k, recall));
   }
 
   private boolean isDone(long place) {
