@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harness.bench import ROOT, WORK, Bench, submit
+from harness.bench import ROOT, WORK, Bench
 from harness.dataset import DataSet
 from harness.peers import FIRST_RELEASE, OURS
 from harness.release import first_release
@@ -29,7 +29,7 @@ def first_index(data: DataSet) -> Path:
     folder = WORK / "fairness" / f"{data.name}.index"
     if not any(folder.glob("manifest-*")):
         source = ["--input", data.parquet(), "--metric", data.metric]
-        submit(first_release().home, "build", *source, "--output", folder)
+        first_release().submit("build", *source, "--output", folder)
     return folder
 
 

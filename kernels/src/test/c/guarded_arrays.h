@@ -1,6 +1,8 @@
 // For AddressSanitizer, which can't see into the Java heap. The JVM's other way to an array's
 // elements copies them into a malloc of their exact size, whose ends it guards.
 #pragma once
+// This comes before every source file, and so before any of them can ask for it.
+#define _GNU_SOURCE
 #include <jni.h>
 
 #define HOLD hold_copy

@@ -19,6 +19,7 @@ final class Reloader implements Runnable {
   private static final long LONGEST_REST_OF_REOPENING = TimeUnit.SECONDS.toNanos(1);
 
   /** Made ahead, for when there is no memory to describe an error. */
+  @SuppressWarnings("StaticAssignmentOfThrowable")
   private static final RuntimeException UNDESCRIBED =
       new ShardwrightException("The reload ended in an error of the JVM.\nCheck its memory.");
 

@@ -87,7 +87,8 @@ final class Metrics {
   }
 
   private static double deletedShare(Manifest manifest) {
-    return manifest.deletedRows() / Math.max(1.0, manifest.liveRows() + manifest.deletedRows());
+    return (double) manifest.deletedRows()
+        / Math.max(1, manifest.liveRows() + manifest.deletedRows());
   }
 
   private void gauge(String name, String help, DoubleSupplier value) {
