@@ -21,6 +21,7 @@ import io.github.jbellis.jvector.util.Bits;
 import io.github.jbellis.jvector.vector.VectorSimilarityFunction;
 import io.github.jbellis.jvector.vector.VectorizationProvider;
 import io.github.jbellis.jvector.vector.types.VectorFloat;
+import io.shardwright.bench.ColdQueries;
 import io.shardwright.bench.SearchProtocol;
 import io.shardwright.bench.SearchProtocol.Request;
 import io.shardwright.bench.SearchProtocol.Search;
@@ -35,8 +36,8 @@ import java.util.function.IntFunction;
 
 /**
  * JVector's graph in a mapped file. The way fused-pq walks by the product codes beside each node
- * and reranks in float32; the way float32 walks by the vectors. Arguments: {@code build|search
- * FOLDER l2|ip [QUERIES]}.
+ * and reranks in float32; the way float32 walks by the vectors. Arguments: {@code build|search|cold
+ * FOLDER l2|ip [QUERIES [BEAM]]}.
  */
 public final class JVectorPeer {
   private static final int DEGREE = 32;
@@ -54,7 +55,7 @@ public final class JVectorPeer {
     this.similarity = similarity;
   }
 
-  public static void main(String[] arguments) throws IOException {
+  public static void main(String[] arguments) throws Exception {
     Path file = Path.of(arguments[1], "graph");
     VectorSimilarityFunction similarity =
         arguments[2].equals("l2")
@@ -64,12 +65,39 @@ public final class JVectorPeer {
       build(file, similarity);
       return;
     }
+    if (arguments[0].equals("cold")) {
+      Request request = new Request("fused-pq", false, Integer.parseInt(arguments[4]), 0, 10);
+      ColdQueries.run(
+          file.getParent(), Path.of(arguments[3]), () -> open(file, similarity, request));
+      return;
+    }
     try (ReaderSupplier readers = ReaderSupplierFactory.open(file);
         GraphSearcher searcher = new GraphSearcher(OnDiskGraphIndex.load(readers))) {
       String facts = PROVIDER.getClass().getSimpleName();
       SearchProtocol.serve(
           Path.of(arguments[3]), facts, new JVectorPeer(searcher, similarity)::prepare);
     }
+  }
+
+  private static ColdQueries.Opened open(
+      Path file, VectorSimilarityFunction similarity, Request request) throws IOException {
+    ReaderSupplier readers = ReaderSupplierFactory.open(file);
+    JVectorPeer peer =
+        new JVectorPeer(new GraphSearcher(OnDiskGraphIndex.load(readers)), similarity);
+    return new ColdQueries.Opened() {
+      @Override
+      public long[] search(float[] query) throws IOException {
+        long[][] ids = new long[1][request.k()];
+        peer.prepare(request, new float[][] {query}).run(ids);
+        return ids[0];
+      }
+
+      @Override
+      public void close() throws IOException {
+        peer.searcher.close();
+        readers.close();
+      }
+    };
   }
 
   private static List<VectorFloat<?>> vectors(float[][] rows) {

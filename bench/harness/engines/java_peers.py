@@ -54,6 +54,7 @@ def compiled() -> Path:
         output_of(["mvn", "-B", "-q", "-f", pom, *goal])
         shutil.copy(pom, installed)
     sources = [*PEERS.glob("*.java"), SOURCES / "SearchProtocol.java"]
+    sources.append(SOURCES / "ColdQueries.java")
     output_of([jdk / "bin/javac", "-proc:none", "-cp", folder / "*", "-d", folder, *sources])
     return folder
 
@@ -127,3 +128,7 @@ class Lucene(JavaPeer):
 
 class JVector(JavaPeer):
     program, jar, ways = "JVectorPeer", "jvector", ("fused-pq", "float32")
+
+    def cold(self, beam: int, queries: Path) -> str:
+        """What ColdQueries.java prints for the way fused-pq."""
+        return output_of([*self._command(2**31, "cold", self.parts("")[0]), queries, beam])

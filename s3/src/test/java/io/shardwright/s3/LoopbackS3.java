@@ -32,7 +32,7 @@ import java.util.stream.Stream;
  *
  * <pre>
  * java LoopbackS3.java ROOT [DELAY_MILLIS]     prints its endpoint, and serves until it is stopped
- * GET /?counts                                 requests, bytes and round trips since the last call
+ * GET /?counts[&amp;delay=MILLIS]                  requests, bytes and round trips since the last call
  * </pre>
  */
 public final class LoopbackS3 implements AutoCloseable {
@@ -116,6 +116,7 @@ public final class LoopbackS3 implements AutoCloseable {
     try (exchange) {
       Map<String, String> query = query(exchange.getRequestURI().getRawQuery());
       if (query.containsKey("counts")) {
+        delay(Integer.parseInt(query.getOrDefault("delay", Integer.toString(delayMillis))));
         Counts counts = takeCounts();
         String text = counts.requests + " " + counts.bytes + " " + counts.roundTrips;
         send(exchange, 200, text.getBytes(UTF_8));
