@@ -20,7 +20,7 @@ TUNING_QUERIES = 200
 REFINE_FACTORS = (2, 4, 8, 16)
 BLOCK_ROWS = 65_536
 # A peer's index of more rows takes many minutes, so only --prepare builds it.
-MOST_ROWS_UNPREPARED = 150_000
+MOST_ROWS_UNPREPARED = 50_000
 
 
 class LanceIndex:

@@ -16,7 +16,7 @@ from harness.engines.java_peers import JVector
 from harness.lance_index import MOST_ROWS_UNPREPARED, RECALL, TUNING_QUERIES, LanceIndex
 from harness.table import Table, ratio
 
-SETS = ("wordnet-384", "tokens-768")
+SETS = ("windows-384", "tokens-768")
 HEADER = ["Data set", "Engine", "On disk, MB", "Recall", "Cold, ms", "Read, MB", "Needed, MB"]
 HEADER += ["Read over needed", "Warm, µs"]
 # For each query: seconds, bytes read, bytes needed, seconds when warm, and then its ids.

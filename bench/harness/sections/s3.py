@@ -19,8 +19,8 @@ from harness.table import Table, ratio
 
 SETS = ("tokens-768",)
 DELAY_MS = 30
-# Long enough for all of a step's requests to arrive before the first is answered.
-COUNTING_DELAY_MS = 400
+# To count round trips, the server answers only once no request has come for this long.
+QUIET_MS = 250
 SERVER = ROOT / "s3/src/test/java/io/shardwright/s3/LoopbackS3.java"
 COLD = ["Data set", "Engine", "Recall", "Open, ms", "Cold, ms", "Slowest", "Requests", "MB"]
 COLD += ["Share of the index", "Round trips in a row"]
@@ -53,10 +53,10 @@ class Server:
             "allow_http": "true",
         }
 
-    def counts(self, delay: int) -> list[int]:
-        """Requests, bytes and round trips since the last call. Also sets the delay."""
+    def counts(self, delay: int, quiet: int = 0) -> list[int]:
+        """Requests, bytes and round trips since the last call. Also sets the waits."""
         connection = HTTPConnection(self._address)
-        connection.request("GET", f"/?counts&delay={delay}")
+        connection.request("GET", f"/?counts&delay={delay}&quiet={quiet}")
         words = connection.getresponse().read().split()
         connection.close()
         return [int(word) for word in words]
@@ -102,21 +102,21 @@ class Cold:
     ) -> None:
         self._server, self._reopen, self._search = server, reopen, search
 
-    def runs(self, queries: int, opening_delay: int, delay: int) -> Any:
+    def runs(self, queries: int, delay: int, quiet: int = 0) -> Any:
         """For each query: seconds to open, requests, bytes, round trips, seconds, and ids."""
         runs = []
         for query in range(queries):
-            self._server.counts(opening_delay)
-            opening = self._reopen()
             self._server.counts(delay)
+            opening = self._reopen()
+            self._server.counts(delay, quiet)
             answer = self._search(query)
             runs.append([opening, *self._server.counts(0), *answer])
         return np.array(runs)
 
     def row(self, data: DataSet, engine: str, folder: Path, count: int) -> list[object]:
-        self.runs(count, 0, 0)  # For the JIT compilers of the client and the server.
-        runs = self.runs(count, DELAY_MS, DELAY_MS)
-        trips = int(self.runs(max(2, count // 5), 0, COUNTING_DELAY_MS)[:, 3].max())
+        self.runs(count, 0)  # For the JIT compilers of the client and the server.
+        runs = self.runs(count, DELAY_MS)
+        trips = int(self.runs(max(2, count // 5), 0, QUIET_MS)[:, 3].max())
         opening, requests, size, _, seconds = (float(mean) for mean in runs[:, :5].mean(axis=0))
         times = [opening * 1e3, seconds * 1e3, float(runs[:, 4].max()) * 1e3]
         recall = data.recall(runs[:, 5:].astype(np.int64))

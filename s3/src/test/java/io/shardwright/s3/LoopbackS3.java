@@ -32,7 +32,7 @@ import java.util.stream.Stream;
  *
  * <pre>
  * java LoopbackS3.java ROOT [DELAY_MILLIS]     prints its endpoint, and serves until it is stopped
- * GET /?counts[&amp;delay=MILLIS]                  requests, bytes and round trips since the last call
+ * GET /?counts&amp;delay=MILLIS&amp;quiet=MILLIS   sets those, and gives the {@link Counts} until now
  * </pre>
  */
 public final class LoopbackS3 implements AutoCloseable {
@@ -65,6 +65,8 @@ public final class LoopbackS3 implements AutoCloseable {
   private volatile Function<String, Fault> faults = path -> Fault.NONE;
   private volatile int delayMillis;
   private volatile int keysAPage = 1000;
+  private volatile int quietMillis;
+  private long lastArrival;
   private int requests;
   private long bytes;
   private int roundTrips;
@@ -94,6 +96,14 @@ public final class LoopbackS3 implements AutoCloseable {
     delayMillis = millis;
   }
 
+  /**
+   * Holds every reply until no request has come for so long. A busy machine sends a step's requests
+   * slowly, and they would otherwise count as several round trips.
+   */
+  public void awaitQuiet(int millis) {
+    quietMillis = millis;
+  }
+
   /** Asks a function, with each request's path, what goes wrong. */
   public void faults(Function<String, Fault> byPath) {
     faults = byPath;
@@ -116,7 +126,8 @@ public final class LoopbackS3 implements AutoCloseable {
     try (exchange) {
       Map<String, String> query = query(exchange.getRequestURI().getRawQuery());
       if (query.containsKey("counts")) {
-        delay(Integer.parseInt(query.getOrDefault("delay", Integer.toString(delayMillis))));
+        delay(Integer.parseInt(query.getOrDefault("delay", "0")));
+        awaitQuiet(Integer.parseInt(query.getOrDefault("quiet", "0")));
         Counts counts = takeCounts();
         String text = counts.requests + " " + counts.bytes + " " + counts.roundTrips;
         send(exchange, 200, text.getBytes(UTF_8));
@@ -150,11 +161,15 @@ public final class LoopbackS3 implements AutoCloseable {
 
   /** Gives a request its place in the longest chain that it can extend. */
   private synchronized int begin() {
+    lastArrival = System.nanoTime();
     requests++;
     return roundTrips + 1;
   }
 
-  private synchronized void end(int place) {
+  private synchronized void end(int place) throws InterruptedException {
+    while (System.nanoTime() - lastArrival < quietMillis * 1_000_000L) {
+      wait(quietMillis / 4 + 1);
+    }
     roundTrips = Math.max(roundTrips, place);
   }
 

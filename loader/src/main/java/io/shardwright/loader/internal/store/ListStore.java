@@ -43,12 +43,17 @@ public final class ListStore {
   private final int[] idsAt;
   private final Region[] regions;
 
+  /** Null unless the index is remote, and its cache keeps all that is fetched. */
+  private final @Nullable FetchedChunks fetched;
+
   /** The residency is null for a job, which follows links at any cost, as it may measure them. */
   public ListStore(Model model, Snapshot snapshot, @Nullable Residency residency) {
     this.model = model;
     this.residency = residency;
     chunks = new ChunkTable(model, snapshot);
     prefetcher = new Prefetcher(snapshot, chunks);
+    boolean staysOnceFetched = !prefetcher.isLocal() && !prefetcher.mayEvict();
+    fetched = staysOnceFetched ? new FetchedChunks(chunks.size()) : null;
     fields = new int[chunks.size() * FIELDS];
     idsAt = new int[chunks.size()];
     regions = new Region[chunks.size()];
@@ -118,21 +123,30 @@ public final class ListStore {
 
   /** Makes the scan tier of the slots from {@code from} up to {@code to} readable. */
   public void prefetchCodes(ChunkBatch batch, int from, int to) {
-    if (!isResident() && from < to) {
-      prefetcher.step(codesOf(batch, from, to));
+    if (isResident() || hasCodes(batch, from, to)) {
+      return;
+    }
+    prefetcher.step(codesOf(batch, from, to));
+    if (fetched != null) {
+      fetched.addCodes(batch, from, to);
     }
   }
 
   /** Makes all that it takes to score the rows of some keys readable. */
   public void prefetchRows(ChunkBatch batch, long[] keys, int count) {
-    if (!isResident() && count > 0) {
-      prefetcher.step(rowsAt(placesOf(batch, keys, count)));
+    if (isResident() || hasRows(batch, keys, count)) {
+      return;
+    }
+    boolean isRemote = !prefetcher.isLocal();
+    prefetcher.step(rowsAt(placesOf(batch, keys, count), isRemote));
+    if (fetched != null && isRemote) {
+      fetched.addRows(batch, keys, count);
     }
   }
 
   /** Says that the ids of the rows of some keys are about to be read. */
   public void prefetchIds(ChunkBatch batch, long[] keys, int count) {
-    if (!isResident() && count > 0) {
+    if (!isResident() && !hasRows(batch, keys, count)) {
       prefetcher.expect(idsAt(placesOf(batch, keys, count)));
     }
   }
@@ -171,7 +185,7 @@ public final class ListStore {
 
   /** A row's id, where ids are integers. */
   public long longId(int chunk, int row) {
-    if (prefetcher.isLocal()) {
+    if (prefetcher.isLocal() || (fetched != null && fetched.hasRows(chunk))) {
       return regions[chunk].buffer().getLong(idsAt[chunk] + row * Long.BYTES);
     }
     byte[] id = new byte[Long.BYTES];
@@ -191,6 +205,16 @@ public final class ListStore {
     ranges.add(reader.file(), offset(chunk, first), end - offset(chunk, first));
   }
 
+  private boolean hasCodes(ChunkBatch batch, int from, int to) {
+    return from >= to
+        || (fetched != null && !prefetcher.isCold() && fetched.hasCodes(batch, from, to));
+  }
+
+  private boolean hasRows(ChunkBatch batch, long[] keys, int count) {
+    return count == 0
+        || (fetched != null && !prefetcher.isCold() && fetched.hasRows(batch, keys, count));
+  }
+
   private Ranges codesOf(ChunkBatch batch, int from, int to) {
     Ranges ranges = new Ranges();
     for (int slot = from; slot < to; slot++) {
@@ -199,14 +223,13 @@ public final class ListStore {
     return ranges;
   }
 
-  private Ranges rowsAt(long[] places) {
+  private Ranges rowsAt(long[] places, boolean isRemote) {
     Ranges ranges = new Ranges();
     int rowBytes = model.delta().rowBytes();
-    boolean isLocal = prefetcher.isLocal();
+    boolean isWhole = isRemote || rowBytes == 0;
     boolean readsCodes = !(model.delta() instanceof CentroidDeltas);
     for (int i = 0, end; i < places.length; i = end) {
       int chunk = chunkAt(places[i]);
-      boolean isWhole = !isLocal || rowBytes == 0;
       // Rows make one range for as long as no whole page lies between them.
       end = i + 1;
       while (end < places.length
@@ -214,18 +237,19 @@ public final class ListStore {
           && (isWhole || (places[end] - places[end - 1] - 1) * rowBytes < NativePages.BYTES)) {
         end++;
       }
+      if (isWhole) {
+        // The ids follow the deltas, so a store sends them in the same reply.
+        addParts(
+            chunk, readsCodes ? Part.SCAN : Part.DELTA, isRemote ? Part.IDS : Part.DELTA, ranges);
+        continue;
+      }
       int first = Keys.row(places[i]);
       int last = Keys.row(places[end - 1]);
       if (readsCodes) {
         addRecords(
             chunk, Part.SCAN, first / Blocks.ROWS, last / Blocks.ROWS, model.blockBytes(), ranges);
       }
-      if (isWhole) {
-        // The ids follow the deltas, so a store sends them in the same reply.
-        addParts(chunk, Part.DELTA, isLocal ? Part.DELTA : Part.IDS, ranges);
-      } else {
-        addRecords(chunk, Part.DELTA, first, last, rowBytes, ranges);
-      }
+      addRecords(chunk, Part.DELTA, first, last, rowBytes, ranges);
     }
     return ranges;
   }

@@ -97,6 +97,11 @@ public final class Prefetcher {
     return isLocal;
   }
 
+  /** Whether searches have lately read from the disk. */
+  boolean isCold() {
+    return isCold;
+  }
+
   boolean isResident() {
     return isLocal && !isCold;
   }
