@@ -126,4 +126,6 @@ def _copies(bench: Bench) -> Table:
     source.unlink()
     shutil.rmtree(index)
     header = ["Rows", "Copies of one", "Rows in its group", "Seconds", "With Spark's start"]
-    return Table("dedup-copies", header, [[len(rows), copies, int((groups == 0).sum()), job, process]])
+    return Table(
+        "dedup-copies", header, [[len(rows), copies, int((groups == 0).sum()), job, process]]
+    )

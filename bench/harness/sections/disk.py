@@ -17,8 +17,8 @@ from harness.lance_index import MOST_ROWS_UNPREPARED, RECALL, TUNING_QUERIES, La
 from harness.table import Table, ratio
 
 SETS = ("windows-384", "tokens-768")
-HEADER = ["Data set", "Engine", "On disk, MB", "Recall", "Cold, ms", "Read, MB", "Needed, MB"]
-HEADER += ["Read over needed", "Warm, µs"]
+HEADER = ["Data set", "Engine", "On disk, MB", "Recall", "Cold, ms", "Read, MB", "Most read"]
+HEADER += ["Needed, MB", "Read over needed", "Warm, µs"]
 # For each query: seconds, bytes read, bytes needed, seconds when warm, and then its ids.
 Runs = NDArray[np.float64]
 
@@ -89,7 +89,8 @@ def row(data: DataSet, engine: str, folder: Path, runs: Runs, has_needs: bool) -
     recall = data.recall(runs[:, 4:].astype(np.int64))
     needs = [needed / 1e6, ratio(read, needed)] if has_needs else [None, None]
     size = bytes_in(folder) / 1e6
-    return [data.name, engine, size, recall, seconds * 1e3, read / 1e6, *needs, warm * 1e6]
+    reads = [read / 1e6, float(runs[:, 1].max()) / 1e6]
+    return [data.name, engine, size, recall, seconds * 1e3, *reads, *needs, warm * 1e6]
 
 
 def run(bench: Bench) -> list[Table]:

@@ -23,7 +23,7 @@ DELAY_MS = 30
 QUIET_MS = 250
 SERVER = ROOT / "s3/src/test/java/io/shardwright/s3/LoopbackS3.java"
 COLD = ["Data set", "Engine", "Recall", "Open, ms", "Cold, ms", "Slowest", "Requests", "MB"]
-COLD += ["Share of the index", "Round trips in a row"]
+COLD += ["Share of the index", "Largest share", "Round trips in a row"]
 WARM = ["Data set", "Engine", "Cached, µs", "Local, µs", "Ratio"]
 
 
@@ -120,8 +120,8 @@ class Cold:
         opening, requests, size, _, seconds = (float(mean) for mean in runs[:, :5].mean(axis=0))
         times = [opening * 1e3, seconds * 1e3, float(runs[:, 4].max()) * 1e3]
         recall = data.recall(runs[:, 5:].astype(np.int64))
-        share = f"{size / bytes_in(folder):.2%}"
-        return [data.name, engine, recall, *times, requests, size / 1e6, share, trips]
+        shares = [f"{each / bytes_in(folder):.2%}" for each in (size, runs[:, 2].max())]
+        return [data.name, engine, recall, *times, requests, size / 1e6, *shares, trips]
 
 
 def ours(bench: Bench, data: DataSet, server: Server, count: int) -> tuple[list[object], Any]:

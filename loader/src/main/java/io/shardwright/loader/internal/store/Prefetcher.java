@@ -74,7 +74,7 @@ public final class Prefetcher {
     long before = NativePages.threadReads();
     int tries = NativePages.countsReads() ? Math.min(TRIED_PAGES, chunks.size()) : 0;
     for (int i = 0; i < tries; i++) {
-      int chunk = (int) ((2L * i + 1) * chunks.size() / (2 * tries));
+      int chunk = (int) ((2L * i + 1) * chunks.size() / (2L * tries));
       long delta = chunks.reader(chunk).offset(chunks.inShard(chunk), Part.DELTA);
       long ids = chunks.reader(chunk).offset(chunks.inShard(chunk), Part.IDS);
       chunks.reader(chunk).file().willNeed((delta + ids) / 2, 1);
