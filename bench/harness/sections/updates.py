@@ -1,4 +1,4 @@
-"""What an extend costs beside a rebuild, and what 20 of them cost a search."""
+"""What an extend costs beside a rebuild."""
 
 import os
 import shutil
@@ -17,10 +17,7 @@ def run(bench: Bench) -> list[Table]:
 
     rebuild = bench.build(data)
     # An index's files never change, so hard links make a copy that can be updated.
-    extended, aged = (
-        shutil.copytree(bench.index(data), bench.scratch(name), copy_function=os.link)
-        for name in ("updates-extended", "updates-aged")
-    )
+    extended = shutil.copytree(bench.index(data), bench.scratch("updates"), copy_function=os.link)
     command = ["extend", "--index", extended, "--input", new_rows, "--job-id", "night"]
     extend = bench.submit(*command)
     start_up = bench.submit(*command)
@@ -30,10 +27,5 @@ def run(bench: Bench) -> list[Table]:
         [name, seconds, seconds - start_up, (seconds - start_up) / (rebuild - start_up)]
         for name, seconds in jobs.items()
     ]
-    searches = bench.java("AgedSearch", aged, data.folder, 0.3 if bench.quick else 2)
-    for folder in (extended, aged):
-        shutil.rmtree(folder)
-    return [
-        Table("updates-jobs", ["Job", "Seconds", "Less start-up", "Share of a rebuild"], rows),
-        Table.from_tsv("updates-search", searches),
-    ]
+    shutil.rmtree(extended)
+    return [Table("updates-jobs", ["Job", "Seconds", "Less start-up", "Share of a rebuild"], rows)]

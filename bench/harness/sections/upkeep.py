@@ -27,7 +27,8 @@ HEADER = [
     "Speed at the end",
     "Over the year",
     "At worst",
-    "Bytes merged over added",
+    "Rows merged over added",
+    "Bytes",
 ]
 
 
@@ -63,7 +64,8 @@ def year(bench: Bench, data: DataSet, links: str) -> list[object]:
         days[0]["fresh recall"],
         min(day["recall"] for day in days),
         *(f"{speed:.2f}" for speed in (speeds[-1], harmonic_mean(speeds), min(speeds))),
-        days[-1]["merged"],
+        days[-1]["rows"],
+        days[-1]["bytes"],
     ]
 
 

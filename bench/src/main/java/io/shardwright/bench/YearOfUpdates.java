@@ -88,16 +88,26 @@ final class YearOfUpdates {
 
   private void run(Path path, int updates, int samples) {
     Repository repository = new Repository(new LocalStorage(path));
-    Manifest built = repository.head();
-    double rowBytes = (double) built.segments().get(0).bytes() / built.liveRows();
+
     int rows = (int) Math.round(SHARE * present.size());
-    long merged = 0;
-    Timing.printRow("update", "segments", "links", "fresh recall", "recall", "speed", "merged");
+    long mergedRows = 0;
+    long mergedBytes = 0;
+    long addedBytes = 0;
+    long lastBytes = 0;
+    Timing.printRow(
+        "update", "segments", "links", "fresh recall", "recall", "speed", "rows", "bytes");
     for (int update = 1; update <= updates; update++) {
       IndexFolder folder = IndexFolder.at(path);
       replace(folder, rows);
       Manifest head = repository.head();
-      merged += Merged.of(head).bytes();
+      Merged merged = Merged.of(head);
+      mergedRows += merged.rows();
+      mergedBytes += merged.bytes();
+      if (merged.segments() == 0) {
+        lastBytes = head.segments().get(head.segments().size() - 1).bytes();
+      }
+      // A segment that was merged at once is gone, and counts as the one before it.
+      addedBytes += lastBytes;
       folder.vacuum(1, Duration.ZERO);
       if (update * samples / updates > (update - 1) * samples / updates) {
         nearest = nearest();
@@ -109,7 +119,8 @@ final class YearOfUpdates {
               text(freshRecall),
               text(recall(aged, SearchOptions.defaults())),
               text(speedAtFreshRecall(aged)),
-              text(merged / (rowBytes * rows * update)));
+              text((double) mergedRows / rows / update),
+              text((double) mergedBytes / addedBytes));
         }
       }
     }

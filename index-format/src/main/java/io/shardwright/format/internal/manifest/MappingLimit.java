@@ -3,10 +3,13 @@ package io.shardwright.format.internal.manifest;
 import io.shardwright.format.BadInputException;
 import io.shardwright.format.ShardwrightException;
 import io.shardwright.format.internal.file.FileRef;
+import io.shardwright.format.internal.shard.ShardFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.BitSet;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A search maps every file of a version, and Linux gives a process 65,530 mappings by default. A
@@ -23,7 +26,7 @@ public final class MappingLimit {
 
   /** Refuses to commit a version that a machine with the default limit could not open. */
   static void checkCommit(String location, Manifest next) {
-    long mappings = mappings(next);
+    long mappings = mappings(next, null);
     if (mappings > MAX_MAPPINGS) {
       throw new BadInputException(
           "%s: the new version would need %s memory mappings for its %s shards, and a search can count on %s. Nothing was committed.\nCompact the index, or write fewer --shards."
@@ -32,10 +35,11 @@ public final class MappingLimit {
   }
 
   /**
-   * Refuses to map a version, such as an older release wrote, that this machine has no room for.
+   * Refuses to map shards, or with null all, of a version such as an older release wrote, if this
+   * machine has no room for them.
    */
-  static void checkOpen(String location, Manifest version) {
-    long mappings = mappings(version);
+  static void checkOpen(String location, Manifest version, @Nullable BitSet shards) {
+    long mappings = mappings(version, shards);
     if (mappings > MAX_MAPPINGS && mappings > limitHere() - KEPT_FREE) {
       throw new ShardwrightException(
           location
@@ -45,13 +49,25 @@ public final class MappingLimit {
     }
   }
 
-  /** A file of over 2 GiB takes a mapping for each further GiB. */
-  private static long mappings(Manifest version) {
-    long mappings = -version.extras().size();
-    for (FileRef file : version.files()) {
-      mappings += Math.max(1, file.length() >>> 30);
+  private static long mappings(Manifest version, @Nullable BitSet subset) {
+    long mappings = 0;
+    int number = 0;
+    for (Segment segment : version.segments()) {
+      for (int i = 0; i < segment.shards().size(); i++, number++) {
+        if (subset == null || subset.get(number)) {
+          ShardFile shard = segment.shards().get(i);
+          mappings += of(shard.file()) + (shard.deletes() == null ? 0 : 1);
+          mappings += segment.hasLinks() ? of(segment.links().get(i)) : 0;
+        }
+      }
+      mappings += segment.lookups().size();
     }
     return mappings;
+  }
+
+  /** A file of over 2 GiB takes a mapping for each further GiB. */
+  private static long of(FileRef file) {
+    return Math.max(1, file.length() >>> 30);
   }
 
   private static long limitHere() {

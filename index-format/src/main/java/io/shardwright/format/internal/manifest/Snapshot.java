@@ -75,9 +75,7 @@ public final class Snapshot implements AutoCloseable {
       @Nullable BitSet subset,
       @Nullable Snapshot previous,
       boolean withLookups) {
-    if (subset == null) {
-      MappingLimit.checkOpen(storage.location(), manifest);
-    }
+    MappingLimit.checkOpen(storage.location(), manifest, subset);
     Snapshot snapshot = new Snapshot(manifest);
     try {
       int number = 0;

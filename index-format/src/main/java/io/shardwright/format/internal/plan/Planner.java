@@ -1,6 +1,7 @@
 package io.shardwright.format.internal.plan;
 
 import io.shardwright.format.BadInputException;
+import io.shardwright.format.internal.manifest.MappingLimit;
 import io.shardwright.format.internal.settings.CodecSettings;
 import org.jspecify.annotations.Nullable;
 
@@ -21,8 +22,7 @@ public record Planner(
 
   public static final int MAX_LISTS = 1 << 20;
 
-  /** With their lookup files, so many stay under the limit on the mappings of a process. */
-  public static final int MAX_SHARDS = 50_000;
+  public static final int MAX_SHARDS = 1 << 16;
 
   /** Training holds all centroids in one float array, which limits their number. */
   private static final long MAX_CENTROID_VALUES = 1 << 29;
@@ -100,13 +100,20 @@ public record Planner(
   public int shardsFor(long rows, double otherBytes) {
     long needed = (rows - 1) / MAX_SHARD_ROWS + 1;
     if (shards != null) {
-      return (int) Math.max(needed, Math.min(shards, rows));
+      int chosen = (int) Math.max(needed, Math.min(shards, rows));
+      if (chosen >= MappingLimit.MAX_MAPPINGS) {
+        throw new BadInputException(
+            "An index of %s shards could not be opened: each takes a memory mapping, and a search can count on %s.\nWrite fewer --shards."
+                .formatted(chosen, MappingLimit.MAX_MAPPINGS));
+      }
+      return chosen;
     }
     double bytes = rows * (codec.scanBytes() + codec.deltaBytes() + otherBytes);
     double count = Math.max(Math.min(bytes / SHARD_BYTES, MANY_SHARDS), bytes / LARGE_SHARD_BYTES);
     // An even number of shards keeps both cores of a small machine busy until the write ends.
     long even = count <= 0.25 ? 1 : 2 * (long) Math.ceil(count / 2);
-    return (int) Math.max(needed, Math.min(even, MAX_SHARDS));
+    // A shard may come to have links and deletes, and each of the three takes a mapping.
+    return (int) Math.max(needed, Math.min(even, MappingLimit.MAX_MAPPINGS / 4));
   }
 
   /** About 3√n lists, at which routing a query costs about as much as scanning its lists. */

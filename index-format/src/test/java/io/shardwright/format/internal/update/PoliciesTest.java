@@ -4,11 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shardwright.format.BadInputException;
+import io.shardwright.format.Metric;
 import io.shardwright.format.internal.file.FileRef;
 import io.shardwright.format.internal.manifest.BuildProperties;
 import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Repository;
 import io.shardwright.format.internal.manifest.Segment;
+import io.shardwright.format.internal.plan.Planner;
+import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.format.internal.storage.FileNames;
 import io.shardwright.format.internal.storage.LocalStorage;
@@ -105,8 +108,11 @@ class PoliciesTest {
 
     assertThatThrownBy(() -> new Repository(new LocalStorage(path)).commit(version))
         .isInstanceOf(BadInputException.class)
-        .hasMessageContainingAll("67002 memory mappings", "Compact the index");
+        .hasMessageContainingAll("67001 memory mappings", "Compact the index");
     assertThat(path).isEmptyDirectory();
+    Planner planner = new Planner(CodecSettings.of(Metric.L2, 8), null, Planner.MAX_SHARDS, null);
+    assertThat(planner.shardsFor(1000, 8)).isEqualTo(1000);
+    assertThatThrownBy(() -> planner.shardsFor(ROWS, 8)).hasMessageContaining("fewer --shards");
   }
 
   private List<Need> needs(Map<String, String> properties, Segment... segments) {

@@ -31,7 +31,7 @@ final class ChangeFeed {
       throw new BadInputException(
           source.name()
               + " has a column _change_type, so it is a change feed, whose deleted rows and old versions would be indexed.\n"
-              + "Take each id's last change, and drop that column. Then extend with the inserted and updated rows, and pass the deleted ids as --deletes.");
+              + "Take each id's last change, and drop that column. Then extend with the inserted and updated rows, and pass the deleted ids as --deletes. A DataFrame's save mode \"append\" does all that.");
     }
   }
 
