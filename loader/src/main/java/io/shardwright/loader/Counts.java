@@ -27,6 +27,7 @@ final class Counts {
     add(IndexCounter.LISTS_PROBED, hits.statistics().listsProbed());
     add(IndexCounter.ROWS_SCANNED, hits.statistics().rowsScanned());
     add(IndexCounter.ROWS_REFINED, hits.statistics().rowsRefined());
+    add(IndexCounter.ROWS_TESTED, hits.statistics().rowsTested());
     return hits;
   }
 

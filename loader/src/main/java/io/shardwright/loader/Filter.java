@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Which rows a search may return, by id or by attribute. Immutable, thread-safe, and tied to no
  * index. Pass it to {@link SearchOptions#filter}; if it serves many queries, {@link
- * VectorIndex#prepare} it first.
+ * VectorIndex#prepare} can make them faster.
  *
  * <p>A value is a {@link String}, a {@link Number}, a {@link Boolean}, a {@link LocalDate} or an
  * {@link Instant}. As in SQL, a row whose attribute is null passes neither a comparison nor its
@@ -157,6 +157,15 @@ public final class Filter {
           "The expected share is " + share + ", and must be above 0 and at most 1.");
     }
     return isPrepared ? this : new Filter(condition, false, share);
+  }
+
+  /**
+   * Frees what a prepared filter holds off the heap, as soon as the searches under way end. The
+   * filter stays usable. Without this, that memory is freed when the index closes or other prepared
+   * filters need its room.
+   */
+  public void release() {
+    selections.release();
   }
 
   Filter prepared() {

@@ -36,7 +36,9 @@ public enum IndexCounter {
   /** The hits of those exhaustive searches. */
   RECALL_NEIGHBOURS("Neighbours of the queries that were searched again"),
   /** Those of them that the live searches had found. Over the last counter, it is their recall. */
-  RECALL_NEIGHBOURS_FOUND("Neighbours of those queries that the live searches found");
+  RECALL_NEIGHBOURS_FOUND("Neighbours of those queries that the live searches found"),
+  /** The sum of {@link SearchStatistics#rowsTested}. */
+  ROWS_TESTED("Rows that filters tested");
 
   private final String description;
 

@@ -20,7 +20,8 @@ final class RowFinder {
   }
 
   static SearchStatistics statisticsOf(Found found) {
-    return new SearchStatistics(found.listsProbed(), found.rowsScanned(), found.rowsRefined());
+    return new SearchStatistics(
+        found.listsProbed(), found.rowsScanned(), found.rowsRefined(), found.rowsTested());
   }
 
   /** The {@code k} nearest rows that pass the options' filter, and a second one unless null. */

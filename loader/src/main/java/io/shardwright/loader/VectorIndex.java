@@ -178,9 +178,9 @@ public final class VectorIndex implements AutoCloseable {
   }
 
   /**
-   * Tests every row once, and returns a filter that remembers the outcome in a bit for each.
-   * Searches with it test nothing and skip the lists without a match. After a reload, the first
-   * such search prepares it again. A predicate on ids is asked only at those times.
+   * Finds every row that passes, and returns a filter that remembers them. Searches with it test
+   * nothing and skip the lists without a match. After a reload, the first such search tests the
+   * rows of the new segments, and no others. A predicate on ids is asked only at those times.
    *
    * @throws io.shardwright.format.BadInputException if the filter does not suit the index
    */

@@ -25,6 +25,7 @@ import io.shardwright.format.update.VectorRow;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -57,6 +58,14 @@ final class GoldenWriter {
               AttributeType.BOOLEAN,
               AttributeType.DATE,
               AttributeType.STRING_LIST));
+
+  /** The recipe that also has the attribute types that came after the first release. */
+  private static final String ATTRIBUTES = "attributes";
+
+  private static final AttributeSchema WITH_LATER_TYPES =
+      new AttributeSchema(
+          List.of("name", "count", "weight", "isNew", "day", "tags", "at", "groups"),
+          List.of(AttributeType.values()).subList(0, 8));
 
   /** With {@code hasHistory}, it has attributes, and is extended, deleted from and compacted. */
   record Recipe(
@@ -106,6 +115,7 @@ final class GoldenWriter {
         new Recipe(LINKED, padded(L2, DIM), IdType.STRING, ROWS, 5, true),
         plain("centroid-narrow", padded(IP, 70).withScanDim(32)),
         new Recipe("planes", CodecSettings.of(COSINE, 70), IdType.INT64, ROWS, 2, true),
+        new Recipe(ATTRIBUTES, l2, IdType.INT64, ROWS, 2, true),
         plain("planes-narrow", CodecSettings.of(IP, 70).withScanDim(32)));
   }
 
@@ -130,11 +140,17 @@ final class GoldenWriter {
   static void write(Path home, Recipe recipe) throws IOException {
     Path folder = Files.createDirectory(home.resolve(recipe.name()));
     float[][] rows = rows(recipe, recipe.rows() + ADDED, 1);
-    AttributeSchema schema = recipe.hasHistory() ? EVERY_TYPE : AttributeSchema.EMPTY;
+    AttributeSchema schema =
+        recipe.name().equals(ATTRIBUTES)
+            ? WITH_LATER_TYPES
+            : recipe.hasHistory() ? EVERY_TYPE : AttributeSchema.EMPTY;
     RowBatch batch = new RowBatch(recipe.settings().dim(), recipe.rows());
     for (int row = 0; row < recipe.rows(); row++) {
       byte[] id = Objects.requireNonNull(Ids.parse(recipe.ids(), id(recipe, row)));
-      batch.add(id, rows[row], recipe.hasHistory() ? schema.encode(attributes(row)) : new byte[0]);
+      batch.add(
+          id,
+          rows[row],
+          recipe.hasHistory() ? schema.encode(attributes(row, schema.size())) : new byte[0]);
     }
     int shards = recipe.hasHistory() || recipe.lists() > 2 ? 2 : 1;
     LocalBuild.build(
@@ -178,17 +194,19 @@ final class GoldenWriter {
     };
   }
 
-  private static @Nullable Object[] attributes(int row) {
+  private static @Nullable Object[] attributes(int row, int columns) {
     @Nullable Object[] values = {
       "é" + row,
       -65L * row,
       row / 8.0,
       row % 2 == 0,
       LocalDate.ofEpochDay(400L * row - 999),
-      Arrays.asList("a", null, "b" + row)
+      Arrays.asList("a", null, "b" + row),
+      Instant.ofEpochSecond(60L * row),
+      Arrays.asList((long) -row, null, 7L)
     };
-    values[row % values.length] = null;
-    return values;
+    values[row % columns] = null;
+    return Arrays.copyOf(values, columns);
   }
 
   /** For keyframes, runs of copies and of rows that drift by little or much. */

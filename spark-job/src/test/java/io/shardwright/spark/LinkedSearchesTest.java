@@ -7,6 +7,7 @@ import io.shardwright.loader.Filter;
 import io.shardwright.loader.Hits;
 import io.shardwright.loader.OpenOptions;
 import io.shardwright.loader.SearchOptions;
+import io.shardwright.loader.SearchStatistics;
 import io.shardwright.loader.VectorIndex;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -82,6 +83,18 @@ class LinkedSearchesTest {
     SearchOptions half = USUAL.filter(Filter.longIds(id -> id % 2 == 0));
     assertThat(index.search(QUERIES[0], K, half.refine(2000)).statistics().rowsRefined())
         .isGreaterThan(index.search(QUERIES[0], K, half).statistics().rowsRefined());
+  }
+
+  @Test
+  void aWiderSearchThatFindsTooFewRowsCountsInTheStatistics() {
+    // No row near this query passes, so the walk is followed by a masked scan.
+    float[] query = QUERIES[0].clone();
+    query[0] = -8;
+    Filter far = index.prepare(Filter.longIds(id -> ROWS[(int) id][0] > 0));
+    SearchStatistics both = index.search(query, K, USUAL.filter(far)).statistics();
+    SearchStatistics masked = index.search(query, K, USUAL.filter(far).refine(2 * K)).statistics();
+    assertThat(both.listsProbed()).isGreaterThan(masked.listsProbed());
+    assertThat(both.rowsScanned()).isGreaterThan(masked.rowsScanned());
   }
 
   /** The rows that pass are spread evenly, lie on one side of the data, or are few. */

@@ -110,11 +110,21 @@ public final class Int8Rows implements Serializable {
   private synchronized Region copyOffHeap() {
     Region copy = direct;
     if (copy == null) {
-      copy = Region.allocate(Math.addExact(values.length, facts.length * Float.BYTES));
-      copy.buffer().put(0, values).asFloatBuffer().put(values.length / Float.BYTES, facts);
-      direct = copy;
+      copy = Region.allocate(directBytes(width, rows));
+      copyTo(copy);
     }
     return copy;
+  }
+
+  /** The length of the copy that native kernels read. */
+  public static int directBytes(int width, int rows) {
+    return Math.multiplyExact(rows, width + FACTS * Float.BYTES);
+  }
+
+  /** Makes that copy now, in memory that the caller keeps for as long as kernels read the rows. */
+  public void copyTo(Region copy) {
+    copy.buffer().put(0, values).asFloatBuffer().put(values.length / Float.BYTES, facts);
+    direct = copy;
   }
 
   void setFacts(int row, float scale, int square, int sum) {

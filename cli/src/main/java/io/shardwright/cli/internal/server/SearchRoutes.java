@@ -56,22 +56,23 @@ final class SearchRoutes {
       List<float[]> queries = queries(index, request, exchange);
       exchange.reply.beforeStreaming(() -> check(index, queries, exchange));
       SearchSpec search = request.searchSpec();
-      SearchSpec.Runner runner = search.bind(index, queries.size());
       HitsJson hits =
           new HitsJson(HitsJson.isInteger(index.idType()) && !request.stringIds, request.result);
       // It is not closed after a failure, which would make a cut reply look whole.
       JsonGenerator json = FACTORY.createGenerator(ObjectWriteContext.empty(), exchange.reply);
       json.writeStartObject().writeNumberProperty("version", index.version());
-      if (isBatch) {
-        json.writeArrayPropertyStart("results");
-        for (int number = 0; number < queries.size(); number++) {
-          hits.write(
-              runner.run(name(number), queries.get(number)), search.k(), json.writeStartObject());
-          json.writeEndObject();
+      try (SearchSpec.Runner runner = search.bind(index, queries.size())) {
+        if (isBatch) {
+          json.writeArrayPropertyStart("results");
+          for (int number = 0; number < queries.size(); number++) {
+            hits.write(
+                runner.run(name(number), queries.get(number)), search.k(), json.writeStartObject());
+            json.writeEndObject();
+          }
+          json.writeEndArray();
+        } else {
+          hits.write(runner.run(name(0), queries.get(0)), search.k(), json);
         }
-        json.writeEndArray();
-      } else {
-        hits.write(runner.run(name(0), queries.get(0)), search.k(), json);
       }
       json.writeEndObject().close();
     }

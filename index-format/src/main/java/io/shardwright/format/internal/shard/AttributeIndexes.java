@@ -155,8 +155,9 @@ public final class AttributeIndexes {
       columns.removeIf(
           column -> column.textBytes() > (long) MAX_TEXT_BYTES_A_ROW * Math.max(rows, LEAST_ROWS));
       while (columns.stream().mapToLong(ColumnIndexBuilder::heapBytes).sum() > MAX_HEAP_BYTES) {
-        columns.remove(
-            Collections.max(columns, Comparator.comparingLong(ColumnIndexBuilder::heapBytes)));
+        ColumnIndexBuilder largest =
+            Collections.max(columns, Comparator.comparingLong(ColumnIndexBuilder::heapBytes));
+        columns.removeIf(column -> column == largest);
       }
     }
 

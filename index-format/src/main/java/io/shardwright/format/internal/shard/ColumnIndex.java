@@ -1,6 +1,7 @@
 package io.shardwright.format.internal.shard;
 
 import io.shardwright.format.CorruptIndexException;
+import io.shardwright.format.internal.storage.Ranges;
 import io.shardwright.format.internal.storage.Span;
 import io.shardwright.format.internal.storage.StoredFile;
 import java.nio.ByteBuffer;
@@ -11,6 +12,9 @@ import java.nio.ByteBuffer;
  * caller's span, and nothing outside the index, whatever its bytes are. Thread-safe.
  */
 public final class ColumnIndex {
+  /** The highest so many bits tell all 64 rows from both bounds in nine words of ten. */
+  private static final int DECIDING_BITS = 11;
+
   final ColumnLayout layout;
   final long offset;
 
@@ -34,12 +38,21 @@ public final class ColumnIndex {
     bits = layout.bits();
   }
 
+  /** Its bytes, which are one range of the file. */
+  public long length() {
+    return layout.length();
+  }
+
+  public void addTo(Ranges ranges) {
+    ranges.add(file, offset, length());
+  }
+
   /** The number of distinct values, which is also the ordinal of null. */
   public int values() {
     return layout.values();
   }
 
-  /** Whether each row has exactly one ordinal, which {@link #within} can test. */
+  /** Whether each row has exactly one ordinal, which {@link #markWithin} can test. */
   public boolean hasSlices() {
     return bits > 0;
   }
@@ -98,33 +111,67 @@ public final class ColumnIndex {
     return (int) row;
   }
 
-  /** Sets a span to the slices of the rows from {@code 64·firstWord} on, for {@link #within}. */
+  /** Sets the bit of the row of each of a run's postings. */
+  public void markRows(Span postings, int count, long[] bitmap) {
+    ByteBuffer bytes = postings.buffer();
+    int width = rowBytes;
+    int mask = (int) lowBytes(-1, width) & Integer.MAX_VALUE;
+    int rows = layout.rows();
+    for (int i = 0, at = postings.offset(); i < count; i++, at += width) {
+      int row = bytes.getInt(at) & mask;
+      if (row >= rows) {
+        throw malformed();
+      }
+      bitmap[row >>> 6] |= 1L << row;
+    }
+  }
+
+  /**
+   * Sets a span to the slices of the rows from {@code 64·firstWord} on, for {@link #markWithin}.
+   */
   public void readSlices(int firstWord, int words, Span span) {
     file.read(slicesAt + (long) firstWord * bits * Long.BYTES, words * bits * Long.BYTES, span);
   }
 
-  /**
-   * Keeps the bits of those of a word's rows whose ordinal lies from {@code first} to {@code last}.
-   * It compares from the highest bit, and stops once every row is decided.
-   */
-  public long within(Span slices, int word, long rows, int first, int last) {
+  /** Sets the bits of the rows of so many words whose ordinal lies from first to last. */
+  public void markWithin(Span slices, int words, int first, int last, long[] into) {
     ByteBuffer bytes = slices.buffer();
-    int at = slices.offset() + word * bits * Long.BYTES;
+    int start = slices.offset();
+    if (bits == 1) {
+      long ifSet = -(last & 1);
+      long ifClear = (first & 1) - 1L;
+      for (int word = 0; word < words; word++) {
+        long slice = bytes.getLong(start + word * Long.BYTES);
+        into[word] |= (slice & ifSet) | (~slice & ifClear);
+      }
+      return;
+    }
+    for (int word = 0; word < words; word++) {
+      into[word] |= within(bytes, start + word * bits * Long.BYTES, first, last);
+    }
+  }
+
+  /** Compares 64 rows from the highest bit on, and stops once every row is decided. */
+  private long within(ByteBuffer bytes, int start, int first, int last) {
+    int at = start;
     int bit = bits - 1;
-    long inside = rows;
+    long inside = -1;
     // While the bounds agree, a row must agree with them.
     for (; bit >= 0 && (first ^ last) >>> bit == 0; bit--, at += Long.BYTES) {
       inside &= ~bytes.getLong(at) ^ -(first >>> bit & 1);
     }
     long likeFirst = inside;
     long likeLast = inside;
-    for (; bit >= 0 && (likeFirst | likeLast) != 0; bit--, at += Long.BYTES) {
-      long slice = bytes.getLong(at);
-      long ofFirst = -(first >>> bit & 1);
-      long ofLast = -(last >>> bit & 1);
-      inside &= ~((likeFirst & ofFirst & ~slice) | (likeLast & ~ofLast & slice));
-      likeFirst &= ~(slice ^ ofFirst);
-      likeLast &= ~(slice ^ ofLast);
+    // Asking after each bit whether a row is left would cost more, in mispredicted branches.
+    for (int end = bits - DECIDING_BITS; bit >= 0 && (likeFirst | likeLast) != 0; end = 0) {
+      for (; bit >= Math.max(end, 0); bit--, at += Long.BYTES) {
+        long slice = bytes.getLong(at);
+        long unlikeFirst = slice ^ -(first >>> bit & 1);
+        long unlikeLast = slice ^ -(last >>> bit & 1);
+        inside &= ~((likeFirst & unlikeFirst & ~slice) | (likeLast & unlikeLast & slice));
+        likeFirst &= ~unlikeFirst;
+        likeLast &= ~unlikeLast;
+      }
     }
     return inside;
   }

@@ -18,6 +18,8 @@ import java.util.Arrays;
  * Thread-safe.
  */
 public final class ShardReader implements AutoCloseable {
+  private static final int NEAR_CHUNKS = 32;
+
   private final FrameReader frame;
   private final StoredFile file;
   final Directory directory;
@@ -97,6 +99,21 @@ public final class ShardReader implements AutoCloseable {
     return found >= 0 ? found : -found - 2;
   }
 
+  /** The same, and quicker for a row that lies in a known chunk or soon after it. */
+  public int chunkOf(int row, int notBefore) {
+    int[] firstRows = directory.firstRows;
+    int near = notBefore + NEAR_CHUNKS;
+    if (near >= firstRows.length || firstRows[near] <= row) {
+      return chunkOf(row);
+    }
+    int chunk = notBefore;
+    for (int step = NEAR_CHUNKS / 2; step > 0; step /= 2) {
+      // Without a branch, which would be mispredicted half the time.
+      chunk += step & (firstRows[chunk + step] - row - 1) >> 31;
+    }
+    return chunk;
+  }
+
   /** Where a part starts in {@link #file()}. */
   public long offset(int chunk, Part part) {
     return directory.offsets[chunk * Part.COUNT + part.index];
@@ -174,6 +191,11 @@ public final class ShardReader implements AutoCloseable {
 
   public CorruptIndexException corrupt(String damage) {
     return frame.corrupt(damage);
+  }
+
+  /** Whether it still has an owner. */
+  public boolean isOpen() {
+    return file.isOpen();
   }
 
   /** Adds an owner, who must close this once. */

@@ -23,6 +23,9 @@ abstract class Mappings {
 
   abstract ByteBuffer map(FileChannel channel, long start, long size) throws IOException;
 
+  /** Memory of no file, which ends with the mappings. */
+  abstract ByteBuffer allocate(int bytes);
+
   abstract void unmapAll();
 
   /** Uses {@code Unsafe.invokeCleaner}, which needs no JVM flag but warns from Java 24 on. */
@@ -32,6 +35,13 @@ abstract class Mappings {
     @Override
     ByteBuffer map(FileChannel channel, long start, long size) throws IOException {
       ByteBuffer buffer = channel.map(MapMode.READ_ONLY, start, size);
+      buffers.add(buffer);
+      return buffer;
+    }
+
+    @Override
+    ByteBuffer allocate(int bytes) {
+      ByteBuffer buffer = ByteBuffer.allocateDirect(bytes);
       buffers.add(buffer);
       return buffer;
     }
@@ -80,6 +90,21 @@ abstract class Mappings {
       } catch (InvocationTargetException e) {
         throw e.getCause() instanceof IOException cause ? cause : new IOException(e.getCause());
       } catch (IllegalAccessException e) {
+        throw new LinkageError("this JDK hides java.lang.foreign", e);
+      }
+    }
+
+    @Override
+    ByteBuffer allocate(int bytes) {
+      try {
+        Method allocate = close.getDeclaringClass().getMethod("allocate", long.class, long.class);
+        return (ByteBuffer) asByteBuffer.invoke(allocate.invoke(arena, (long) bytes, 1L));
+      } catch (InvocationTargetException e) {
+        if (e.getCause() instanceof OutOfMemoryError full) {
+          throw full;
+        }
+        throw new IllegalStateException(e.getCause());
+      } catch (ReflectiveOperationException e) {
         throw new LinkageError("this JDK hides java.lang.foreign", e);
       }
     }

@@ -87,6 +87,11 @@ public abstract class StoredFile implements AutoCloseable {
   /** Says that every byte is about to be read, so that the file can be cached in large pieces. */
   public void expectWholeRead() {}
 
+  /** Whether it still has an owner. */
+  public final boolean isOpen() {
+    return owners.get() > 0;
+  }
+
   /** Adds an owner, who must {@link #close} it once. The caller must already be one. */
   public final void retain() {
     if (!tryRetain()) {

@@ -57,6 +57,18 @@ public sealed interface Condition {
   /** "And" if {@code needsAll}, else "or". */
   record Junction(boolean needsAll, List<Condition> parts, int depth) implements Condition {}
 
+  /** Whether it asks about attributes alone, and so calls none of the user's code. */
+  static boolean isOnAttributes(Condition condition) {
+    if (condition instanceof Junction junction) {
+      return junction.parts().stream().allMatch(Condition::isOnAttributes);
+    }
+    return condition instanceof Not not
+        ? isOnAttributes(not.inner())
+        : !(condition instanceof IdIn
+            || condition instanceof LongIdTest
+            || condition instanceof TextIdTest);
+  }
+
   static Condition not(Condition inner) {
     return inner instanceof Not not ? not.inner() : new Not(inner, checkDepth(inner.depth() + 1));
   }

@@ -1,5 +1,7 @@
 package io.shardwright.loader.internal.filter;
 
+import java.util.BitSet;
+
 /** Passes the rows that pass all of its parts, or any. */
 final class JoinedTest implements RowTest {
   final boolean needsAll;
@@ -8,6 +10,13 @@ final class JoinedTest implements RowTest {
   JoinedTest(boolean needsAll, RowTest[] parts) {
     this.needsAll = needsAll;
     this.parts = parts;
+  }
+
+  @Override
+  public void addColumns(BitSet columns) {
+    for (RowTest part : parts) {
+      part.addColumns(columns);
+    }
   }
 
   @Override

@@ -1,9 +1,14 @@
 package io.shardwright.loader.internal.filter;
 
+import java.util.BitSet;
+
 /** A condition, bound to the columns and id type of an index. Thread-safe. */
 @FunctionalInterface
 public interface RowTest {
   boolean passes(StoredRow row);
+
+  /** Sets a bit for each attribute column that it reads. */
+  default void addColumns(BitSet columns) {}
 
   /**
    * Tests row {@code first + i} of the cursor's list for each set bit i, and keeps its bit if so.

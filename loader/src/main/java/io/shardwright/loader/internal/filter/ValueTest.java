@@ -1,12 +1,18 @@
 package io.shardwright.loader.internal.filter;
 
 import io.shardwright.format.internal.rows.AttributeCursor;
+import java.util.BitSet;
 
 /**
  * Passes the rows whose value is not null, and for which "it lies in the set" has an outcome. A
  * list lies in the set if any element does.
  */
 record ValueTest(int column, boolean isList, ValueSet set, boolean outcome) implements RowTest {
+  @Override
+  public void addColumns(BitSet columns) {
+    columns.set(column);
+  }
+
   @Override
   public boolean passes(StoredRow row) {
     AttributeCursor value = row.attributes();

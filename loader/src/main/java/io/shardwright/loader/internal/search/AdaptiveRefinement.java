@@ -3,6 +3,7 @@ package io.shardwright.loader.internal.search;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
 import java.util.Arrays;
+import java.util.function.LongUnaryOperator;
 
 /**
  * Refines one thread's candidates, best first, until the rest are unlikely to hold a hit. Each
@@ -10,6 +11,12 @@ import java.util.Arrays;
  * mean error, lies some standard deviations of the error beyond the last hit.
  */
 final class AdaptiveRefinement {
+  /**
+   * The deviations between the hits and any row not refined, for recall 0.95. A normal error goes
+   * beyond 2.7 once in 300 rows, and a hit has a dozen or so such rivals.
+   */
+  private static final double MARGIN = 2.7;
+
   /**
    * Many candidates near the last hit give many chances to miss one. So the margin grows by this
    * many deviations, times ln(rows refined / 2k). Fitted to the benchmark's filtered searches.
@@ -31,10 +38,12 @@ final class AdaptiveRefinement {
   /**
    * Refines {@code first} candidates or more, and says whether it could stop before the last.
    *
-   * @param margin how many deviations of the error must lie between the hits and any other row
+   * @param locator gives the key of the stored row behind a candidate
+   * @param misses how many times the usual share of neighbours it may miss
    */
   boolean settles(
-      KeyLocator locator, long[] candidates, int count, int hits, int first, double margin) {
+      LongUnaryOperator locator, long[] candidates, int count, int hits, int first, double misses) {
+    double margin = MARGIN - Math.log(misses) / 2;
     done = 0;
     errors = 0;
     squaredErrors = 0;
@@ -45,20 +54,23 @@ final class AdaptiveRefinement {
         return false;
       }
       double limit = limit(hits, margin + MARGIN_GROWTH * Math.log(done / 2.0 / hits));
-      for (int i = done; i < count && end - done < done; i++) {
-        end += Keys.cost(candidates[i]) < limit ? 1 : 0;
+      long bound = Keys.of((float) limit, 0);
+      int below = 0;
+      for (int i = done; i < count; i++) {
+        below += candidates[i] < bound ? 1 : 0;
       }
+      end += Math.min(below, done);
     }
     return count > 0;
   }
 
-  private void refineUpTo(KeyLocator locator, long[] candidates, int end) {
+  private void refineUpTo(LongUnaryOperator locator, long[] candidates, int end) {
     if (refined.length < end) {
       refined = Arrays.copyOf(refined, end);
       step = new long[end];
     }
     for (int i = done; i < end; i++) {
-      step[i - done] = locator.locate(candidates[i]);
+      step[i - done] = locator.applyAsLong(candidates[i]);
     }
     scan.refine(step, end - done);
     for (int i = done; i < end; i++) {

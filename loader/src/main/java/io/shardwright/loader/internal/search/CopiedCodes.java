@@ -1,93 +1,89 @@
 package io.shardwright.loader.internal.search;
 
-import io.shardwright.format.internal.codec.ScanCodec;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.shard.Part;
+import io.shardwright.format.internal.shard.ShardReader;
+import io.shardwright.format.internal.shard.ShardWriter;
 import io.shardwright.format.internal.storage.Span;
 import io.shardwright.kernels.internal.Blocks;
-import io.shardwright.kernels.internal.ChunkBatch;
-import io.shardwright.kernels.internal.Keys;
-import io.shardwright.kernels.internal.Region;
-import io.shardwright.loader.internal.store.ChunkTable;
-import org.jspecify.annotations.Nullable;
 
-/**
- * The scan tier of just the rows that pass a prepared filter, in full blocks again. A masked block
- * takes as long to scan as a whole one. There is a chunk for each entry of the {@link Matches}.
- * Immutable.
- */
-final class CopiedCodes {
-  private static final int MAX_BYTES = 32 << 20;
+/** Scan codes in full blocks again, as a masked block takes as long to scan as a whole one. */
+final class CopiedCodes extends RowCopy {
+  final int blockBytes;
 
-  private final Matches matches;
-  private final int blockBytes;
-  private final int[] firstBlocks;
-  private final Region blocks;
+  private final Model model;
 
-  /** For each lane of each block, the row's number in the index's chunk. */
+  /** For each chunk of the shard, its first block and its count of rows. */
+  private final int[] chunks;
+
+  /** For each lane of each block, the row's number in the shard's chunk. */
   private final char[] rows;
 
-  private CopiedCodes(Matches matches, int blockBytes, int[] firstBlocks) {
-    this.matches = matches;
-    this.blockBytes = blockBytes;
-    this.firstBlocks = firstBlocks;
-    int count = firstBlocks[firstBlocks.length - 1];
-    blocks = Region.allocate(count * blockBytes);
-    rows = new char[count * Blocks.ROWS];
+  private CopiedCodes(Model model, ShardReader shard, int[] chunks, int blocks) {
+    super(shard, Kind.CODES, Math.multiplyExact(blocks, model.blockBytes()));
+    this.model = model;
+    this.chunks = chunks;
+    blockBytes = model.blockBytes();
+    rows = new char[blocks * Blocks.ROWS];
   }
 
-  /** Null where they would be large, or spare a scan less than a quarter of its blocks. */
-  static @Nullable CopiedCodes of(OpenIndex index, Matches matches) {
-    Model model = index.model();
-    int[] firstBlocks = new int[matches.entries() + 1];
-    long masked = 0;
-    for (int entry = 0; entry < matches.entries(); entry++) {
-      firstBlocks[entry + 1] = firstBlocks[entry] + Blocks.count(matches.count(entry));
-      masked += matches.blocks(entry);
+  /** Makes room for some rising rows. */
+  static CopiedCodes of(Model model, ShardReader shard, int[] sorted) {
+    int[] chunks = new int[2 * shard.chunks()];
+    for (int i = 0, chunk = 0; i < sorted.length; i++) {
+      chunk = shard.chunkOf(sorted[i], chunk);
+      chunks[2 * chunk + 1]++;
     }
-    long copied = firstBlocks[matches.entries()];
-    if (!model.settings().isDefaultFamily()
-        || copied * model.blockBytes() > MAX_BYTES
-        || 4 * copied >= 3 * masked) {
-      return null;
+    int blocks = 0;
+    for (int chunk = 0; chunk < shard.chunks(); chunk++) {
+      chunks[2 * chunk] = blocks;
+      blocks += Blocks.count(chunks[2 * chunk + 1]);
     }
-    CopiedCodes codes = new CopiedCodes(matches, model.blockBytes(), firstBlocks);
-    codes.fill(model.scan(), index.chunks());
+    CopiedCodes codes = new CopiedCodes(model, shard, chunks, blocks);
+    for (int chunk = 0, i = 0; i < sorted.length; chunk++) {
+      for (int lane = 0; lane < codes.count(chunk); lane++) {
+        codes.rows[chunks[2 * chunk] * Blocks.ROWS + lane] =
+            (char) (sorted[i++] - shard.firstRow(chunk));
+      }
+    }
     return codes;
   }
 
-  private void fill(ScanCodec codec, ChunkTable chunks) {
-    byte[] record = new byte[codec.recordBytes()];
-    byte[] packed = new byte[Blocks.count(1 << Keys.ROW_BITS) * blockBytes];
+  @Override
+  boolean fill(OpenIndex index) {
+    FilterReads.expectParts(index, shard, chunk -> count(chunk) > 0, Part.SCAN, Part.SCAN);
+    byte[] record = new byte[model.scan().recordBytes()];
+    byte[] packed = new byte[Blocks.count(ShardWriter.MAX_CHUNK_ROWS) * blockBytes];
     Span source = new Span();
-    for (int entry = 0; entry < matches.entries(); entry++) {
-      int chunk = matches.chunk(entry);
-      chunks.reader(chunk).part(chunks.inShard(chunk), Part.SCAN, source);
-      int count = 0;
-      for (int row = 0; row < chunks.rows(chunk); row++) {
-        if (matches.has(entry, row)) {
-          codec.unpack(source.buffer(), source.offset(), row, record, 0);
-          codec.pack(record, 0, packed, count);
-          rows[firstBlocks[entry] * Blocks.ROWS + count++] = (char) row;
+    for (int chunk = 0; chunk < shard.chunks(); chunk++) {
+      if (count(chunk) > 0) {
+        shard.part(chunk, Part.SCAN, source);
+        for (int lane = 0; lane < count(chunk); lane++) {
+          model
+              .scan()
+              .unpack(source.buffer(), source.offset(), row(firstBlock(chunk), lane), record, 0);
+          model.scan().pack(record, 0, packed, lane);
         }
+        region
+            .buffer()
+            .put(
+                chunks[2 * chunk] * blockBytes, packed, 0, Blocks.count(count(chunk)) * blockBytes);
       }
-      int bytes = Blocks.count(count) * blockBytes;
-      blocks.buffer().put(firstBlocks[entry] * blockBytes, packed, 0, bytes);
     }
+    return true;
   }
 
-  /** Adds an entry's chunk to a batch that has no deltas, and returns its slot. */
-  int addTo(ChunkBatch batch, int entry, int list, float base) {
-    return batch.add(
-        entry, blocks, firstBlocks[entry] * blockBytes, 0, matches.count(entry), list, base);
+  /** The rows that were copied from a chunk of the shard. */
+  int count(int inShard) {
+    return chunks[2 * inShard + 1];
   }
 
-  Matches matches() {
-    return matches;
+  int firstBlock(int inShard) {
+    return chunks[2 * inShard];
   }
 
-  /** The number in the index's chunk of a row of an entry's chunk. */
-  int row(int entry, int copiedRow) {
-    return rows[firstBlocks[entry] * Blocks.ROWS + copiedRow];
+  /** The number in its chunk of a copied row, counted from the chunk's first block. */
+  int row(int firstBlock, int copiedRow) {
+    return rows[firstBlock * Blocks.ROWS + copiedRow];
   }
 }

@@ -8,20 +8,22 @@ final class ExhaustiveSearch {
   private static final int ROWS_A_STEP = 2048;
 
   private final ScanCore scan;
-  private final RowSources sources;
+  private final RowSource source;
   private final TopKCollector best = new TopKCollector();
   private final TopKCollector step = new TopKCollector();
 
-  ExhaustiveSearch(ScanCore scan, RowSources sources) {
+  ExhaustiveSearch(ScanCore scan, RowSource source) {
     this.scan = scan;
-    this.sources = sources;
+    this.source = source;
   }
 
   /** Finds the {@code k} nearest rows of a selection, or of the whole index if it is null. */
   void run(int k, @Nullable Selection selection) {
     scan.start();
-    RowSource source = selection == null ? sources.startAll() : sources.startExhaustive(selection);
-    Matches matches = selection == null ? null : selection.matches();
+    source.start(selection, false);
+    source.evaluator.takeRowsTested(); // Those of a search that failed.
+    scan.countTested(selection == null ? 0 : selection.takeRowsTested());
+    Matches matches = selection == null ? null : selection.matches;
     long candidates = matches == null ? scan.chunks.liveRows() : matches.rows();
     if (candidates == 0) {
       return;
@@ -33,17 +35,18 @@ final class ExhaustiveSearch {
     best.reset((int) Math.min(k, candidates), Float.POSITIVE_INFINITY);
     long scored = 0;
     for (int rank = 0; rank < found; rank++) {
-      source.visit(rank);
+      source.visit(rank, found);
       long waiting = scan.rowsScanned() - scored;
       if (waiting >= ROWS_A_STEP || (waiting > 0 && rank == found - 1)) {
-        score(source, Math.toIntExact(waiting));
+        score(Math.toIntExact(waiting));
         scored += waiting;
       }
     }
+    scan.countTested(source.evaluator.takeRowsTested());
     scan.finish(best.keys(), best.count(), k);
   }
 
-  private void score(RowSource source, int rows) {
+  private void score(int rows) {
     step.reset(rows, Float.POSITIVE_INFINITY);
     source.scanInto(step, rows);
     scan.refine(step.keys(), step.count());

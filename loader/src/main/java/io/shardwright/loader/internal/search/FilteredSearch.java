@@ -5,95 +5,137 @@ import io.shardwright.loader.internal.stopping.DefaultParameters;
 import io.shardwright.loader.internal.stopping.SearchParameters;
 
 /**
- * A search among the rows that pass a filter. They may all lie far from the query, where neither
- * centroids nor codes tell them apart well, so no parameters that the build measured will do.
- * Instead it watches its own results: {@link FilteredProbePolicy} decides how many lists to scan,
- * and {@link AdaptiveRefinement} how many rows to score again. The constants were fitted to the
- * filters of the benchmark.
+ * Plans and runs a search among the rows that pass a filter, in one of three ways. Few matches are
+ * all scored, by a {@link DirectSearch}. Where many rows pass and the index has links, a wider
+ * search runs without the filter, and its hits are tested. Otherwise lists are scanned under a
+ * mask: {@link FilteredProbePolicy} decides how many, and {@link AdaptiveRefinement} how many rows
+ * to score again.
  */
 final class FilteredSearch {
-  /** The share of neighbours that a search may miss unless its caller names a recall. */
-  private static final double USUAL_MISSES = 0.05;
-
-  /** Where a share s of the rows pass, a search takes about s^this times the usual lists. */
-  private static final double LISTS_BY_SHARE = -0.4;
-
-  /** Routing again is dear, so it orders this many times the lists that it expects to take. */
-  private static final double SPARE_LISTS = 1.5;
-
-  /** For m times the usual misses it orders m^this times more, as its probes shrink only slowly. */
-  private static final double SPARE_BY_MISSES = 0.6;
-
-  /** The standard deviations of the codes' error between the hits and any row not refined. */
-  private static final double ERROR_MARGIN = 2.7;
+  /**
+   * A walk's cost grows about as 1 / share, and a masked scan's as 1 / √share. So they meet here if
+   * links make a plain search a little over twice as fast, as they do on the benchmark's sets.
+   */
+  private static final double LEAST_SHARE_FOR_LINKS = 0.2;
 
   /** Keeping a row is cheap beside a second scan, so it keeps this many times the usual rows. */
   private static final int SPARE_CANDIDATES = 4;
 
-  /** For a smaller k it still looks for so many hits: fewer are too small a sample to judge by. */
-  private static final int LEAST_SAMPLE = 10;
+  /** For a smaller k it still looks for so many hits: the least k that the build calibrates. */
+  private static final int LEAST_HITS = 10;
 
+  /** The share of neighbours that a search may miss unless its caller names a recall. */
+  private static final double USUAL_MISSES = 0.05;
+
+  private final OpenIndex index;
   private final ScanCore scan;
-  private final RowSources sources;
+  private final NearestSearch nearest;
+  private final RowSource source;
   private final FilteredProbePolicy policy;
   private final AdaptiveRefinement refinement;
-  private final GatheredSearch gatheredSearch;
   private final TopKCollector best = new TopKCollector();
   private final int[] occupied;
-  private double errorMargin;
-  private double spareLists;
+  private final DirectSearch direct;
 
-  FilteredSearch(ScanCore scan, RowSources sources) {
+  FilteredSearch(OpenIndex index, ScanCore scan, NearestSearch nearest, RowSource source) {
+    this.index = index;
     this.scan = scan;
-    this.sources = sources;
-    policy = new FilteredProbePolicy(scan, sources.startAll());
+    this.nearest = nearest;
+    this.source = source;
+    policy = new FilteredProbePolicy(scan, source, index.defaultParameters());
     refinement = new AdaptiveRefinement(scan);
-    gatheredSearch = new GatheredSearch(scan);
+    direct = new DirectSearch(scan, index.snapshot());
     occupied = scan.chunks.occupied().stream().toArray();
   }
 
   /** Finds {@code k} selected rows for the scan's query, or all that there are. */
   void run(int k, SearchParameters unfiltered, double recall, Selection selection) {
-    SearchParameters parameters = unfiltered.underFilter();
+    source.evaluator.takeRowsTested(); // Those of a search that failed.
     scan.start();
-    aimAt(recall);
-    Matches matches = selection.matches();
-    long atMost = matches == null ? scan.chunks.liveRows() : matches.rows();
-    if (atMost == 0) {
-      return;
+    if (selection.matches == null || selection.matches.rows() > 0) {
+      source.start(selection, true);
+      choose(k, unfiltered, recall, selection);
     }
-    int[] lists = matches == null ? occupied : matches.lists();
-    int hits = Math.max(k, LEAST_SAMPLE);
-    GatheredRows gathered = selection.gathered();
-    if (gathered != null) {
-      scan.countScanned(lists.length, atMost);
-      gatheredSearch.run(gathered, refinement, hits, errorMargin);
-    } else {
-      RowSource source = sources.startNearest(selection);
-      int first = scan.refines() ? Math.max(2 * hits, parameters.refine()) : hits;
-      int keep = (int) Math.min((long) SPARE_CANDIDATES * first, atMost);
-      double likely =
-          spareLists * parameters.probes() * Math.pow(selection.share(), LISTS_BY_SHARE);
-      best.reset(keep, Float.POSITIVE_INFINITY);
-      policy.run(source, lists, likely, parameters, hits, best, keep);
-      refine(source, hits, first, keep);
-    }
-    refinement.finish(k);
+    scan.countTested(selection.takeRowsTested() + source.evaluator.takeRowsTested());
   }
 
-  /** Sets how much evidence a search needs to stop. */
-  private void aimAt(double recall) {
-    double misses =
-        recall == DefaultParameters.TARGET ? 1 : Math.max(0.001, 1 - recall) / USUAL_MISSES;
-    policy.loosen(misses);
-    errorMargin = ERROR_MARGIN - Math.log(misses) / 2;
-    spareLists = SPARE_LISTS * Math.pow(Math.max(1, misses), SPARE_BY_MISSES);
+  private void choose(int k, SearchParameters unfiltered, double recall, Selection selection) {
+    Matches matches = selection.matches;
+    if (matches != null && source.held() == RowCopy.Kind.VECTORS) {
+      scan.countScanned(matches.lists().length, matches.rows());
+      direct.scoreCopies(selection, refinement, Math.max(k, LEAST_HITS), missesAt(recall));
+      refinement.finish(k);
+    } else if (matches != null
+        && source.held() == RowCopy.Kind.NONE
+        && FilterCosts.paysToScoreAll(index, matches, unfiltered.underFilter())) {
+      scan.countScanned(matches.lists().length, matches.rows());
+      direct.scoreInPlace(matches, k);
+    } else if (!nearest.followsLinks(k, unfiltered) || !searchThenTest(k, recall, selection)) {
+      // A wider search that found too few rows was work too.
+      int lists = scan.listsProbed();
+      long scanned = scan.rowsScanned();
+      long refined = scan.rowsRefined();
+      long followed = scan.rowsFollowed();
+      scan.start();
+      scanMasked(k, unfiltered, recall, selection);
+      scan.countScanned(lists, scanned);
+      scan.countWalked((int) refined, (int) followed);
+    }
   }
 
-  /** Where the candidates run out, it scans the same lists again for more. */
-  private void refine(RowSource source, int hits, int first, int kept) {
-    int keep = kept;
-    while (!refinement.settles(source, best.keys(), best.count(), hits, first, errorMargin)
+  /** How many times the usual share of neighbours a search may miss. */
+  private static double missesAt(double recall) {
+    return recall == DefaultParameters.TARGET ? 1 : Math.max(0.001, 1 - recall) / USUAL_MISSES;
+  }
+
+  /**
+   * Says whether k rows of a wider search pass, which then have its recall. If not, the rows that
+   * pass lie further from this query.
+   */
+  private boolean searchThenTest(int k, double recall, Selection selection) {
+    double share = selection.share;
+    if (share < LEAST_SHARE_FOR_LINKS) {
+      return false;
+    }
+    // So many that k pass with two standard deviations to spare.
+    int rows = (int) Math.ceil((k + 2 * Math.sqrt(k * (1 - Math.min(1, share)))) / share);
+    // Those k are a sample of the k / share nearest rows, which is the search that they need.
+    SearchParameters wider =
+        index
+            .defaultParameters()
+            .forRecall(FilteredProbePolicy.widened(k, k / Math.min(1, share)), recall);
+    if (!nearest.followsLinks(rows, wider)) {
+      return false;
+    }
+    nearest.run(rows, wider);
+    int passing = 0;
+    for (int hit = 0; hit < scan.hits() && passing < k; hit++) {
+      if (source.evaluator.passes(scan.chunk(hit), scan.row(hit), selection.matchers)) {
+        scan.moveHit(hit, passing++);
+      }
+    }
+    scan.keepHits(passing);
+    return passing == k;
+  }
+
+  private void scanMasked(int k, SearchParameters unfiltered, double recall, Selection selection) {
+    Matches matches = selection.matches;
+    SearchParameters parameters = unfiltered.underFilter();
+    double misses = missesAt(recall);
+    int hits = Math.max(k, LEAST_HITS);
+    int first = scan.refines() ? Math.max(2 * hits, parameters.refine()) : hits;
+    int keep =
+        (int)
+            Math.min(
+                (long) SPARE_CANDIDATES * first,
+                matches == null ? scan.chunks.liveRows() : matches.rows());
+    best.reset(keep, Float.POSITIVE_INFINITY);
+    policy.start(matches == null ? occupied : matches.lists(), parameters, hits, best, keep);
+    if (unfiltered.adaptive() == null || !policy.followRule(selection.share, recall, misses)) {
+      policy.watch(selection.share, misses);
+    }
+    // Where the candidates run out, it scans the same lists again for more.
+    while (!refinement.settles(source, best.keys(), best.count(), hits, first, misses)
         && scan.refines()
         && best.count() == keep
         && keep < scan.rowsScanned()) {
@@ -102,5 +144,6 @@ final class FilteredSearch {
       source.rewind();
       source.scanInto(best, keep);
     }
+    refinement.finish(k);
   }
 }

@@ -26,6 +26,9 @@ public interface Found {
   /** The rows that were scored from their deltas, those that links led to included. */
   long rowsRefined();
 
+  /** The rows that a filter tested. */
+  long rowsTested();
+
   /** The rows whose links were followed. */
   long rowsFollowed();
 

@@ -1,106 +1,99 @@
 package io.shardwright.loader.internal.search;
 
 import io.shardwright.format.internal.manifest.Snapshot;
+import io.shardwright.format.internal.shard.Deletes;
+import io.shardwright.format.internal.shard.ShardReader;
 import io.shardwright.kernels.internal.Blocks;
 import io.shardwright.kernels.internal.Keys;
-import io.shardwright.loader.internal.filter.RowTest;
+import io.shardwright.loader.internal.filter.KnownRows;
+import io.shardwright.loader.internal.filter.RowMatcher;
+import io.shardwright.loader.internal.filter.RowWindow;
 import io.shardwright.loader.internal.store.ChunkTable;
 import java.util.Arrays;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
-/**
- * Every live row of one version that passes a filter. Each chunk with such a row has an entry, and
- * a bit for each of its rows. It holds no reference to the version. Immutable once made.
- */
+/** Where in one version the live rows lie that the shards know to match. Immutable once made. */
 final class Matches {
-  private final int[] firstEntries;
+  /** Scoring more rows than this directly takes milliseconds, and probing is then the quicker. */
+  private static final int MAX_PLACES = 1 << 15;
+
+  private final long[] listBits;
   private int[] lists = new int[0];
-  private int[] chunks = new int[16];
-  private int[] counts = new int[16];
-  private int[] firstWords = new int[17];
-  private long[] words = new long[16];
-  private int entries;
+  private long[] places = new long[0];
   private long rows;
+  private long blocks;
+  private long packedBlocks;
 
-  private Matches(OpenIndex index) {
-    firstEntries = new int[index.model().clusters() + 1];
-  }
-
-  /** Tests every row. */
-  static Matches of(OpenIndex index, RowTest test) {
-    Matches matches = new Matches(index);
-    FilterEvaluator evaluator = new FilterEvaluator(index);
-    for (int chunk = 0; chunk < index.chunks().size(); chunk++) {
-      matches.add(index.chunks(), chunk, evaluator.evaluate(chunk, test), evaluator.words());
+  /** Takes the {@link KnownRows} of each open shard. */
+  Matches(OpenIndex index, RowMatcher[] matchers, FilterEvaluator evaluator) {
+    listBits = new long[RowWindow.wordsFor(index.model().clusters())];
+    long most = 0;
+    for (int shard = 0; shard < matchers.length; shard++) {
+      most += index.snapshot().isOpen(shard) ? matchers[shard].candidates() : 0;
     }
-    return matches.finish();
-  }
-
-  /** Tests the rows with these ids, which the id lookup finds, and no others. */
-  static Matches among(OpenIndex index, Stream<byte[]> ids, RowTest test) {
-    long[] places =
-        ids.mapToLong(index.chunks()::find)
-            .filter(place -> place != Snapshot.ABSENT)
-            .sorted()
-            .toArray();
-    Matches matches = new Matches(index);
-    FilterEvaluator evaluator = new FilterEvaluator(index);
-    long[] words = evaluator.words();
-    for (int i = 0; i < places.length; ) {
-      int chunk = (int) (places[i] >>> Keys.ROW_BITS);
-      Arrays.fill(words, 0);
-      int count = 0;
-      for (; i < places.length && places[i] >>> Keys.ROW_BITS == chunk; i++) {
-        int row = Keys.row(places[i]);
-        if ((i == 0 || places[i - 1] != places[i]) && evaluator.passes(chunk, row, test)) {
-          words[row / Long.SIZE] |= 1L << row;
-          count++;
+    if (most <= MAX_PLACES) {
+      places = new long[(int) most];
+      for (int shard = 0; shard < matchers.length; shard++) {
+        if (matchers[shard] instanceof KnownRows known) {
+          place(index.snapshot(), index.chunks(), shard, known.rows());
         }
       }
-      matches.add(index.chunks(), chunk, count, words);
+    } else {
+      count(index.chunks(), matchers, evaluator);
     }
-    return matches.finish();
+    listLists();
   }
 
-  private void add(ChunkTable table, int chunk, int count, long[] passing) {
-    if (count == 0) {
-      return;
+  private void place(Snapshot snapshot, ChunkTable chunks, int shard, int[] sorted) {
+    ShardReader reader = snapshot.shard(shard);
+    Deletes deletes = snapshot.deletes(shard);
+    int inShard = 0;
+    for (int i = 0; i < sorted.length; ) {
+      inShard = reader.chunkOf(sorted[i], inShard);
+      int first = reader.firstRow(inShard);
+      int end = first + reader.rows(inShard);
+      int chunk = -1;
+      int count = 0;
+      for (int block = -1; i < sorted.length && sorted[i] < end; i++) {
+        if (!deletes.isDeleted(sorted[i])) {
+          chunk = chunk >= 0 ? chunk : chunks.chunkOf(shard, inShard);
+          int row = sorted[i] - first;
+          places[(int) rows + count++] = (long) chunk << Keys.ROW_BITS | row;
+          blocks += row / Blocks.ROWS != block ? 1 : 0;
+          block = row / Blocks.ROWS;
+        }
+      }
+      add(reader.cluster(inShard), count);
     }
-    if (entries == chunks.length) {
-      chunks = Arrays.copyOf(chunks, 2 * entries);
-      counts = Arrays.copyOf(counts, 2 * entries);
-      firstWords = Arrays.copyOf(firstWords, 2 * entries + 1);
+  }
+
+  private void count(ChunkTable chunks, RowMatcher[] matchers, FilterEvaluator evaluator) {
+    long[] bits = evaluator.window.bits();
+    for (int chunk = 0; chunk < chunks.size(); chunk++) {
+      int count = evaluator.evaluate(chunk, matchers);
+      for (int word = 0; count > 0 && word < RowWindow.wordsFor(chunks.rows(chunk)); word++) {
+        for (long rest = bits[word]; rest != 0; rest >>>= Blocks.ROWS) {
+          blocks += (char) rest != 0 ? 1 : 0;
+        }
+      }
+      add(chunks.list(chunk), count);
     }
-    int length = FilterEvaluator.wordsFor(table.rows(chunk));
-    int end = firstWords[entries] + length;
-    if (words.length < end) {
-      words = Arrays.copyOf(words, end + end / 2);
-    }
-    System.arraycopy(passing, 0, words, firstWords[entries], length);
-    chunks[entries] = chunk;
-    counts[entries] = count;
-    firstWords[++entries] = end;
-    firstEntries[table.list(chunk) + 1]++;
+  }
+
+  private void add(int list, int count) {
+    listBits[list >>> 6] |= (count > 0 ? 1L : 0L) << list;
     rows += count;
+    packedBlocks += Blocks.count(count);
   }
 
-  private Matches finish() {
-    lists = IntStream.range(0, firstEntries.length - 1).filter(this::hasEntries).toArray();
-    for (int list = 1; list < firstEntries.length; list++) {
-      firstEntries[list] += firstEntries[list - 1];
+  private void listLists() {
+    int[] found = new int[(int) Math.min(rows, (long) listBits.length * Long.SIZE)];
+    int count = 0;
+    for (int word = 0; word < listBits.length; word++) {
+      for (long rest = listBits[word]; rest != 0; rest &= rest - 1) {
+        found[count++] = word * Long.SIZE + Long.numberOfTrailingZeros(rest);
+      }
     }
-    words = Arrays.copyOf(words, firstWords[entries]);
-    return this;
-  }
-
-  /** Until {@link #finish} sums them, {@code firstEntries} holds counts. */
-  private boolean hasEntries(int list) {
-    return firstEntries[list + 1] > 0;
-  }
-
-  int entries() {
-    return entries;
+    lists = Arrays.copyOf(found, count);
   }
 
   long rows() {
@@ -112,46 +105,23 @@ final class Matches {
     return lists;
   }
 
-  /** A list's entries run from here to the first of the next list. */
-  int firstEntry(int list) {
-    return firstEntries[list];
-  }
-
-  int chunk(int entry) {
-    return chunks[entry];
-  }
-
-  int count(int entry) {
-    return counts[entry];
-  }
-
-  /** The blocks of an entry's chunk that hold a match. */
-  int blocks(int entry) {
-    int blocks = 0;
-    for (int word = firstWords[entry]; word < firstWords[entry + 1]; word++) {
-      for (long rest = words[word]; rest != 0; rest >>>= Blocks.ROWS) {
-        blocks += (char) rest != 0 ? 1 : 0;
-      }
-    }
+  /** The blocks of 16 rows that hold a match. */
+  long blocks() {
     return blocks;
   }
 
-  boolean has(int entry, int row) {
-    return (words[firstWords[entry] + row / Long.SIZE] >>> row & 1) != 0;
+  /** The blocks that each chunk's matches would fill side by side. */
+  long packedBlocks() {
+    return packedBlocks;
   }
 
-  /** Whether a row of one of a list's chunks passes. */
-  boolean has(int list, int chunk, int row) {
-    int entry = Arrays.binarySearch(chunks, firstEntry(list), firstEntry(list + 1), chunk);
-    return entry >= 0 && has(entry, row);
+  /** Whether the rows are few enough to have a {@link #place} each. */
+  boolean hasPlaces() {
+    return places.length >= rows;
   }
 
-  int firstWord(int entry) {
-    return firstWords[entry];
-  }
-
-  /** A set bit for each row that passes. Not a copy. */
-  long[] words() {
-    return words;
+  /** A match, as {@code chunk << Keys.ROW_BITS | row}. Those of a chunk follow one another. */
+  long place(int i) {
+    return places[i];
   }
 }

@@ -84,6 +84,7 @@ public final class OpenIndex {
   public void endLease() {
     if (leases.decrementAndGet() == 0) {
       snapshot.close();
+      CopyBudget.SHARED.dropClosed();
     }
   }
 

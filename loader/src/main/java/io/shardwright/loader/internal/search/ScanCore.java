@@ -58,6 +58,7 @@ final class ScanCore implements Found {
   private long rowsScanned;
   private long rowsRefined;
   private long rowsFollowed;
+  private long rowsTested;
   private long[] hitKeys = NO_ROWS;
   private int hits;
 
@@ -86,6 +87,7 @@ final class ScanCore implements Found {
     rowsScanned = 0;
     rowsRefined = 0;
     rowsFollowed = 0;
+    rowsTested = 0;
     hits = 0;
   }
 
@@ -239,6 +241,10 @@ final class ScanCore implements Found {
     rowsScanned += rows;
   }
 
+  void countTested(long rows) {
+    rowsTested += rows;
+  }
+
   void countWalked(int scored, int followed) {
     largest = Math.max(largest, scored);
     rowsRefined += scored;
@@ -320,6 +326,11 @@ final class ScanCore implements Found {
   @Override
   public @Nullable DifficultySigns signs() {
     return signs;
+  }
+
+  @Override
+  public long rowsTested() {
+    return rowsTested;
   }
 
   @Override

@@ -16,9 +16,8 @@ public final class Searcher implements AutoCloseable {
   private final NearestSearch nearest;
 
   // Made on first use, as most services need none of them.
-  private @Nullable RowSources sources;
+  private @Nullable RowSource source;
   private @Nullable FilteredSearch filtered;
-  private @Nullable PostFilteredSearch postFiltered;
   private @Nullable ExhaustiveSearch exhaustive;
   private @Nullable BatchSearch batch;
 
@@ -59,11 +58,8 @@ public final class Searcher implements AutoCloseable {
   public Found searchFiltered(
       float[] vector, int k, SearchParameters parameters, double recall, Selection selection) {
     scan.query.set(vector);
-    if (nearest.followsLinks(k, parameters) && searchThenFilter(k, recall, selection)) {
-      return scan;
-    }
     if (filtered == null) {
-      filtered = new FilteredSearch(scan, sources());
+      filtered = new FilteredSearch(index, scan, nearest, source());
     }
     filtered.run(k, parameters, recall, selection);
     return scan;
@@ -72,7 +68,7 @@ public final class Searcher implements AutoCloseable {
   /** Scores every row of a selection, or of the whole index if it is null. */
   public Found searchExhaustively(float[] vector, int k, @Nullable Selection selection) {
     if (exhaustive == null) {
-      exhaustive = new ExhaustiveSearch(scan, sources());
+      exhaustive = new ExhaustiveSearch(scan, source());
     }
     scan.query.set(vector);
     exhaustive.run(k, selection);
@@ -103,30 +99,18 @@ public final class Searcher implements AutoCloseable {
   public void close() {
     scan.release();
     setPrecision(TablePrecision.INT8);
-    if (sources != null) {
-      sources.release();
+    if (source != null) {
+      source.release();
     }
     if (!scan.hasGrownHuge()) {
       index.giveBack(this);
     }
   }
 
-  private boolean searchThenFilter(int k, double recall, Selection selection) {
-    int rows = PostFilteredSearch.rowsToFind(k, selection.share());
-    if (rows == 0) {
-      return false;
+  private RowSource source() {
+    if (source == null) {
+      source = new RowSource(index, scan);
     }
-    if (postFiltered == null) {
-      postFiltered = new PostFilteredSearch(index, scan, nearest);
-    }
-    SearchParameters wider = index.defaultParameters().forRecall(rows, recall);
-    return nearest.followsLinks(rows, wider) && postFiltered.run(k, rows, wider, selection);
-  }
-
-  private RowSources sources() {
-    if (sources == null) {
-      sources = new RowSources(index, scan);
-    }
-    return sources;
+    return source;
   }
 }

@@ -217,15 +217,21 @@ public final class ChunkTable {
     }
     ShardReader reader = snapshot.shard(Snapshot.shardOf(address));
     int inShard = reader.chunkOf(Snapshot.rowOf(address));
-    int chunk = firstChunk(reader.cluster(inShard));
-    while (shard(chunk) != Snapshot.shardOf(address) || inShard(chunk) != inShard) {
-      chunk++;
-    }
+    int chunk = chunkOf(Snapshot.shardOf(address), inShard);
     return (long) chunk << Keys.ROW_BITS | (Snapshot.rowOf(address) - reader.firstRow(inShard));
   }
 
+  /** The number here of a shard's chunk, which must have a live row. */
+  public int chunkOf(int shard, int inShard) {
+    int chunk = firstChunk(snapshot.shard(shard).cluster(inShard));
+    while (shard(chunk) != shard || inShard(chunk) != inShard) {
+      chunk++;
+    }
+    return chunk;
+  }
+
   /** The number in its shard of a chunk's first row. */
-  int firstRow(int chunk) {
+  public int firstRow(int chunk) {
     return fields[chunk * FIELDS + FIRST_ROW];
   }
 
