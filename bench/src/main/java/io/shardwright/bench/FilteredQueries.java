@@ -69,7 +69,7 @@ public final class FilteredQueries {
     return all;
   }
 
-  private static String ids(List<Hits> all) {
+  static String ids(List<Hits> all) {
     StringJoiner ids = new StringJoiner(" ");
     for (Hits hits : all) {
       for (int i = 0; i < K; i++) {
