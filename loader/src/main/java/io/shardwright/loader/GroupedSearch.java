@@ -65,7 +65,7 @@ final class GroupedSearch {
               + attribute
               + "\", which holds "
               + (type == AttributeType.FLOAT ? "floats" : "lists")
-              + ".\nGroup by a string, an integer, a boolean or a date.");
+              + ".\nGroup by a string, an integer, a boolean, a date or a timestamp.");
     }
   }
 

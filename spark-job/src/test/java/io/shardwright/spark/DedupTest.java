@@ -26,6 +26,7 @@ import java.util.Random;
 import java.util.TreeMap;
 import java.util.stream.LongStream;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -109,7 +110,7 @@ class DedupTest {
   }
 
   @Test
-  void aDistanceOfZeroFindsCopiesInLossyCodesAndAHugeGroupIsOne() {
+  void aDistanceOfZeroFindsCopiesInLossyCodesAndAHugeGroupIsOneOnARemoteIndex() {
     List<float[]> rows = new ArrayList<>(List.of(clustered(2000, DIM, 1)));
     rows.addAll(List.of(rows.get(5), rows.get(6)));
     rows.addAll(Collections.nCopies(40_000, rows.get(7)));
@@ -122,8 +123,10 @@ class DedupTest {
         new LocalStorage(folder), codec, 30, 3, IdType.STRING, AttributeSchema.EMPTY, batch, 1);
     IndexFolder.at(folder).delete(List.of("r00006", "r00007"));
 
+    SparkSession spark = TestSpark.session().newSession();
+    spark.conf().set("fs.viewfs.mounttable.dedup.link./far", folder.toUri().toString());
     assertThat(
-            Shardwright.dedup(TestSpark.session(), folder.toString(), 0)
+            Shardwright.dedup(spark, "viewfs://dedup/far", 0)
                 .groupBy("group", "keep")
                 .count()
                 .collectAsList())

@@ -5,10 +5,18 @@ import static io.shardwright.spark.TestVectors.frame;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
+import io.shardwright.format.internal.encode.LocalBuild;
+import io.shardwright.format.internal.rows.AttributeSchema;
+import io.shardwright.format.internal.rows.Ids;
+import io.shardwright.format.internal.rows.RowBatch;
+import io.shardwright.format.internal.settings.CodecSettings;
+import io.shardwright.format.internal.storage.LocalStorage;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -31,7 +39,10 @@ class NearestJoinTest {
   @BeforeAll
   static void createTables() {
     spark = TestSpark.session().newSession();
+    // Compiling the many small plans would take most of these tests' time.
     spark.sql("set spark.sql.codegen.wholeStage = false");
+    spark.sql("set spark.sql.codegen.factoryMode = NO_CODEGEN");
+    spark.sql("set spark.sql.adaptive.enabled = false");
     for (Metric metric : List.of(Metric.L2, Metric.COSINE, Metric.IP)) {
       String index = new Library(metric, ROWS).build(folder.resolve(metric.name()), 6, 3);
       spark.read().format("shardwright").load(index).createOrReplaceTempView(metric.name());
@@ -108,6 +119,39 @@ class NearestJoinTest {
   }
 
   @Test
+  void filtersOnEveryTypePassTheRowsThatSparkWouldInASessionWithItsDefaults() {
+    String index = folder.resolve("typed").toString();
+    frame(Arrays.copyOf(ROWS, 60))
+        .selectExpr(
+            "*",
+            "float(id / 10) as price",
+            "date_add(date'2026-01-01', int(id)) as day",
+            "timestamp_micros(id * 1000001) as at",
+            "array(id % 7, null) as `ta\"gs`")
+        .write()
+        .format("shardwright")
+        .option("attributes", "price,day,at,ta\"gs")
+        .save(index);
+    SparkSession usual = TestSpark.session().newSession();
+    usual.read().format("shardwright").load(index).createOrReplaceTempView("typed");
+    // The float nearest 4.7 lies below it, and the one nearest 4.9 above.
+    String passing =
+        "(select * from typed where (price >= 4.7 and price <= 4.9) or price = 0.5"
+            + " or day > '2026-02-27' or at in (timestamp'1970-01-01 00:00:02.000002Z')"
+            + " or array_contains(`ta\"gs`, 3)) t";
+    Dataset<Row> joined =
+        usual.sql(
+            "select t.id, at from "
+                + "(select array_repeat(1f, 8) v) q join "
+                + passing
+                + " APPROX NEAREST 60 BY SIMILARITY vector_cosine_similarity(v, vector)");
+    assertThat(plan(joined)).contains("ShardwrightJoin");
+    assertThat(lines(joined))
+        .hasSize(13)
+        .isEqualTo(lines(usual.sql("select id, at from " + passing)));
+  }
+
+  @Test
   void aQueryOfAnotherLengthFails() {
     assertThatThrownBy(
             () -> spark.sql("select * from (select array(1f) v) q join l2 t " + L2).collectAsList())
@@ -117,7 +161,18 @@ class NearestJoinTest {
   @Test
   void aCatalogTableKeepsItsVersionUntilItIsRefreshedAndThenGainsNewAttributes() {
     String index = folder.resolve("followed").toString();
-    frame(Arrays.copyOf(ROWS, 20)).write().format("shardwright").save(index);
+    RowBatch rows = new RowBatch(8, 20);
+    IntStream.range(0, 20).forEach(row -> rows.add(Ids.of(row), ROWS[row], new byte[0]));
+    CodecSettings codec = CodecSettings.of(Metric.L2, 8);
+    LocalBuild.build(
+        new LocalStorage(Path.of(index)),
+        codec,
+        1,
+        1,
+        IdType.INT64,
+        AttributeSchema.EMPTY,
+        rows,
+        1);
     spark.sql("create table followed using shardwright location '" + index + "'");
     assertThat(spark.table("followed").count()).isEqualTo(20);
 
