@@ -87,18 +87,25 @@ INLINE float largest_of(int count, Term term) {
   return __int_as_float(-(int)least_in_block(negated));
 }
 
-// Eight running sums of term(i), as the CPU's eight lanes make them.
+// Eight running sums of term(i), as the CPU's eight lanes make them. All threads read and multiply;
+// only the additions, whose order decides the rounding, are left to eight. It is also a barrier.
 template <typename T, typename Term>
 INLINE void sum_by_lane(int count, Term term, T (&sums)[LANES]) {
+  T *terms = reinterpret_cast<T *>(reductions().by_thread);
   T *by_lane = reinterpret_cast<T *>(reductions().by_lane);
-  if (threadIdx.x < LANES) {
-    T sum = 0;
-    for (int i = threadIdx.x; i < count; i += LANES) sum += term(i);
-    by_lane[threadIdx.x] = sum;
+  const int own = threadIdx.x;
+  T sum = 0;
+  for (int first = 0; first < count; first += THREADS) {
+    const int size = lesser((int)THREADS, count - first);
+    if (own < size) terms[own] = term(first + own);
+    __syncthreads();
+    if (own < LANES) {
+      for (int i = own; i < size; i += LANES) sum += terms[i];
+      by_lane[own] = sum;
+    }
+    __syncthreads();
   }
-  __syncthreads();
   for (int lane = 0; lane < LANES; lane++) sums[lane] = by_lane[lane];
-  __syncthreads();
 }
 
 // Lanes.java's sum.

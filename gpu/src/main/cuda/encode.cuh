@@ -29,7 +29,6 @@ KERNEL encode_codes(float *rows, const int64 *keys, const int8 *centroids, const
   uint8 *chosen = reinterpret_cast<uint8 *>(residual + width);
 
   EACH(i, width) residual[i] = row[i] - centroid[i] * centroid_scale;
-  __syncthreads();
   float half_square = 0.5f * ordered_sum(width, [=](int i) { return residual[i] * residual[i]; });
   float length = sqrtf(2 * half_square), gain = length > NEGLIGIBLE ? 1 / length : 0;
   EACH(code, codes) {

@@ -5,5 +5,6 @@
 #include "encode.cuh"
 #include "links.cuh"
 #include "narrow.cuh"
+#include "pairs.cuh"
 #include "route.cuh"
 #include "transform.cuh"

@@ -29,7 +29,8 @@ KERNEL project_near(const float *whole, const RowFacts *rounded_facts, int whole
   working += (size_t)blockIdx.x * width;
   float step = fill_planes(whole_width, [=](int i) { return whole[i]; });
   EACH(axis, width) {
-    working[axis] = times_planes(axes + axis, width, whole_width) * axis_facts[axis].scale * step;
+    float product = (float)(int)times_planes(axes + axis, width, whole_width);
+    working[axis] = product * axis_facts[axis].scale * step;
   }
 }
 

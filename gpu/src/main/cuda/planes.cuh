@@ -18,14 +18,15 @@ INLINE float fill_planes(int width, Value value) {
   return largest / 2047;
 }
 
-// The product with a row whose words of four bytes lie `stride` words apart.
-INLINE float times_planes(const int *row, int stride, int width) {
+// The product with every `every`-th word of a row, from `first`. Its words of four bytes lie `stride`
+// words apart. Parts of a product add up exactly, in any order.
+INLINE unsigned times_planes(const int *row, int stride, int width, int first = 0, int every = 1) {
   const int words = width / 4, *planes = own_shared<int>();
   int upper = 0, lower = 0;
-  for (int i = 0; i < words; i++) {
+  for (int i = first; i < words; i += every) {
     int four = row[i * stride];
     upper = add_products(planes[i], four, upper);
     lower = add_products(planes[words + i], four, lower);
   }
-  return (float)(int)(64u * upper + lower);
+  return 64u * upper + lower;
 }

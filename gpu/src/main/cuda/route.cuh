@@ -12,13 +12,23 @@ struct Point {
   __device__ float operator()(int i) const { return values[i] * scale; }
 };
 
-// ScalarInt8.scoreRows, for the rows that the keys name.
+// ScalarInt8.scoreRows, for the rows that the keys name. Eight threads share a row, so that together
+// they read whole sectors of 32 bytes.
 INLINE void score_rows(Point point, const int *rows, const RowFacts *facts, int64 *keys, int count) {
   float step = fill_planes(point.width, point);
-  EACH(k, count) {
-    int row = (int)keys[k];
-    float product = times_planes(rows + (size_t)row * (point.width / 4), 1, point.width);
-    keys[k] = key_of(0.5f * facts[row].square - product * facts[row].scale * step, row);
+  unsigned *parts = reinterpret_cast<unsigned *>(reductions().by_thread);
+  const int part = threadIdx.x % LANES;
+  for (int first = 0; first < count; first += THREADS / LANES) {
+    const int k = first + threadIdx.x / LANES, row = k < count ? (int)keys[k] : 0;
+    const int *words = rows + (size_t)row * (point.width / 4);
+    if (k < count) parts[threadIdx.x] = times_planes(words, 1, point.width, part, LANES);
+    __syncthreads();
+    if (k < count && part == 0) {
+      unsigned sum = 0;
+      for (int i = 0; i < LANES; i++) sum += parts[threadIdx.x + i];
+      keys[k] = key_of(0.5f * facts[row].square - (float)(int)sum * facts[row].scale * step, row);
+    }
+    __syncthreads();
   }
 }
 

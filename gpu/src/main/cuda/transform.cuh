@@ -38,7 +38,6 @@ KERNEL center_and_rotate(const float *raw, int dim, int width, int normalize, co
   working += (size_t)blockIdx.x * width;
   double gain = normalize ? 1 / length_of(raw, dim) : 1;
   EACH(i, width) row[i] = i < dim ? (float)((raw[i] * gain - mean[i]) * scale) : 0;
-  __syncthreads();
   bool is_usable = ordered_sum(width, [=](int i) { return row[i] * row[i]; }) <= 1 / NEGLIGIBLE;
   if (threadIdx.x == 0) is_unusable[blockIdx.x] = !is_usable;
   if (!is_usable) EACH(i, width) row[i] = 0;

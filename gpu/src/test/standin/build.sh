@@ -12,7 +12,7 @@ if [ ! -f "$library" ] || [ -n "$(find gpu/src/{test/standin,main/cuda} -newer "
   jdk=${JAVA_HOME:-$(dirname "$(dirname "$(readlink -f "$(command -v javac)")")")}
   mkdir -p "$folder"
   # -Bsymbolic: the kernels' plain names must not resolve to another library's functions.
-  g++ -std=gnu++17 -O2 -fPIC -shared -ffp-contract=off -fno-strict-aliasing -fcf-protection=none \
+  g++ -std=gnu++17 -O2 -fPIC -shared -pthread -ffp-contract=off -fno-strict-aliasing -fcf-protection=none \
     -U_FORTIFY_SOURCE -Wall -Wextra -Werror -Wl,-soname,libcuda.so.1 -Wl,-Bsymbolic -Igpu/src/main/cuda \
     -isystem "$cuda/cuda_runtime/include" -I"$jdk/include" -I"$jdk/include/linux" \
     gpu/src/test/standin/*.cpp -o "$library"

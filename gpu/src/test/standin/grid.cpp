@@ -154,7 +154,7 @@ Binder find_kernel(const std::string &name) {
 #define NAMED(kernel) {#kernel, [](void **arguments) { return with_copies(kernel, arguments); }}
   static const std::map<std::string, Binder> kernels = {
       NAMED(center_and_rotate), NAMED(quantize),      NAMED(nearest),
-      NAMED(nearest_of_runs),
+      NAMED(nearest_of_runs),   NAMED(filter_pairs),
       NAMED(accumulate),        NAMED(clear),         NAMED(route),
       NAMED(encode_codes),      NAMED(encode_deltas), NAMED(subtract_centroid),
       NAMED(project_rounded),   NAMED(project_near)};

@@ -3,12 +3,14 @@ package io.shardwright.gpu.internal;
 import static io.shardwright.gpu.internal.DeviceRouter.FACTS_BYTES;
 
 import io.shardwright.format.Metric;
+import io.shardwright.format.internal.cluster.Points;
 import io.shardwright.format.internal.codec.CentroidDeltas;
 import io.shardwright.format.internal.codec.DeltaBatch;
 import io.shardwright.format.internal.codec.ProductCodes;
 import io.shardwright.format.internal.codec.QuantizedDeltas;
 import io.shardwright.format.internal.encode.BatchEncoder;
 import io.shardwright.format.internal.encode.CpuEncoder;
+import io.shardwright.format.internal.encode.PairFilter;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.settings.CodecSettings;
@@ -37,6 +39,11 @@ import org.jspecify.annotations.Nullable;
 public final class GpuEncoder implements BatchEncoder {
   private static final byte[] NO_BYTES = {};
 
+  /** A lane launches half a batch at once: 4,096 rows of 768 dimensions, which fill 128 blocks. */
+  private static final int BATCH_BYTES = 24 << 20;
+
+  private static final int MOST_BATCH_ROWS = 32_768;
+
   private final Gpu gpu;
   private final Model model;
   private final CodecSettings settings;
@@ -64,15 +71,37 @@ public final class GpuEncoder implements BatchEncoder {
         && model.settings().coding() != DeltaCoding.PADDED;
   }
 
+  /** The size of batch that keeps a GPU busy. */
+  public static int batchRows(Model model) {
+    return Math.min(MOST_BATCH_ROWS, BATCH_BYTES / Float.BYTES / model.settings().dim());
+  }
+
+  @Override
+  public double encode(RowBatch rows, int[] clusters, byte[] records, Observer observer) {
+    PairFilter filter = observer.filter();
+    KeptPairs pairs = filter == null ? null : new KeptPairs(filter, rows.size());
+    double error = run(rows, clusters, records, pairs);
+    if (pairs == null) {
+      observer.accept(rows, null);
+    } else {
+      pairs.report(rows, observer);
+    }
+    return error;
+  }
+
   @Override
   public double encode(RowBatch rows, int[] clusters, byte[] records) {
+    return run(rows, clusters, records, null);
+  }
+
+  private double run(RowBatch rows, int[] clusters, byte[] records, @Nullable KeptPairs pairs) {
     double[] errors = new double[rows.size()];
     float[] squares = new float[rows.size()];
     gpu.use(
         lane ->
             lane.run(
                 rows.size(),
-                new Encoding(lane, rows.vectors(), clusters, records, errors, squares)));
+                new Encoding(lane, rows.vectors(), clusters, records, errors, squares, pairs)));
     int stride = model.recordBytes();
     if (model.delta() instanceof CentroidDeltas deltas) {
       deltas.finish(clusters, squares, rows.size(), records, settings.scanBytes(), stride);
@@ -87,7 +116,7 @@ public final class GpuEncoder implements BatchEncoder {
               settings.scanBytes(),
               stride);
     }
-    compareWithCpu(rows, clusters, records, errors);
+    compareWithCpu(rows, clusters, records, errors, pairs);
     return sum(DoubleStream.of(errors));
   }
 
@@ -98,12 +127,21 @@ public final class GpuEncoder implements BatchEncoder {
     return errors.reduce(0, Double::sum);
   }
 
-  private void compareWithCpu(RowBatch batch, int[] clusters, byte[] records, double[] errors) {
+  private void compareWithCpu(
+      RowBatch batch, int[] clusters, byte[] records, double[] errors, @Nullable KeptPairs pairs) {
     int[] rows = spotCheck.rowsOf(batch.size());
     int stride = model.recordBytes();
     int[] expectedClusters = new int[rows.length];
     byte[] expected = new byte[rows.length * stride];
-    double expectedError = onCpu.encode(pick(batch.vectors(), rows), expectedClusters, expected);
+    Observer comparePairs =
+        (picked, full) -> {
+          if (pairs != null && full != null) {
+            Int8Rows rounded = Points.of(full, rows.length, settings.fullWidth()).rows();
+            spotCheck.require(pairs.agreesOn(rows, rounded), "neighbours");
+          }
+        };
+    double expectedError =
+        onCpu.encode(pick(batch.vectors(), rows), expectedClusters, expected, comparePairs);
     for (int i = 0; i < rows.length; i++) {
       int at = rows[i] * stride;
       spotCheck.require(
@@ -136,7 +174,7 @@ public final class GpuEncoder implements BatchEncoder {
   /**
    * In: the raw rows. Scratch: the router's, then full rows, working rows if they are narrower or
    * else deltas, points and their facts, and rounded full rows beside narrower ones. Out: keys,
-   * marks for unusable rows, squares of deltas from the centroid, then records.
+   * marks for unusable rows, squares of deltas from the centroid, records, then any kept pairs.
    */
   private final class Encoding implements Work {
     private final Lane lane;
@@ -145,6 +183,7 @@ public final class GpuEncoder implements BatchEncoder {
     private final byte[] records;
     private final double[] errors;
     private final float[] deltaSquares;
+    private final @Nullable KeptPairs pairs;
     private final DeviceRouter router;
     private final @Nullable DeviceAxes axes;
     private final List<Address> codec;
@@ -167,7 +206,9 @@ public final class GpuEncoder implements BatchEncoder {
         int[] clusters,
         byte[] records,
         double[] errors,
-        float[] deltaSquares) {
+        float[] deltaSquares,
+        @Nullable KeptPairs pairs) {
+      this.pairs = pairs;
       this.deltaSquares = deltaSquares;
       this.lane = lane;
       this.raw = raw;
@@ -180,6 +221,9 @@ public final class GpuEncoder implements BatchEncoder {
               : null;
       router = new DeviceRouter(lane, model.router(), new Part(model.fingerprint(), "router"));
       codec = lane.resident(new Part(model.fingerprint(), "codec"), GpuEncoder.this::codecArrays);
+      if (pairs != null) {
+        pairs.upload(lane);
+      }
     }
 
     @Override
@@ -189,7 +233,11 @@ public final class GpuEncoder implements BatchEncoder {
 
     @Override
     public int outputBytes() {
-      return Long.BYTES + Integer.BYTES + Float.BYTES + recordBytes;
+      return Long.BYTES
+          + Integer.BYTES
+          + Float.BYTES
+          + recordBytes
+          + (pairs == null ? 0 : pairs.rowBytes());
     }
 
     @Override
@@ -239,6 +287,10 @@ public final class GpuEncoder implements BatchEncoder {
       }
       lane.launch(
           Kernel.QUANTIZE, count, width, working, width, Int8Rows.HALF_RANGE, points, facts);
+      if (pairs != null) {
+        pairs.launch(
+            lane, axes == null ? points : rounded, count, out.plus((long) count * recordBytes));
+      }
       router.launch(points, facts, count, scratch, keys);
       if (axes != null) {
         axes.sharpenNearRows(full, count, rounded, keys, facts, working);
@@ -292,6 +344,9 @@ public final class GpuEncoder implements BatchEncoder {
       int marks = count * Long.BYTES;
       int squares = marks + count * Integer.BYTES;
       int first = squares + count * Float.BYTES;
+      if (pairs != null) {
+        pairs.collect(from, count, output, first + count * recordBytes);
+      }
       for (int i = 0, row = from; i < count; i++, row++) {
         if (output.getInt(marks + i * Integer.BYTES) != 0) {
           // The CPU throws the error that explains a bad row. If it accepts the row, the GPU is at

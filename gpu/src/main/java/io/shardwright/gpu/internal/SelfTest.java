@@ -5,6 +5,8 @@ import io.shardwright.format.internal.cluster.CentroidFinder;
 import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.format.internal.cluster.Points;
 import io.shardwright.format.internal.cluster.Router;
+import io.shardwright.format.internal.encode.BatchEncoder;
+import io.shardwright.format.internal.encode.PairFilter;
 import io.shardwright.format.internal.links.Products;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.RowBatch;
@@ -17,6 +19,7 @@ import io.shardwright.kernels.internal.NearestSets;
 import java.util.Arrays;
 import java.util.Random;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Runs every kernel on a small batch, on both the GPU and the CPU. */
 final class SelfTest {
@@ -71,8 +74,28 @@ final class SelfTest {
     for (int row = 0; row < ROWS; row++) {
       rows.add(new byte[0], Arrays.copyOfRange(raw, row * DIM, (row + 1) * DIM), new byte[0]);
     }
-    new GpuEncoder(gpu, model).encode(rows, new int[ROWS], new byte[ROWS * model.recordBytes()]);
+    new GpuEncoder(gpu, model)
+        .encode(
+            rows,
+            new int[ROWS],
+            new byte[ROWS * model.recordBytes()],
+            keepingHalf(raw, settings.fullWidth()));
     return working;
+  }
+
+  /** With the floors of inner products, about half of all pairs stay in. */
+  private static BatchEncoder.Observer keepingHalf(float[] values, int width) {
+    Int8Rows queries = Points.of(values, FEW_CLUSTERS, width).rows();
+    float[] zeros = new float[FEW_CLUSTERS];
+    return new BatchEncoder.Observer() {
+      @Override
+      public void accept(RowBatch rows, float @Nullable [] full) {}
+
+      @Override
+      public PairFilter filter() {
+        return new PairFilter(queries, zeros, zeros, true, 0);
+      }
+    };
   }
 
   /** Of the later half of the rows to be encoded, which are then very near, and those after. */

@@ -9,8 +9,11 @@ import io.shardwright.format.internal.cluster.Centroids;
 import io.shardwright.format.internal.cluster.KMeans;
 import io.shardwright.format.internal.cluster.Points;
 import io.shardwright.format.internal.cluster.Router;
+import io.shardwright.format.internal.encode.BatchEncoder;
 import io.shardwright.format.internal.encode.CpuEncoder;
+import io.shardwright.format.internal.encode.PairFilter;
 import io.shardwright.format.internal.links.Products;
+import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.settings.CodecSettings;
 import io.shardwright.format.internal.settings.DeltaCoding;
 import io.shardwright.format.internal.settings.DeltaKind;
@@ -19,6 +22,7 @@ import io.shardwright.gpu.internal.driver.Gpu;
 import io.shardwright.gpu.internal.driver.Memory;
 import io.shardwright.kernels.internal.Int8Rows;
 import io.shardwright.kernels.internal.NearestSets;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
@@ -77,6 +81,52 @@ class GpuAgreesTest {
     new GpuProducts(gpu, 1).offer(rows, owners, size, some, actual);
     assertThat(expected.count(0)).isPositive();
     assertThat(actual).usingRecursiveComparison().isEqualTo(expected);
+  }
+
+  @ParameterizedTest(name = "{0}, {1} scanned, {2} queries, {3} rows")
+  @CsvSource({"L2, 0, 1, 1", "COSINE, 0, 130, 530", "COSINE, 32, 64, 65", "IP, 0, 65, 70"})
+  void keepsThePairsThatTheCpuKeeps(Metric metric, int scanDim, int queries, int count) {
+    Fixture fixture = Fixture.of(CodecSettings.of(metric, 96).withScanDim(scanDim), 9, count);
+    float[] full = new float[count * 96];
+    fixture.model().transform().toFull(fixture.rows().vectors(), 0, count, full);
+    Int8Rows rounded = Points.of(full, count, 96).rows();
+    float[] slacks = new float[queries];
+    float[] floors = new float[queries];
+    for (int query = 0; query < queries; query++) {
+      slacks[query] = query % 7;
+      floors[query] = query % 5 == 0 ? Float.NEGATIVE_INFINITY : -rounded.square(query) / 3;
+    }
+    Int8Rows asked = Points.of(full, queries, 96).rows();
+    PairFilter filter = new PairFilter(asked, slacks, floors, metric == Metric.IP, 0.01f);
+    List<Integer> kept = new ArrayList<>();
+    BatchEncoder.Observer observer =
+        new BatchEncoder.Observer() {
+          @Override
+          public void accept(RowBatch rows, float[] whole) {
+            throw new AssertionError("the rows were left to the CPU");
+          }
+
+          @Override
+          public PairFilter filter() {
+            return filter;
+          }
+
+          @Override
+          public void acceptKept(RowBatch rows, int row, int[] found, int size) {
+            Arrays.stream(found, 0, size).sorted().forEach(at -> kept.add(row * queries + at));
+          }
+        };
+    BatchEncoder encoder = new GpuEncoder(gpu, fixture.model());
+
+    assertThat(fixture.encode((rows, lists, out) -> encoder.encode(rows, lists, out, observer)))
+        .isEqualTo(fixture.onCpu());
+    assertThat(kept)
+        .isNotEmpty()
+        .isEqualTo(
+            IntStream.range(0, count * queries)
+                .filter(pair -> filter.keeps(rounded, pair / queries, pair % queries))
+                .boxed()
+                .toList());
   }
 
   @ParameterizedTest(name = "{0}, {1} values, {2}, {3} clusters, {4} rows")

@@ -9,7 +9,8 @@ import java.util.List;
  * path. A process without this class sets them as {@code STANDIN="name=value name=value"}.
  *
  * <ul>
- *   <li>The machine: devices, major, memory, and claimedFree to overstate what is free.
+ *   <li>The machine: devices, major, memory, claimedFree to overstate what is free, and offThread
+ *       to work outside the caller's CPU time.
  *   <li>Fail the n-th call from now: failAllocation, failCopy, failLaunch, crashKernel.
  *   <li>Misbehave: corrupt, skipBarrier (its number), skipStreamWait, skipEventSync,
  *       skipStreamSync.

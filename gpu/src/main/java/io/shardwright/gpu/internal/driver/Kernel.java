@@ -11,6 +11,7 @@ public enum Kernel {
   QUANTIZE(width -> 0),
   NEAREST(width -> (32 + 64) * 9 * Integer.BYTES + 32 * 16 * Long.BYTES),
   NEAREST_OF_RUNS(width -> NEAREST.ownBytes.applyAsInt(width) + 32 * 16 * 4 * Integer.BYTES),
+  FILTER_PAIRS(NEAREST.ownBytes),
   ROUTE(width -> 4 * width),
   CLEAR(width -> 0),
   ACCUMULATE(width -> Kernel.THREADS),

@@ -11,6 +11,17 @@ public interface BatchEncoder {
      * Sees a batch, and its full rows if the encoder has them at hand. Both are reused afterwards.
      */
     void accept(RowBatch rows, float @Nullable [] full);
+
+    /**
+     * A test of the next batch's full rows, if that is all that this needs them for. An encoder
+     * that applies it calls {@link #acceptKept} in place of {@link #accept}.
+     */
+    default @Nullable PairFilter filter() {
+      return null;
+    }
+
+    /** Sees a row that the first {@code count} of these queries keep. */
+    default void acceptKept(RowBatch rows, int row, int[] queries, int count) {}
   }
 
   /**

@@ -14,7 +14,7 @@ public final class LookupLayout implements Serializable {
   private static final long serialVersionUID = 1L;
 
   /** 32 MiB a file. */
-  private static final int ROWS_PER_PARTITION = 1 << 22;
+  public static final int ROWS_PER_PARTITION = 1 << 22;
 
   private final long[] firstRows;
   private final int partitions;
@@ -35,8 +35,13 @@ public final class LookupLayout implements Serializable {
 
   /** The layout for a new segment, with partitions small enough to sort in memory. */
   public static LookupLayout forShards(List<ShardFile> shards) {
+    return forShards(shards, ROWS_PER_PARTITION);
+  }
+
+  /** The same, with partitions of about so many rows. */
+  public static LookupLayout forShards(List<ShardFile> shards, long rowsPerPartition) {
     long rows = new LookupLayout(shards, 1).rows();
-    return new LookupLayout(shards, Math.toIntExact((rows - 1) / ROWS_PER_PARTITION + 1));
+    return new LookupLayout(shards, Math.toIntExact((rows - 1) / rowsPerPartition + 1));
   }
 
   public int partitions() {

@@ -1,15 +1,14 @@
 package io.shardwright.jobs.internal.exact;
 
 import io.shardwright.format.internal.codec.Query;
+import io.shardwright.format.internal.encode.PairFilter;
 import io.shardwright.kernels.internal.Int8Rows;
 import io.shardwright.kernels.internal.Kernels;
 import io.shardwright.kernels.internal.Keys;
 
 /**
  * Rules out pairs of a row and a query by an 8-bit product of their first working dimensions, with
- * room for its rounding.
- *
- * <p>A pair stays in if {@code product + row's step × query's slack − query's floor ≥ row's floor}.
+ * room for its rounding, as {@link PairFilter} defines.
  */
 final class DistancePrefilter {
   static final int BLOCK_ROWS = 128;
@@ -32,7 +31,7 @@ final class DistancePrefilter {
   private final float[] slacks;
   private final float[] fineSlacks;
   private final float[] floors;
-  private float largestRelativeStep;
+  private final PairFilter filter;
 
   private final Int8Rows block;
   private final float[] products;
@@ -48,11 +47,13 @@ final class DistancePrefilter {
     slacks = new float[count];
     fineSlacks = new float[count];
     floors = new float[count];
+    float largestRelativeStep = 0;
     for (int query = 0; query < count; query++) {
       kernels.quantize(placed[query].working(), 1, Int8Rows.FULL_RANGE, queries, query);
       largestRelativeStep = Math.max(largestRelativeStep, queries.scale(query) / (float) Query.FAR);
       fineSlacks[query] = errorPerStep * FINE_STEP * (float) Math.sqrt(queries.square(query));
     }
+    filter = new PairFilter(queries, slacks, floors, isProduct, largestRelativeStep);
     block = new Int8Rows(width, BLOCK_ROWS);
     products = new float[BLOCK_ROWS * count];
     oneRow = new float[width];
@@ -87,7 +88,13 @@ final class DistancePrefilter {
   /** Lists the queries that keep a row of the block, and says how many. */
   int sift(int row, int[] candidates) {
     return kernels.listReaching(
-        products, row * count, stepOf(row), slacks, floors, floorOf(row), candidates);
+        products,
+        row * count,
+        filter.stepOf(block, row),
+        slacks,
+        floors,
+        filter.floorOf(block, row),
+        candidates);
   }
 
   /**
@@ -100,9 +107,10 @@ final class DistancePrefilter {
     }
     System.arraycopy(rows, at, oneRow, 0, width);
     kernels.scoreRows(oneRow, queries, 0, keys, among);
-    float step = stepOf(row);
+    float step = filter.stepOf(block, row);
     // The row's square is still that of 7 bits, whose error no longer cancels with the product's.
-    float floor = floorOf(row) - errorPerStep * step * (float) Math.sqrt(block.square(row));
+    float floor =
+        filter.floorOf(block, row) - errorPerStep * step * (float) Math.sqrt(block.square(row));
     int kept = 0;
     for (int i = 0; i < among; i++) {
       int query = candidates[i];
@@ -114,13 +122,9 @@ final class DistancePrefilter {
     return kept;
   }
 
-  private float stepOf(int row) {
-    float step = block.scale(row);
-    return isProduct ? step + (float) Math.sqrt(block.square(row)) * largestRelativeStep : step;
-  }
-
-  private float floorOf(int row) {
-    float step = block.scale(row);
-    return isProduct ? 0 : block.square(row) / 2 - width * step * step / 4;
+  /** The test with the present limits, which later ones don't change. */
+  PairFilter snapshot() {
+    return new PairFilter(
+        queries, slacks.clone(), floors.clone(), isProduct, filter.stepPerLength());
   }
 }

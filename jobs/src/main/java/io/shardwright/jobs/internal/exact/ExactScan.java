@@ -4,6 +4,8 @@ import static io.shardwright.jobs.internal.exact.DistancePrefilter.BLOCK_ROWS;
 
 import io.shardwright.format.Metric;
 import io.shardwright.format.internal.codec.Query;
+import io.shardwright.format.internal.encode.BatchEncoder;
+import io.shardwright.format.internal.encode.PairFilter;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.jobs.internal.tune.Neighbours;
@@ -17,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A random rotation spreads a distance evenly over the dimensions. So where the search need not
  * be certain, a cheaper prefilter goes first, with the head of each row and its share of the bound.
  */
-public final class ExactScan {
+public final class ExactScan implements BatchEncoder.Observer {
   private static final int HEAD_WIDTH = 256;
 
   /** A row at the very bound is lost once in 30,000 times, and a nearer one far less often. */
@@ -75,6 +77,7 @@ public final class ExactScan {
   }
 
   /** Takes rows, and where the caller has them, their whole rows under the model's transform. */
+  @Override
   public void accept(RowBatch rows, float @Nullable [] ofModel) {
     if (ofModel != null && queries.hasModelsTransform) {
       for (int first = 0; first < rows.size(); first += BLOCK_ROWS) {
@@ -97,6 +100,19 @@ public final class ExactScan {
         measure(rows, first++, count);
       }
     }
+  }
+
+  /** None before any bound is known, as a test that keeps every pair would save nothing. */
+  @Override
+  public @Nullable PairFilter filter() {
+    boolean hasBounds = Arrays.stream(bounds).anyMatch(Double::isFinite);
+    return queries.hasModelsTransform && hasBounds ? whole.snapshot() : null;
+  }
+
+  @Override
+  public void acceptKept(RowBatch rows, int row, int[] kept, int size) {
+    System.arraycopy(kept, 0, candidates, 0, size);
+    measure(rows, row, size);
   }
 
   public Neighbours.Packed finish() {

@@ -17,8 +17,17 @@ public class Device implements Serializable {
 
   public static final Device CPU = new Device();
 
-  /** An encoder, and the name under which the summary counts the batch that it encoded last. */
-  public record Encoder(BatchEncoder batches, Supplier<String> name) {}
+  /**
+   * An encoder, and the name under which the summary counts the batch that it encoded last.
+   *
+   * @param batchRows for a device that works while the CPU waits, the size of batch that it wants;
+   *     else 0
+   */
+  public record Encoder(BatchEncoder batches, Supplier<String> name, int batchRows) {
+    Encoder(BatchEncoder batches, Supplier<String> name) {
+      this(batches, name, 0);
+    }
+  }
 
   protected Device() {}
 

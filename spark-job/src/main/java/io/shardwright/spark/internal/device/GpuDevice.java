@@ -73,12 +73,20 @@ final class GpuDevice extends Device {
     Encoder onCpu = super.encoder(model);
     Fallback<Encoder> choice = new Fallback<>(onCpu, gpu -> encoderOn(gpu, model));
     BatchEncoder batches =
-        (RowBatch rows, int[] clusters, byte[] records) -> {
-          double[] error = {0};
-          choice.run(encoder -> error[0] = encoder.batches().encode(rows, clusters, records));
-          return error[0];
+        new BatchEncoder() {
+          @Override
+          public double encode(RowBatch rows, int[] clusters, byte[] records) {
+            return encode(rows, clusters, records, (batch, full) -> {});
+          }
+
+          @Override
+          public double encode(RowBatch rows, int[] clusters, byte[] records, Observer observer) {
+            double[] error = {0};
+            choice.run(on -> error[0] = on.batches().encode(rows, clusters, records, observer));
+            return error[0];
+          }
         };
-    return new Encoder(batches, () -> choice.current().name().get());
+    return new Encoder(batches, () -> choice.current().name().get(), GpuEncoder.batchRows(model));
   }
 
   @Override
@@ -129,15 +137,15 @@ final class GpuDevice extends Device {
             () -> "cpu+gpu/" + gpu.name());
   }
 
-  private static Gpu assigned() {
+  private static String assignedAddress() {
     TaskContext task = TaskContext.get();
     ResourceInformation gpus = task == null ? null : task.resourcesJMap().get(RESOURCE);
-    return Gpus.at(gpus == null || gpus.addresses().length == 0 ? "0" : gpus.addresses()[0]);
+    return gpus == null || gpus.addresses().length == 0 ? "0" : gpus.addresses()[0];
   }
 
   private static String tryGpu() {
     try {
-      assigned();
+      Gpus.at(assignedAddress());
       return WORKS;
     } catch (GpuException e) {
       return String.valueOf(e.getMessage());
@@ -156,6 +164,10 @@ final class GpuDevice extends Device {
   private final class Fallback<T> {
     private final T onCpu;
     private final Function<Gpu, T> create;
+
+    /** Read on the task's own thread, as the work may run on another. */
+    private final String address = assignedAddress();
+
     private @Nullable T current;
     private boolean hasServed;
 
@@ -171,7 +183,7 @@ final class GpuDevice extends Device {
     void run(Consumer<T> call) {
       try {
         if (current == null) {
-          current = create.apply(assigned());
+          current = create.apply(Gpus.at(address));
         }
         call.accept(current);
         hasServed = true;

@@ -1,6 +1,7 @@
 package io.shardwright.spark.internal.exact;
 
 import io.shardwright.format.Metric;
+import io.shardwright.format.internal.encode.PairFilter;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.jobs.internal.exact.ExactQueries;
@@ -85,6 +86,16 @@ public final class ExactSearch {
         @Override
         public void accept(RowBatch rows, float @Nullable [] whole) {
           scan.accept(rows, whole);
+        }
+
+        @Override
+        public @Nullable PairFilter filter() {
+          return scan.filter();
+        }
+
+        @Override
+        public void acceptKept(RowBatch rows, int row, int[] kept, int count) {
+          scan.acceptKept(rows, row, kept, count);
         }
 
         @Override

@@ -8,6 +8,7 @@ import io.shardwright.format.internal.cluster.Router;
 import io.shardwright.spark.internal.device.Device;
 import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
+import io.shardwright.spark.internal.job.Threshold;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -38,9 +39,6 @@ import scala.Tuple2;
 final class Assignment {
   /** The sums of so many clusters travel together. */
   private static final int CLUSTERS_PER_PAGE = 64;
-
-  /** Up to this size of all partitions' sums, a shuffle costs more than it saves. */
-  private static final long MOST_BYTES_FOR_DRIVER = 32 << 20;
 
   private final JobContext job;
   private final BroadcastValue<Router> router;
@@ -77,7 +75,7 @@ final class Assignment {
     JavaPairRDD<Integer, Page> pages =
         points.mapPartitionsToPair(blocks -> sum(blocks, device.finder(shared.value()), dim));
     long allSums = 2 * meansBytes * points.getNumPartitions();
-    if (allSums <= Math.min(MOST_BYTES_FOR_DRIVER, job.resultBytes())) {
+    if (allSums <= Math.min(Threshold.DRIVER_SUMS.in(job), job.resultBytes())) {
       collected = merge(job.collect(pages.values()));
       shuffled = null;
     } else {

@@ -4,10 +4,12 @@ import io.shardwright.format.internal.encode.EncodedRow;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.spark.internal.device.Device;
+import io.shardwright.spark.internal.job.Iterators;
 import io.shardwright.spark.internal.job.PartitionResults;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Iterator;
+import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.TreeMap;
 import org.apache.spark.util.LongAccumulator;
@@ -16,7 +18,12 @@ import org.apache.spark.util.LongAccumulator;
 final class EncodingTask implements Iterator<EncodedRow> {
   record Totals(TreeMap<String, Long> rowsByDevice, double squaredError) implements Serializable {}
 
-  private final Iterator<RowBatch> batches;
+  /** A batch, and the device that encoded it. */
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
+  private record Encoded(
+      RowBatch rows, int[] clusters, byte[] records, double error, String device) {}
+
+  private final Iterator<Encoded> batches;
   private final Device.Encoder encoder;
   private final int recordBytes;
   private final RowObserver.Task observer;
@@ -24,9 +31,13 @@ final class EncodingTask implements Iterator<EncodedRow> {
   private final LongAccumulator progress;
   private final PartitionResults<Totals> totals;
 
-  private RowBatch batch = new RowBatch(1, 0);
-  private int[] clusters = {};
-  private byte[] records = {};
+  /** They take turns, as one may be filled while the other's rows are handed on. */
+  private final int[][] clusters = {{}, {}};
+
+  private final byte[][] records = {{}, {}};
+  private int turn;
+
+  private Encoded batch = new Encoded(new RowBatch(1, 0), clusters[0], records[0], 0, "");
   private int size;
   private int next;
   private double squaredError;
@@ -39,19 +50,22 @@ final class EncodingTask implements Iterator<EncodedRow> {
       RowObserver observer,
       LongAccumulator progress,
       PartitionResults<Totals> totals) {
-    this.batches = batches;
     this.encoder = device.encoder(model);
     this.recordBytes = model.recordBytes();
     this.observer = observer.start();
     this.progress = progress;
     this.totals = totals;
+    this.batches =
+        encoder.batchRows() > 0
+            ? new ReadAhead<>(batches, encoder.batchRows(), this::encode)
+            : Iterators.flatMap(batches, rows -> List.of(encode(rows)).iterator());
   }
 
   @Override
   public boolean hasNext() {
     while (next == size && !isFinished) {
       if (batches.hasNext()) {
-        encode(batches.next());
+        take(batches.next());
       } else {
         isFinished = true;
         observer.finish();
@@ -68,22 +82,28 @@ final class EncodingTask implements Iterator<EncodedRow> {
     }
     int row = next++;
     return EncodedRow.of(
-        clusters[row],
-        batch.ids().get(row),
-        Arrays.copyOfRange(records, row * recordBytes, (row + 1) * recordBytes),
-        batch.attributes().get(row));
+        batch.clusters[row],
+        batch.rows.ids().get(row),
+        Arrays.copyOfRange(batch.records, row * recordBytes, (row + 1) * recordBytes),
+        batch.rows.attributes().get(row));
   }
 
-  private void encode(RowBatch input) {
-    batch = input;
-    size = input.size();
-    next = 0;
-    if (clusters.length < size) {
-      clusters = new int[size];
-      records = new byte[size * recordBytes];
+  private Encoded encode(RowBatch rows) {
+    turn = 1 - turn;
+    if (clusters[turn].length < rows.size()) {
+      clusters[turn] = new int[rows.size()];
+      records[turn] = new byte[rows.size() * recordBytes];
     }
-    squaredError += encoder.batches().encode(input, clusters, records, observer);
-    rowsByDevice.merge(encoder.name().get(), (long) size, Long::sum);
+    double error = encoder.batches().encode(rows, clusters[turn], records[turn], observer);
+    return new Encoded(rows, clusters[turn], records[turn], error, encoder.name().get());
+  }
+
+  private void take(Encoded encoded) {
+    batch = encoded;
+    size = encoded.rows.size();
+    next = 0;
+    squaredError += encoded.error;
+    rowsByDevice.merge(encoded.device, (long) size, Long::sum);
     progress.add(size);
   }
 }

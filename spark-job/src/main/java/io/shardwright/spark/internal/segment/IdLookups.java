@@ -10,6 +10,7 @@ import io.shardwright.format.internal.shard.Deletes;
 import io.shardwright.format.internal.shard.ShardFile;
 import io.shardwright.spark.internal.job.BroadcastValue;
 import io.shardwright.spark.internal.job.JobContext;
+import io.shardwright.spark.internal.job.Threshold;
 import java.io.Serializable;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -49,7 +50,11 @@ public final class IdLookups {
     return new IdLookups(
         job,
         new Tasks(
-            storage, fingerprint, idType, job.broadcast(shards), LookupLayout.forShards(shards)));
+            storage,
+            fingerprint,
+            idType,
+            job.broadcast(shards),
+            LookupLayout.forShards(shards, Threshold.LOOKUP_ROWS.in(job))));
   }
 
   private IdLookups(JobContext job, Tasks tasks) {

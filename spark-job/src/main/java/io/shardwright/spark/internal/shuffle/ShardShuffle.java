@@ -5,6 +5,7 @@ import io.shardwright.format.internal.encode.ShardRanges;
 import io.shardwright.spark.internal.device.DeviceSettings;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.job.Rapids;
+import io.shardwright.spark.internal.job.Threshold;
 import org.apache.spark.api.java.JavaRDD;
 
 /** The one shuffle of a job's codes. Both ways give the same order, and both spill to disk. */
@@ -20,7 +21,8 @@ public final class ShardShuffle {
     if (job.settings().get(DeviceSettings.RAPIDS_SHUFFLE) && Rapids.isActive(job.spark())) {
       return FrameShuffle.run(job.spark(), rows, ranges);
     }
-    return BlockShuffle.suits(bytes, rows.getNumPartitions(), ranges)
+    return bytes <= Threshold.BLOCK_SHUFFLE.in(job)
+            && BlockShuffle.suits(bytes, rows.getNumPartitions(), ranges)
         ? BlockShuffle.run(rows, ranges)
         : FrameShuffle.run(Rapids.withoutPlugin(job.spark()), rows, ranges);
   }

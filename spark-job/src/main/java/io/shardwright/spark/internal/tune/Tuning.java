@@ -18,6 +18,7 @@ import io.shardwright.spark.internal.exact.ExactSearch;
 import io.shardwright.spark.internal.exact.ExactSearch.Rigour;
 import io.shardwright.spark.internal.exact.QueryInput;
 import io.shardwright.spark.internal.job.JobContext;
+import io.shardwright.spark.internal.job.Threshold;
 import io.shardwright.spark.internal.segment.RowObserver;
 import io.shardwright.spark.internal.storage.HadoopStorage;
 import java.util.Map;
@@ -30,12 +31,6 @@ import org.jspecify.annotations.Nullable;
  * then runs the {@link Tuner} on the written index.
  */
 public final class Tuning extends TuningStep {
-  /** The driver searches an index itself up to this size; the executors search a larger. */
-  static final String FETCH_LIMIT = "spark.shardwright.tune.fetchBytes";
-
-  /** Fetching this much takes about as long as starting the tuner's 150 or so Spark jobs. */
-  private static final long USUAL_FETCH_LIMIT = 1L << 30;
-
   private final JobContext job;
   private final Metric metric;
   private @Nullable QuerySet queries;
@@ -110,7 +105,7 @@ public final class Tuning extends TuningStep {
         runner -> tune(runner, version, model, set, neighbours, ceiling);
     if (searchesOnDriver(version)) {
       try (VersionSearcher index = StoredIndex.search(folder, version, model)) {
-        if (!folder.isLocal() && version.bytes() <= USUAL_FETCH_LIMIT) {
+        if (!folder.isLocal() && version.bytes() <= Threshold.DRIVER_TUNING.usual()) {
           index.fetchAll();
         }
         return tune.apply(TrialRunner.inProcess(index, set));
@@ -121,8 +116,8 @@ public final class Tuning extends TuningStep {
 
   /** Where Spark runs in this process, its tasks would have the same cores and the same disk. */
   private boolean searchesOnDriver(Manifest version) {
-    long usual = job.sparkContext().isLocal() ? Long.MAX_VALUE : USUAL_FETCH_LIMIT;
-    return version.bytes() <= job.sparkContext().getConf().getLong(FETCH_LIMIT, usual);
+    long usual = job.sparkContext().isLocal() ? Long.MAX_VALUE : Threshold.DRIVER_TUNING.usual();
+    return version.bytes() <= Threshold.DRIVER_TUNING.in(job, usual);
   }
 
   private static Neighbours indexed(

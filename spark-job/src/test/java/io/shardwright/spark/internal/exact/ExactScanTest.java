@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import io.shardwright.format.Metric;
+import io.shardwright.format.internal.cluster.Points;
+import io.shardwright.format.internal.encode.PairFilter;
 import io.shardwright.format.internal.rows.Ids;
 import io.shardwright.format.internal.rows.RowBatch;
 import io.shardwright.format.internal.settings.CodecSettings;
@@ -13,8 +15,10 @@ import io.shardwright.format.internal.transform.Transform;
 import io.shardwright.jobs.internal.exact.ExactQueries;
 import io.shardwright.jobs.internal.exact.ExactScan;
 import io.shardwright.jobs.internal.tune.Neighbours;
+import io.shardwright.kernels.internal.Int8Rows;
 import java.util.Arrays;
 import java.util.Random;
+import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
@@ -115,7 +119,18 @@ class ExactScanTest {
       queries.transform.toFull(batch.vectors(), 0, batch.size(), whole);
     }
     ExactScan scan = new ExactScan(queries);
-    scan.accept(batch, whole);
+    // Rows that were seen before go the way of a GPU's batch.
+    PairFilter filter = from == 0 ? scan.filter() : null;
+    if (filter == null) {
+      scan.accept(batch, whole);
+      return scan.finish();
+    }
+    Int8Rows rounded = Points.of(whole, batch.size(), queries.transform.width()).rows();
+    for (int row = 0; row < batch.size(); row++) {
+      int at = row;
+      int[] kept = IntStream.range(0, QUERIES).filter(q -> filter.keeps(rounded, at, q)).toArray();
+      scan.acceptKept(batch, row, kept, kept.length);
+    }
     return scan.finish();
   }
 
