@@ -22,7 +22,7 @@ public final class ExactSearch {
   private final RowObserver observer;
 
   /** How much room is left for error when rows are ruled out. */
-  public enum Rigour {
+  public enum Certainty {
     /** Enough for the worst case. */
     CERTAIN,
     /** Some standard deviations, which is several times faster. */
@@ -39,12 +39,12 @@ public final class ExactSearch {
       Metric metric,
       float[][] queries,
       int depth,
-      Rigour rigour,
+      Certainty certainty,
       @Nullable Transform ofModel) {
     this.job = job;
     neighbours = new Neighbours(queries.length, depth);
     ExactQueries shared =
-        new ExactQueries(metric, queries, depth, rigour == Rigour.CERTAIN, ofModel);
+        new ExactQueries(metric, queries, depth, certainty == Certainty.CERTAIN, ofModel);
     observer = observer(job.broadcast(shared), NeighbourAccumulator.into(neighbours, job));
   }
 

@@ -17,7 +17,7 @@ import io.shardwright.jobs.internal.settings.SettingGroup;
 import io.shardwright.jobs.internal.settings.Settings;
 import io.shardwright.jobs.internal.tune.Neighbours;
 import io.shardwright.spark.internal.exact.ExactSearch;
-import io.shardwright.spark.internal.exact.ExactSearch.Rigour;
+import io.shardwright.spark.internal.exact.ExactSearch.Certainty;
 import io.shardwright.spark.internal.exact.QueryInput;
 import io.shardwright.spark.internal.input.Embeddings;
 import io.shardwright.spark.internal.input.InputSettings;
@@ -90,7 +90,7 @@ public final class GroundTruthJob {
         new QueryInput(job, QUERIES, metric, input.dim())
             .all(most, "Take fewer with `./submit convert --subset`.");
 
-    ExactSearch search = new ExactSearch(job, metric, queries, depth, Rigour.CERTAIN, null);
+    ExactSearch search = new ExactSearch(job, metric, queries, depth, Certainty.CERTAIN, null);
     long rows = search.scan(input.rows(), input.rowsIn());
     if (rows == 0) {
       throw input.noUsableRows();

@@ -15,7 +15,7 @@ import io.shardwright.jobs.internal.tune.Tuner;
 import io.shardwright.jobs.internal.tune.TuningStep;
 import io.shardwright.loader.internal.VersionSearcher;
 import io.shardwright.spark.internal.exact.ExactSearch;
-import io.shardwright.spark.internal.exact.ExactSearch.Rigour;
+import io.shardwright.spark.internal.exact.ExactSearch.Certainty;
 import io.shardwright.spark.internal.exact.QueryInput;
 import io.shardwright.spark.internal.job.JobContext;
 import io.shardwright.spark.internal.job.Threshold;
@@ -79,7 +79,7 @@ public final class Tuning extends TuningStep {
             metric,
             queries.reportingVectors(),
             depth,
-            Rigour.NEARLY_CERTAIN,
+            Certainty.NEARLY_CERTAIN,
             model.transform());
     return truth;
   }
