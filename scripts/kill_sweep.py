@@ -84,11 +84,18 @@ def prepare(work: Path, wanted: list[str]) -> dict[str, Job]:
     if not wanted or "merging" in wanted:
         shutil.copytree(first, tiers)
         run(STREAM, write_batches(work / "nine", 9), tiers)
+    # The second sync keeps 900 rows, replaces 50 and deletes 250.
+    synced = work / "synced"
+    sync = ("submit", "sync", *SHAPE, "--upkeep", "none", "--input", base, "--input")
+    if not wanted or "sync" in wanted:
+        run(*sync, new, "--index", synced)
     build = ("submit", "build", "--input", every, *SHAPE, *ONCE)
     return {
         "extend": Job(start, ("submit", "extend", "--input", few, *ONCE, "--index")),
         "merging": Job(tiers, ("submit", "extend", "--input", ten, *ONCE, "--index")),
         "stream": Job(start, (STREAM, write_batches(work / "one", 1))),
+        "sync": Job(synced, (*sync, few, "--index")),
+        "first-sync": Job(None, (*sync, few, "--index")),
         "compact": Job(start, ("submit", "compact", "--shards", "4", *ONCE, "--index")),
         "rollback": Job(start, ("shardwright", "rollback", "--version", "1", *ONCE, "--index")),
         "vacuum": Job(other, ("shardwright", "vacuum", "--keep", "1", "--grace", "0", "--index")),

@@ -1,4 +1,4 @@
-"""Writes the table delta/ with Delta's connector, and to delta-rows.parquet what it reads of each version.
+"""Writes the table delta/ with Delta's connector, and each version's rows to delta-rows.parquet.
 
 Run it in this folder: spark-submit --packages io.delta:delta-spark_4.0_2.13:4.4.1 make_delta.py
 """
@@ -24,10 +24,12 @@ statements = [
     f"""create table {table} using delta partitioned by (tag)
         tblproperties (delta.enableDeletionVectors = true, delta.columnMapping.mode = 'name',
                        delta.checkpointInterval = 2)
-        as select id, {vector.format(1)} as vector, if(id % 2 = 0, 'a b/c%', null) as tag from range(40)""",
+        as select id, {vector.format(1)} as vector,
+        if(id % 2 = 0, 'a b/c%', null) as tag from range(40)""",
     f"delete from {table} where id in (3, 4, 5)",
     f"""merge into {table} t
-        using (select id, {vector.format("if(id < 38, 1, 2)")} as vector, 'a b/c%' as tag from range(34, 44)) s
+        using (select id, {vector.format("if(id < 38, 1, 2)")} as vector,
+               'a b/c%' as tag from range(34, 44)) s
         on t.id = s.id when matched then update set * when not matched then insert *""",
     f"restore {table} to version as of 0",
     f"insert overwrite {table} select * from {table}",
@@ -36,7 +38,10 @@ statements = [
 rows = []
 for version, statement in enumerate(statements):
     spark.sql(statement)
-    rows += [(version, *row) for row in spark.sql(f"select * from {table} version as of {version}").collect()]
+    rows += [
+        (version, *row)
+        for row in spark.sql(f"select * from {table} version as of {version}").collect()
+    ]
 schema = "version int, id long, vector array<float>, tag string"
 spark.createDataFrame(rows, schema).coalesce(1).write.mode("overwrite").parquet("rows")
 next(Path("rows").glob("*.parquet")).rename("delta-rows.parquet")

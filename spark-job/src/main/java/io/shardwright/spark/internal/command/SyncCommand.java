@@ -35,6 +35,7 @@ final class SyncCommand extends JobCommand {
   @Override
   protected void run(JobContext job) {
     SyncOutcome synced = new Sync(job, null).run();
+    job.progress().finish();
     Outcome rows = synced.rows();
     if (synced.built() != null) {
       new BuildSummary(err()).report(synced.built(), result());
@@ -56,10 +57,12 @@ final class SyncCommand extends JobCommand {
     TableHistory.Version table = synced.table();
     if (synced.isDryRun()) {
       err().printf("%nA dry run, which has written nothing. A sync would have:%n");
+    } else {
+      err().printf("%nThe sync has:%n");
     }
     if (table != null) {
       String what = table.kind().equals("delta") ? "Delta version " : "Iceberg snapshot ";
-      line("table", what + table.number());
+      line("read", what + table.number());
     }
     String read = Units.count(counts.read(), "row");
     switch (synced.basis()) {
@@ -84,7 +87,7 @@ final class SyncCommand extends JobCommand {
       }
     }
     if (synced.rows() != null && synced.latest() > synced.rows().version()) {
-      line("latest", "version " + synced.latest());
+      line("left", "version " + synced.latest() + " as the latest");
     }
   }
 

@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.ServiceLoader;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Supplier;
@@ -31,6 +32,7 @@ import org.apache.spark.SparkThrowable;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.sources.DataSourceRegister;
 
 /** Finds the source that the settings name. */
 public final class Sources {
@@ -93,11 +95,16 @@ public final class Sources {
     try {
       return DeltaTable.at(spark, paths.get(0), version == null ? null : Long.valueOf(version));
     } catch (DeltaTable.UnreadableException e) {
-      if (format.isPresent()) {
+      if (format.isPresent() && hasConnector(DELTA)) {
         return Optional.empty();
       }
       throw e;
     }
+  }
+
+  private static boolean hasConnector(String format) {
+    return ServiceLoader.load(DataSourceRegister.class).stream()
+        .anyMatch(connector -> connector.get().shortName().equalsIgnoreCase(format));
   }
 
   private static Source other(Session spark, Settings settings) {

@@ -45,6 +45,12 @@ record HashFiles(@Nullable FileRef base, @Nullable FileRef recent) implements Se
     Map<String, FileRef> extras = new HashMap<>();
     version.extras().forEach(file -> extras.put(file.name(), file));
     Map<String, String> all = version.properties();
+    // A merge of release 0.1.0 copies the properties, but gives the files new names.
+    if (all.entrySet().stream()
+        .filter(one -> one.getKey().startsWith(PREFIX) && !one.getKey().equals(PARTITIONS))
+        .anyMatch(one -> !extras.containsKey(one.getValue()))) {
+      return List.of();
+    }
     return IntStream.range(0, Integer.parseInt(all.getOrDefault(PARTITIONS, "0")))
         .mapToObj(
             at ->

@@ -52,7 +52,8 @@ final class SyncState {
 
   /** Whether the rows are still those that a sync left, so that its hashes describe them. */
   static boolean isInStep(Manifest index) {
-    return index.properties().getOrDefault(Changes.IN_STEP, "").endsWith(counts(index));
+    return index.properties().getOrDefault(Changes.IN_STEP, "").endsWith(counts(index))
+        && !HashFiles.of(index).isEmpty();
   }
 
   /** Whether it is certain that no row has changed from one version to a later one. */

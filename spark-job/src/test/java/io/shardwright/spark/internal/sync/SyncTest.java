@@ -171,6 +171,7 @@ class SyncTest {
         .contains("2,000 rows have changed");
     RecallCurve curve = RecallCurve.of(Doc.head(index)).orElseThrow();
     assertThat(curve.rows()).isEqualTo(6000);
+    assertThat(curve.kind()).isEqualTo(RecallCurve.QueryKind.GIVEN);
     assertThat(KeptQueries.read(new LocalStorage(index), Doc.head(index), 8).orElseThrow())
         .hasDimensions(50, 8);
   }

@@ -3,6 +3,7 @@ package io.shardwright.spark.internal.sync;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.shardwright.format.update.IndexFolder;
 import io.shardwright.loader.VectorIndex;
 import io.shardwright.spark.Commands;
 import io.shardwright.spark.TestSpark;
@@ -16,6 +17,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.commons.io.FileUtils;
 import org.apache.spark.sql.Row;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -82,6 +84,16 @@ class TableSyncTest {
             "changes committed", // RESTORE
             "changes unchanged", // INSERT OVERWRITE, of the same rows
             "hashes committed"); // RENAME COLUMN
+  }
+
+  /** The index was synced with version 2 once, and is never written anew. */
+  @Test
+  void theHashesOfAGoldenIndexStillHoldForATableThatWasMoved() throws IOException {
+    Path moved = folder.resolve("a b%20c");
+    FileUtils.copyDirectory(Inputs.FIXTURES.resolve("delta").toFile(), moved.toFile());
+    IndexFolder.at(Inputs.FIXTURES.resolveSibling("golden/synced")).pullTo(folder.resolve("index"));
+    JsonNode result = sync(0, moved, "--read-option", "versionAsOf=4");
+    assertThat(counts(result)).isEqualTo("changes 40 5 2 4");
   }
 
   @Test
