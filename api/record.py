@@ -104,16 +104,19 @@ def server_lists(address: str) -> tuple[list[str], list[str]]:
     schemas = description["components"]["schemas"]
     names = [
         f"request {schema}.{name}"
-        for schema in ("Options", "Search", "Batch")
+        for schema in ("Options", "Search", "Batch", "Fetch")
         for name in schemas[schema]["properties"]
     ]
     for path, body in {
-        "/v1/search": {"id": 0, "with_attributes": True},
+        "/v1/search": {"id": 0, "with_attributes": True, "with_vectors": True, "page": "first"},
         "/v1/search/batch": {"ids": [0], "with_attributes": True},
+        "/v1/fetch": {"ids": [0], "with_vectors": True},
         "/health": None,
         "/refused": None,
     }.items():
         names += fields(f"reply {path} ", json.loads(fetch(address + path, body)))
+    grouped = json.loads(fetch(f"{address}/v1/search", {"id": 0, "group_by": "category"}))
+    names += fields("reply /v1/search ", grouped)
     return routes + [f"metric {name}" for name in metrics], names
 
 
