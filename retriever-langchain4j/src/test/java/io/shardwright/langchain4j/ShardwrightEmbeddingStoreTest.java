@@ -11,12 +11,12 @@ import dev.langchain4j.data.embedding.Embedding;
 import dev.langchain4j.data.segment.TextSegment;
 import dev.langchain4j.model.embedding.EmbeddingModel;
 import dev.langchain4j.model.output.Response;
-import dev.langchain4j.rag.content.retriever.EmbeddingStoreContentRetriever;
 import dev.langchain4j.rag.query.Query;
 import dev.langchain4j.store.embedding.EmbeddingMatch;
 import dev.langchain4j.store.embedding.EmbeddingSearchRequest;
 import dev.langchain4j.store.embedding.filter.Filter;
 import dev.langchain4j.store.embedding.inmemory.InMemoryEmbeddingStore;
+import example.Passages;
 import io.shardwright.format.AttributeType;
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
@@ -131,12 +131,7 @@ class ShardwrightEmbeddingStoreTest {
                     .toList());
           }
         };
-    var retriever =
-        EmbeddingStoreContentRetriever.builder()
-            .embeddingStore(store)
-            .embeddingModel(model)
-            .filter(metadataKey("lang").isEqualTo("de"))
-            .build();
+    var retriever = Passages.inGerman(index, model);
     assertThat(retriever.retrieve(Query.from("passage 9")).get(0).textSegment().text())
         .isEqualTo("passage 9");
   }

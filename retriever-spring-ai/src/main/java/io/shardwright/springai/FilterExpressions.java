@@ -17,6 +17,7 @@ import org.springframework.ai.vectorstore.filter.Filter.Value;
  * Translates Spring AI's filters. A comparison with a missing value is false, and its negation
  * true, where our own filters follow SQL and make both unknown.
  */
+@SuppressWarnings("BadImport") // Their outer class has the name of our own Filter.
 final class FilterExpressions {
   private FilterExpressions() {}
 

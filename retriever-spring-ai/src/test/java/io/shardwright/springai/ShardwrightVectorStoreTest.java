@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
+import example.Articles;
 import io.shardwright.format.AttributeType;
 import io.shardwright.format.IdType;
 import io.shardwright.format.Metric;
@@ -34,11 +35,9 @@ import org.springframework.ai.embedding.EmbeddingModel;
 import org.springframework.ai.embedding.EmbeddingRequest;
 import org.springframework.ai.embedding.EmbeddingResponse;
 import org.springframework.ai.rag.Query;
-import org.springframework.ai.rag.retrieval.search.VectorStoreDocumentRetriever;
 import org.springframework.ai.vectorstore.SearchRequest;
 import org.springframework.ai.vectorstore.SimpleVectorStore;
 import org.springframework.ai.vectorstore.VectorStore;
-import org.springframework.ai.vectorstore.filter.FilterExpressionBuilder;
 
 /** Spring AI's own store in memory is the truth. */
 class ShardwrightVectorStoreTest {
@@ -130,11 +129,7 @@ class ShardwrightVectorStoreTest {
 
   @Test
   void servesTheFrameworksRetriever() {
-    var retriever =
-        VectorStoreDocumentRetriever.builder()
-            .vectorStore(store)
-            .filterExpression(new FilterExpressionBuilder().eq("country", "BG").build())
-            .build();
+    var retriever = Articles.fromBulgaria(index, MODEL);
     assertThat(retriever.retrieve(new Query("passage 9")).get(0).getText()).isEqualTo("passage 9");
   }
 

@@ -51,7 +51,11 @@ public final class BackgroundCommand extends Thread {
   @Override
   public void run() {
     setUp.run();
-    exitCode = Program.run(command, out, err, args);
+    try {
+      exitCode = Program.run(command, out, err, args);
+    } catch (CancellationException whileReportingAFailure) {
+      exitCode = 1;
+    }
   }
 
   /**

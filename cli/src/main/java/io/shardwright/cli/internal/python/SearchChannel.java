@@ -121,6 +121,7 @@ public final class SearchChannel {
       lists += hits.statistics().listsProbed();
       scanned += hits.statistics().rowsScanned();
       refined += hits.statistics().rowsRefined();
+      tested += hits.statistics().rowsTested();
     }
     reply.putLong(rows.isEmpty() ? 0 : rows.get(0).version());
     reply.putLong(lists).putLong(scanned).putLong(refined).putLong(tested);
