@@ -3,15 +3,18 @@ package io.shardwright.format.update;
 import static io.shardwright.format.update.Contents.head;
 import static io.shardwright.format.update.Contents.range;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.storage.LocalStorage;
 import io.shardwright.format.internal.update.Linking;
 import io.shardwright.format.internal.update.Merged;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Iterator;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -46,6 +49,27 @@ class MergingTest {
     assertWholeAndTidy();
     extend(index, 1, 3);
     assertThat(Merged.of(head(path))).isEqualTo(Merged.NONE);
+  }
+
+  @Test
+  void aDiskThatFillsUpDuringTheMergeLeavesTheIndexAsItWas() {
+    extend(index, 9, 3);
+    AtomicInteger shards = new AtomicInteger();
+    IndexFolder failing =
+        WatchedStorage.of(
+            path,
+            (step, name) -> {
+              if (step.equals("sync")
+                  && name.startsWith("shard")
+                  && shards.incrementAndGet() == 2) {
+                throw new IOException("No space left on device");
+              }
+            });
+
+    assertThatThrownBy(() -> failing.extend(new Contents().put(range(900, 903), 0)))
+        .hasMessageContaining("No space left");
+
+    assertWholeAndTidy();
   }
 
   @Test
