@@ -85,6 +85,9 @@ public final class OpenIndex {
     if (leases.decrementAndGet() == 0) {
       snapshot.close();
       CopyBudget.SHARED.dropClosed();
+      if (shortChunks != null) {
+        shortChunks.free();
+      }
     }
   }
 

@@ -5,6 +5,7 @@ import io.shardwright.format.internal.manifest.Manifest;
 import io.shardwright.format.internal.manifest.Segment;
 import io.shardwright.format.internal.model.Model;
 import io.shardwright.format.internal.shard.Part;
+import io.shardwright.format.internal.storage.OffHeapBuffer;
 import io.shardwright.format.internal.storage.Span;
 import io.shardwright.kernels.internal.Blocks;
 import io.shardwright.kernels.internal.Keys;
@@ -49,6 +50,7 @@ final class ShortChunks {
   private final AtomicIntegerArray isFilled;
 
   // Written under the lock, before the first list is marked as filled.
+  private @Nullable OffHeapBuffer memory;
   private @Nullable Region blocks;
 
   /** For each lane of each block, the row's chunk, counted from its list's first, and its row. */
@@ -156,6 +158,14 @@ final class ShortChunks {
     }
   }
 
+  /** Gives the memory back, once no search holds a lease on the version. */
+  synchronized void free() {
+    if (memory != null) {
+      memory.free();
+      memory = null;
+    }
+  }
+
   private synchronized Region fill(int list) {
     Region region = blocks == null ? allocate() : blocks;
     if (isFilled.get(list) != 0) {
@@ -192,7 +202,8 @@ final class ShortChunks {
     }
     origins = new int[count * Blocks.ROWS];
     // A batch wants room for a chunk's deltas in its region, though nothing reads them here.
-    blocks = Region.allocate(Math.max(count * blockBytes, longest * deltaBytes));
+    memory = new OffHeapBuffer(Math.max(count * blockBytes, longest * deltaBytes));
+    blocks = new Region(memory.buffer());
     return blocks;
   }
 

@@ -42,11 +42,18 @@ final class LastChanges implements AutoCloseable {
     // Within a commit, a row that was removed and written again is present.
     newestFirst.add(isOneOf(PRESENT).desc());
     // A rank keeps ties, so two new rows with one id are refused or set aside as in any input.
-    Column rank =
-        rank()
-            .over(
-                Window.partitionBy(id(feed, idNames)).orderBy(newestFirst.toArray(Column[]::new)));
-    last = feed.withColumn(RANK, rank).where(col(RANK).equalTo(1)).drop(RANK).persist();
+    Column id = id(feed, idNames);
+    Column rank = rank().over(Window.partitionBy(id).orderBy(newestFirst.toArray(Column[]::new)));
+    // In a stream Spark merges no small tasks, and would run 200 in each pass over each batch.
+    int tasks =
+        Math.max(
+            feed.sparkSession().sparkContext().defaultParallelism(), feed.rdd().getNumPartitions());
+    last =
+        feed.repartition(tasks, id)
+            .withColumn(RANK, rank)
+            .where(col(RANK).equalTo(1))
+            .drop(RANK)
+            .persist();
   }
 
   static boolean isFeed(Dataset<Row> rows) {
