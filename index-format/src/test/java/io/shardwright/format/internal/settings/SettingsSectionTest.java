@@ -26,7 +26,7 @@ class SettingsSectionTest {
     ByteSink out = new ByteSink();
     SettingsSection.write(CodecSettings.of(Metric.L2, 384), out);
     assertThat(out.toArray())
-        .isEqualTo(new ByteSink().putInts(new int[] {1, 384, 8, 9, 1}).toArray());
+        .isEqualTo(new ByteSink().putInts(new int[] {1, 384, 8, 9, 2}).toArray());
     assertThat(read("1 384 8").coding()).isEqualTo(DeltaCoding.PLAIN);
   }
 
