@@ -60,7 +60,7 @@ def year(bench: Bench, data: DataSet, links: str) -> list[object]:
     return [
         data.name,
         int(days[-1]["links"]),
-        int(max(day["segments"] for day in days)),
+        int(days[-1]["segments"]),
         days[0]["fresh recall"],
         min(day["recall"] for day in days),
         *(f"{speed:.2f}" for speed in (speeds[-1], harmonic_mean(speeds), min(speeds))),

@@ -94,12 +94,14 @@ final class YearOfUpdates {
     long mergedBytes = 0;
     long addedBytes = 0;
     long lastBytes = 0;
+    int mostSegments = 0;
     Timing.printRow(
         "update", "segments", "links", "fresh recall", "recall", "speed", "rows", "bytes");
     for (int update = 1; update <= updates; update++) {
       IndexFolder folder = IndexFolder.at(path);
       replace(folder, rows);
       Manifest head = repository.head();
+      mostSegments = Math.max(mostSegments, head.segments().size());
       Merged merged = Merged.of(head);
       mergedRows += merged.rows();
       mergedBytes += merged.bytes();
@@ -114,7 +116,7 @@ final class YearOfUpdates {
         try (VectorIndex aged = VectorIndex.open(path)) {
           Timing.printRow(
               update,
-              head.segments().size(),
+              mostSegments,
               head.linkDegree(),
               text(freshRecall),
               text(recall(aged, SearchOptions.defaults())),
