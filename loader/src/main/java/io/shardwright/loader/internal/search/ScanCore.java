@@ -120,7 +120,7 @@ final class ScanCore implements Found {
    * that a scan of them gives must be {@link #restore restored}.
    */
   long addList(int list, float base, ChunkSet among) {
-    if (shortChunks != null && store.isResident() && !hidesAnyOf(list)) {
+    if (shortChunks != null && store.isResident() && !hidesAnyOf(list) && shortChunks.hasRoom()) {
       return shortChunks.addList(this, list, base, among);
     }
     long rows = 0;

@@ -49,7 +49,9 @@ final class ShortChunks {
 
   private final AtomicIntegerArray isFilled;
 
-  // Written under the lock, before the first list is marked as filled.
+  private volatile boolean hasAsked;
+
+  // Written under the lock, before hasAsked is.
   private @Nullable OffHeapBuffer memory;
   private @Nullable Region blocks;
 
@@ -126,7 +128,18 @@ final class ShortChunks {
     return rows;
   }
 
-  /** As {@link ScanCore#addList}. The copy's slot can be scanned, but its rows not scored. */
+  /** Whether there is memory for the copies, which the first call asks for. */
+  boolean hasRoom() {
+    if (!hasAsked) {
+      allocate();
+    }
+    return blocks != null;
+  }
+
+  /**
+   * As {@link ScanCore#addList}, if it {@link #hasRoom}. The copy's slot can be scanned, but its
+   * rows not scored.
+   */
   long addList(ScanCore scan, int list, float base, ChunkSet among) {
     long rows = 0;
     for (int at = firstOther(list); at < firstOther(list + 1); at++) {
@@ -138,7 +151,10 @@ final class ShortChunks {
     if (rows(list) == 0 || !among.holdsAllUnlinked()) {
       return rows;
     }
-    Region region = isFilled.get(list) == 0 ? fill(list) : Objects.requireNonNull(blocks);
+    Region region = Objects.requireNonNull(blocks);
+    if (isFilled.get(list) == 0) {
+      fill(list, region);
+    }
     scan.batch.add(
         chunks.firstChunk(list), region, firstBlock(list) * blockBytes, 0, rows(list), list, base);
     return rows + rows(list);
@@ -166,10 +182,9 @@ final class ShortChunks {
     }
   }
 
-  private synchronized Region fill(int list) {
-    Region region = blocks == null ? allocate() : blocks;
+  private synchronized void fill(int list, Region region) {
     if (isFilled.get(list) != 0) {
-      return region;
+      return;
     }
     byte[] record = new byte[codec.recordBytes()];
     byte[] packed = new byte[Blocks.count(rows(list)) * blockBytes];
@@ -191,20 +206,26 @@ final class ShortChunks {
     }
     region.buffer().put(firstBlock(list) * blockBytes, packed);
     isFilled.set(list, 1);
-    return region;
   }
 
-  private Region allocate() {
+  private synchronized void allocate() {
+    if (hasAsked) {
+      return;
+    }
     int count = firstBlock(isFilled.length());
     int longest = 0;
     for (int list = 0; list < isFilled.length(); list++) {
       longest = Math.max(longest, rows(list));
     }
-    origins = new int[count * Blocks.ROWS];
-    // A batch wants room for a chunk's deltas in its region, though nothing reads them here.
-    memory = new OffHeapBuffer(Math.max(count * blockBytes, longest * deltaBytes));
-    blocks = new Region(memory.buffer());
-    return blocks;
+    try {
+      origins = new int[count * Blocks.ROWS];
+      // A batch wants room for a chunk's deltas in its region, though nothing reads them here.
+      memory = new OffHeapBuffer(Math.max(count * blockBytes, longest * deltaBytes));
+      blocks = new Region(memory.buffer());
+    } catch (OutOfMemoryError noRoom) {
+      // The copy only saves time, so searches scan the chunks as they are stored.
+    }
+    hasAsked = true;
   }
 
   private int firstBlock(int list) {
