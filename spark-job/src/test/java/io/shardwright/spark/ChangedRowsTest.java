@@ -100,7 +100,13 @@ class ChangedRowsTest {
         List.of(
             () -> Shardwright.extend(feed).writeTo(index),
             () -> Shardwright.extend(feed).option("duplicate-ids", "keep-one").writeTo(index),
-            () -> deletes.write().format("shardwright").mode("append").save(index),
+            () ->
+                deletes
+                    .write()
+                    .format("shardwright")
+                    .option("id-column", "url")
+                    .mode("overwrite")
+                    .save(index),
             () -> Shardwright.build(deletes).idColumn("url").overwrite().writeTo(index),
             () -> Shardwright.delete(feed).from(index));
     jobs.forEach(
