@@ -63,8 +63,7 @@ final class Host {
   private static void searchAndAllocate(Path goldens) throws Exception {
     List<Runnable> searches = new ArrayList<>();
     for (Path folder : list(goldens)) {
-      Path nested = folder.resolve("index");
-      VectorIndex index = VectorIndex.open(Files.exists(nested) ? nested : folder);
+      VectorIndex index = VectorIndex.open(folder);
       float[] query = new float[index.dim()];
       query[0] = 1;
       String id = index.search(query, 1).stringId(0);
