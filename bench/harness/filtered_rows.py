@@ -114,7 +114,9 @@ class FilteredRows:
             ids = np.arange(first, min(self.rows, first + FILE_ROWS))
             vectors = self._vectors(ids)
             file = partial / "parquet" / f"part-{first // FILE_ROWS:05}.parquet"
-            pq.write_table(self._table(ids, vectors), file, use_dictionary=False, compression="none")
+            pq.write_table(
+                self._table(ids, vectors), file, use_dictionary=False, compression="none"
+            )
             costs = -self.queries @ vectors.T
             for name, asked in cases.items():
                 passing = np.stack([self.passes(one, slice(first, ids[-1] + 1)) for one in asked])

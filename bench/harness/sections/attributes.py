@@ -20,7 +20,7 @@ from harness.filter_peers import LANCE_LISTS, RECALL
 from harness.filtered_rows import Condition, FilteredRows, conditions, tenant_name
 from harness.table import Table, ratio
 
-MADE_ROWS = 2_000_000
+MADE_ROWS = 1_000_000
 LANCE_QUERIES = 40
 DEFAULT_SETTING = 0
 ALL_CODES = "all-codes"

@@ -13,6 +13,8 @@ final class IndexMatcher extends RowMatcher {
    */
   private static final int MAX_PASSES = 16;
 
+  private static final int FEW_ROWS = 256;
+
   private final ColumnIndex index;
   private final int shardRows;
 
@@ -60,11 +62,19 @@ final class IndexMatcher extends RowMatcher {
     } else {
       outcome = ((NullTest) test).outcome();
     }
-    if (!outcome && index.hasSlices()) {
-      return new IndexMatcher(index, shardRows, complement(ordinals, index.values() + 1), span);
+    IndexMatcher matcher = new IndexMatcher(index, shardRows, ordinals, span);
+    if (outcome) {
+      return matcher;
     }
-    RowMatcher matcher = new IndexMatcher(index, shardRows, ordinals, span);
-    return outcome ? matcher : new Complement(matcher);
+    // To leave out a few rows, it finds those and not all the others.
+    return !index.hasSlices() || (matcher.findsAllAtOnce() && matcher.count < shardRows / 2)
+        ? new Complement(matcher)
+        : new IndexMatcher(index, shardRows, complement(ordinals, index.values() + 1), span);
+  }
+
+  /** Sorting a few hundred rows costs less than a second pass over a search's slices does. */
+  private boolean findsAllAtOnce() {
+    return passes > MAX_PASSES || (passes > 1 && count <= FEW_ROWS);
   }
 
   private static int[] ordinalsOf(ValueSet set, ColumnIndex index, Span span) {
@@ -162,7 +172,7 @@ final class IndexMatcher extends RowMatcher {
 
   @Override
   void retain(RowWindow window, long[] mask) {
-    if (passes > MAX_PASSES) {
+    if (findsAllAtOnce()) {
       marked(window.span).retain(window, mask);
       return;
     }
@@ -211,7 +221,7 @@ final class IndexMatcher extends RowMatcher {
   private KnownRows marked(Span span) {
     KnownRows known = marked;
     if (known == null) {
-      known = KnownRows.marking(this, shardRows, span);
+      known = KnownRows.candidatesOf(this, shardRows, span);
       marked = known;
     }
     return known;

@@ -95,7 +95,18 @@ public final class KnownRows extends RowMatcher {
   }
 
   /** A matcher's candidates. */
-  static KnownRows marking(RowMatcher matcher, int shardRows, Span span) {
+  static KnownRows candidatesOf(RowMatcher matcher, int shardRows, Span span) {
+    if (matcher.candidates() <= shardRows / ROWS_A_LISTED_ROW) {
+      int[] rows = new int[(int) matcher.candidates()];
+      Arrays.sort(rows, 0, matcher.collect(rows, 0, span));
+      int count = 0;
+      for (int row : rows) {
+        if (count == 0 || rows[count - 1] != row) {
+          rows[count++] = row;
+        }
+      }
+      return new KnownRows(Arrays.copyOf(rows, count), null, count, shardRows);
+    }
     long[] bitmap = newBitmap(shardRows);
     matcher.mark(bitmap, span);
     return of(bitmap, shardRows);

@@ -47,28 +47,49 @@ final class AdaptiveRefinement {
     done = 0;
     errors = 0;
     squaredErrors = 0;
-    for (int end = Math.min(first, count); end > done; ) {
-      kernels.sort(candidates, count, end);
+    int end = Math.min(first, count);
+    kernels.sort(candidates, count, end);
+    while (end > done) {
       refineUpTo(locator, candidates, end);
       if (done == count) {
         return false;
       }
       double limit = limit(hits, margin + MARGIN_GROWTH * Math.log(done / 2.0 / hits));
-      long bound = Keys.of((float) limit, 0);
-      int below = 0;
-      for (int i = done; i < count; i++) {
-        below += candidates[i] < bound ? 1 : 0;
+      end = gatherBelow(Keys.of((float) limit, 0), candidates, count);
+      // A step at most doubles the rows, as it also improves the limit.
+      if (end > 2 * done) {
+        System.arraycopy(candidates, done, reserveStep(end - done), 0, end - done);
+        kernels.sort(step, end - done, done);
+        System.arraycopy(step, 0, candidates, done, end - done);
+        end = 2 * done;
       }
-      end += Math.min(below, done);
     }
     return count > 0;
+  }
+
+  /** Moves the candidates below a key to follow the refined ones, and returns where they end. */
+  private int gatherBelow(long bound, long[] candidates, int count) {
+    int end = done;
+    for (int i = done; i < count; i++) {
+      long key = candidates[i];
+      if (key < bound) {
+        candidates[i] = candidates[end];
+        candidates[end++] = key;
+      }
+    }
+    return end;
+  }
+
+  private long[] reserveStep(int rows) {
+    step = step.length < rows ? new long[rows] : step;
+    return step;
   }
 
   private void refineUpTo(LongUnaryOperator locator, long[] candidates, int end) {
     if (refined.length < end) {
       refined = Arrays.copyOf(refined, end);
-      step = new long[end];
     }
+    reserveStep(end - done);
     for (int i = done; i < end; i++) {
       step[i - done] = locator.applyAsLong(candidates[i]);
     }

@@ -193,6 +193,10 @@ final class FilteredProbePolicy {
 
   /** Only lists with a selected row count. */
   private void visitUpTo(int probes) {
+    double needed = (double) rank + probes - scan.listsProbed();
+    if (areAllScored && found < lists.length && needed > found) {
+      order(needed);
+    }
     while (scan.listsProbed() < probes && hasNext()) {
       visitNext();
     }
@@ -208,7 +212,7 @@ final class FilteredProbePolicy {
 
   private boolean hasNext() {
     while (rank == found && !(areAllScored && found == lists.length)) {
-      order((areAllScored ? 2.0 : 4.0) * lookAt);
+      order((areAllScored ? 1.5 : 4.0) * lookAt);
     }
     return rank < found;
   }
@@ -217,14 +221,17 @@ final class FilteredProbePolicy {
   private void order(double wanted) {
     lookAt = (int) Math.min(Math.ceil(wanted), lists.length);
     if (areAllScored) {
-      found = scan.order.extend(lists.length, lookAt);
+      found = scan.order.extend(lists.length, found, lookAt);
       return;
     }
     areAllScored = lists.length <= (long) SCORES_A_ROUTE * lookAt;
-    found =
-        areAllScored
-            ? scan.order.findAmong(scan.query, lists, lookAt)
-            : scan.order.find(scan.query, lookAt);
+    if (areAllScored) {
+      // Ordering more of them later is cheap, so none are ordered to spare.
+      lookAt = Math.min(lookAt, Math.max(parameters.probes(), lookAt / 2));
+      found = scan.order.findAmong(scan.query, lists, lookAt);
+    } else {
+      found = scan.order.find(scan.query, lookAt);
+    }
     rank = 0;
   }
 }

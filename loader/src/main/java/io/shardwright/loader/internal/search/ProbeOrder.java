@@ -77,12 +77,19 @@ final class ProbeOrder implements StoppingRule.CentroidCosts {
     for (int i = 0; isByProduct && i < count; i++) {
       keys[i] = Keys.of(Keys.cost(keys[i]) - bounds.of(list(i)), list(i));
     }
-    return extend(count, wanted);
+    Kernels.get().sort(keys, count, Math.min(wanted, count));
+    return Math.min(wanted, count);
   }
 
   /** Orders more of the lists that {@link #findAmong} was given, and says how many. */
-  int extend(int lists, int wanted) {
-    Kernels.get().sort(keys, lists, Math.min(wanted, lists));
+  int extend(int lists, int ordered, int wanted) {
+    int rest = lists - ordered;
+    if (byList.length < rest) {
+      byList = new long[lists];
+    }
+    System.arraycopy(keys, ordered, byList, 0, rest);
+    Kernels.get().sort(byList, rest, Math.min(wanted, lists) - ordered);
+    System.arraycopy(byList, 0, keys, ordered, rest);
     return Math.min(wanted, lists);
   }
 

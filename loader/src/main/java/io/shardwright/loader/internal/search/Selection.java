@@ -32,6 +32,9 @@ public final class Selection {
   /** Whether any shard tests its rows by decoding them. */
   final boolean decodesRows;
 
+  /** What every shard with a match has had copied. */
+  private final RowCopy.Kind copies;
+
   /** The rows that making this tested, until a search has counted them. */
   private final AtomicLong rowsTested;
 
@@ -40,8 +43,10 @@ public final class Selection {
       double share,
       @Nullable Matches matches,
       @Nullable PreparedShard[] prepared,
+      RowCopy.Kind copies,
       @Nullable CopyTable copyTable,
       long rowsTested) {
+    this.copies = copies;
     this.copyTable = copyTable;
     boolean decodes = false;
     for (RowMatcher matcher : matchers) {
@@ -68,18 +73,14 @@ public final class Selection {
 
   /** Holds the copy of every shard with a match until released, if all are there. */
   RowCopy.Kind retainCopies() {
-    RowCopy.Kind kind = RowCopy.Kind.NONE;
-    for (int shard = 0; shard < prepared.length; shard++) {
-      PreparedShard part = prepared[shard];
-      if (part != null && part.rows.candidates() > 0) {
-        if (part.copy == null || !part.copy.tryRetain()) {
-          releaseCopies(shard);
-          return RowCopy.Kind.NONE;
-        }
-        kind = part.copy.kind;
+    for (int shard = 0; copies != RowCopy.Kind.NONE && shard < prepared.length; shard++) {
+      RowCopy copy = copyOf(shard);
+      if (copy != null && !copy.tryRetain()) {
+        releaseCopies(shard);
+        return RowCopy.Kind.NONE;
       }
     }
-    return kind;
+    return copies;
   }
 
   /** Null if no row of the shard matches, or if the filter has no copies. */

@@ -75,7 +75,14 @@ final class Selector {
       }
       return addresses != null || FilterCosts.paysToPlace(index, found)
           ? known(UNPREPARED)
-          : new Selection(matchers, (double) found / rows, null, UNPREPARED, null, rowsTested());
+          : new Selection(
+              matchers,
+              (double) found / rows,
+              null,
+              UNPREPARED,
+              RowCopy.Kind.NONE,
+              null,
+              rowsTested());
     }
     // Each sample of a remote index would be a round trip, and the share is only a first guess.
     boolean samples = decodesRows && index.store().prefetcher().isLocal();
@@ -83,7 +90,7 @@ final class Selector {
         givenShare != Selection.UNKNOWN_SHARE
             ? givenShare
             : samples ? sampleShare(matchers) : Math.max(1, expected) / rows;
-    return new Selection(matchers, share, null, UNPREPARED, null, rowsTested());
+    return new Selection(matchers, share, null, UNPREPARED, RowCopy.Kind.NONE, null, rowsTested());
   }
 
   /**
@@ -124,19 +131,19 @@ final class Selector {
 
   private Selection known(@Nullable PreparedShard[] parts) {
     Matches matches = new Matches(index, matchers, evaluator());
-    CopyTable table = null;
+    RowCopy.Kind kind = RowCopy.Kind.NONE;
     if (parts.length > 0) {
       Model model = index.model();
-      RowCopy.Kind kind = FilterCosts.whatToCopy(index, matches);
+      kind = FilterCosts.whatToCopy(index, matches);
       long bytes =
           kind == RowCopy.Kind.CODES
               ? matches.packedBlocks() * model.blockBytes()
               : matches.rows() * model.settings().fullWidth();
-      boolean isCopied = CopyBudget.SHARED.copy(index, parts, kind, bytes);
-      table = isCopied && kind == RowCopy.Kind.CODES ? new CopyTable(index.chunks(), parts) : null;
+      kind = CopyBudget.SHARED.copy(index, parts, kind, bytes) ? kind : RowCopy.Kind.NONE;
     }
+    CopyTable table = kind == RowCopy.Kind.CODES ? new CopyTable(index.chunks(), parts) : null;
     double share = (double) matches.rows() / Math.max(1, index.chunks().liveRows());
-    return new Selection(matchers, share, matches, parts, table, rowsTested());
+    return new Selection(matchers, share, matches, parts, kind, table, rowsTested());
   }
 
   private boolean looksUpIds(long rows) {
