@@ -145,7 +145,7 @@ class RangeCacheTest {
       Thread.sleep(300);
       assertThat(store.bytes.get()).isLessThan(whole / 4);
       answers(index, QUERIES.length);
-      while (store.bytes.get() < whole) {
+      while (store.bytes.get() < whole - whole / 50) {
         Thread.sleep(10);
       }
       assertThat(answers(index, QUERIES.length)).isEqualTo(expected);

@@ -20,6 +20,11 @@ final class Eviction {
     this.files = files;
   }
 
+  /** False once the system has refused to free a part of a file. */
+  boolean freesPieces() {
+    return freesPieces;
+  }
+
   /** Frees at least so many bytes, and says whether it could. Copies that are not open go first. */
   boolean free(long bytes) throws IOException {
     long left = bytes;

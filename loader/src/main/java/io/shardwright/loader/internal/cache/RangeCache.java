@@ -194,6 +194,10 @@ public final class RangeCache {
       Hold hold, List<Run> runs, List<CompletableFuture<Void>> awaited) {
     long began = System.nanoTime();
     while (!tryPin(hold)) {
+      // Where only whole files can go, the step's own pins may have been what kept one.
+      if (!eviction.freesPieces() && evict(1)) {
+        continue;
+      }
       int own = steps.containsKey(Thread.currentThread()) ? 1 : 0;
       boolean mayFreeUp = pinnedHolds > own || loadsUnderWay > 0;
       if (!mayFreeUp || System.nanoTime() - began > ROOM_WAIT_NANOS) {
