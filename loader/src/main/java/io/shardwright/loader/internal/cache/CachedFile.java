@@ -99,7 +99,7 @@ public final class CachedFile extends StoredFile {
   @Override
   protected void fetch(long offset, int count, Span span) {
     boolean mayPoint = isKept;
-    RangeCache.Hold hold = cache.hold(this, offset, count);
+    Hold hold = cache.hold(this, offset, count);
     try {
       locate(offset, count, span);
       if (!mayPoint) {
@@ -114,7 +114,7 @@ public final class CachedFile extends StoredFile {
   @Override
   public void copy(long offset, byte[] into, int count) {
     checkRange(offset, count);
-    RangeCache.Hold hold = cache.hold(this, offset, count);
+    Hold hold = cache.hold(this, offset, count);
     try {
       sparse.mapping.copy(offset, into, count);
     } finally {

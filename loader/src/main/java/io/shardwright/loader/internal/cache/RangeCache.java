@@ -8,7 +8,6 @@ import io.shardwright.format.internal.storage.StoredFile;
 import io.shardwright.kernels.internal.NativePages;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,8 +24,6 @@ public final class RangeCache {
   /** Steps end in a round trip or two, so a cache that stays full for this long is too small. */
   private static final long ROOM_WAIT_NANOS = TimeUnit.SECONDS.toNanos(10);
 
-  private static final Hold NOTHING = new Hold();
-
   final Requests requests;
 
   private final CacheFolder folder;
@@ -41,20 +38,6 @@ public final class RangeCache {
   private int pinnedHolds;
   private int loadsUnderWay;
   private boolean isClosed;
-
-  /** The pieces that a step has pinned, as (index into files, piece), in order and distinct. */
-  static final class Hold {
-    private final List<CachedFile> files = new ArrayList<>();
-    private long[] pieces = new long[0];
-
-    private CachedFile file(int i) {
-      return files.get((int) (pieces[i] >>> Integer.SIZE));
-    }
-
-    private int piece(int i) {
-      return (int) pieces[i];
-    }
-  }
 
   /** Neighbouring pieces that one task loads. */
   private record Run(
@@ -78,7 +61,7 @@ public final class RangeCache {
     // A thread that waited for room while it held pins could wait for itself.
     endStep();
     Hold hold = hold(ranges);
-    if (hold != NOTHING) {
+    if (hold != Hold.NOTHING) {
       synchronized (this) {
         steps.put(Thread.currentThread(), hold);
       }
@@ -114,13 +97,13 @@ public final class RangeCache {
 
   Hold hold(CachedFile file, long offset, int count) {
     return file.isKeptAndReady(offset, count)
-        ? NOTHING
+        ? Hold.NOTHING
         : hold(new Ranges().add(file, offset, count));
   }
 
   Hold hold(Ranges ranges) {
-    Hold hold = piecesOf(ranges);
-    if (hold == NOTHING) {
+    Hold hold = Hold.of(ranges);
+    if (hold == Hold.NOTHING) {
       return hold;
     }
     List<Run> runs = new ArrayList<>();
@@ -144,49 +127,12 @@ public final class RangeCache {
   }
 
   void end(@Nullable Hold hold) {
-    if (hold != null && hold != NOTHING) {
+    if (hold != null && hold != Hold.NOTHING) {
       synchronized (this) {
         pin(hold, -1);
         notifyAll();
       }
     }
-  }
-
-  private static Hold piecesOf(Ranges ranges) {
-    Hold hold = NOTHING;
-    int count = 0;
-    for (int i = 0; i < ranges.size(); i++) {
-      CachedFile file = (CachedFile) ranges.file(i);
-      if (file.isKeptAndReady(ranges.offset(i), ranges.length(i))) {
-        continue;
-      }
-      hold = hold == NOTHING ? new Hold() : hold;
-      if (hold.files.lastIndexOf(file) < 0) {
-        hold.files.add(file);
-      }
-      long number = (long) hold.files.lastIndexOf(file) << Integer.SIZE;
-      long end = ranges.offset(i) + ranges.length(i);
-      CheckedRanges pieces = file.pieces;
-      for (int at = pieces.firstAfter(ranges.offset(i));
-          at < pieces.size() && pieces.start(at) < end;
-          at++) {
-        if (count == hold.pieces.length) {
-          hold.pieces = Arrays.copyOf(hold.pieces, Math.max(ranges.size(), 2 * count));
-        }
-        hold.pieces[count++] = number | at;
-      }
-    }
-    if (hold != NOTHING) {
-      Arrays.sort(hold.pieces, 0, count);
-      int distinct = 0;
-      for (int i = 0; i < count; i++) {
-        if (i == 0 || hold.pieces[i] != hold.pieces[i - 1]) {
-          hold.pieces[distinct++] = hold.pieces[i];
-        }
-      }
-      hold.pieces = Arrays.copyOf(hold.pieces, distinct);
-    }
-    return hold;
   }
 
   /** Pins all of a step or none, so that two steps never wait for each other's half. */
@@ -210,7 +156,7 @@ public final class RangeCache {
       }
       Requests.waitOn(this);
     }
-    for (int i = 0; i < hold.pieces.length; ) {
+    for (int i = 0; i < hold.size(); ) {
       CachedFile file = hold.file(i);
       int state = file.state(hold.piece(i));
       if (state == CachedFile.ABSENT || state == CachedFile.UNCHECKED) {
@@ -231,7 +177,7 @@ public final class RangeCache {
 
   private boolean tryPin(Hold hold) {
     long needed = 0;
-    for (int i = 0; i < hold.pieces.length; i++) {
+    for (int i = 0; i < hold.size(); i++) {
       if (hold.file(i).state(hold.piece(i)) == CachedFile.ABSENT) {
         needed += hold.file(i).pageBytes(hold.piece(i));
       }
@@ -264,7 +210,7 @@ public final class RangeCache {
 
   private void pin(Hold hold, int change) {
     pinnedHolds += change;
-    for (int i = 0; i < hold.pieces.length; i++) {
+    for (int i = 0; i < hold.size(); i++) {
       hold.file(i).pins[hold.piece(i)] += change;
       hold.file(i).wasRead[hold.piece(i)] = true;
     }
@@ -276,8 +222,7 @@ public final class RangeCache {
     int first = hold.piece(from);
     int state = file.state(first);
     int end = first + 1;
-    while (from + end - first < hold.pieces.length
-        && hold.pieces[from + end - first] == hold.pieces[from] + (end - first)
+    while (hold.continuesRun(from + end - first)
         && file.state(end) == state
         && file.pieces.end(end) - file.pieces.start(first) <= PieceLoader.REQUEST_BYTES) {
       end++;
