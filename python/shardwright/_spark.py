@@ -155,7 +155,8 @@ def _view(frame: Any) -> str:
     if frame.isStreaming:
         raise BadInputError('The DataFrame is a stream. Use writeStream.format("shardwright").')
     name = "shardwright_" + uuid.uuid4().hex
-    frame.createTempView(name)
+    # Dropping a view uncaches its plan, so that must differ from the caller's. Spark folds this.
+    frame.where(f"'{name}' is not null").createTempView(name)
     return name
 
 
@@ -183,8 +184,6 @@ def run(
         finally:
             if view is not None:
                 with suppress(Exception):
-                    # dropTempView would also uncache the caller's DataFrame.
-                    spark.range(0).createOrReplaceTempView(view)
                     spark.catalog.dropTempView(view)
 
 
