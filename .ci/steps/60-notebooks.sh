@@ -6,7 +6,8 @@ set -euo pipefail
 
 python_env notebooks -r notebooks/requirements.txt
 # The runs are too short for the optimizing compiler to pay.
-export JDK_JAVA_OPTIONS='-XX:TieredStopAtLevel=1'
+export JDK_JAVA_OPTIONS=-XX:TieredStopAtLevel=1 JAVA_OPTS=-XX:TieredStopAtLevel=1
+export SPARK_LOCAL_IP=127.0.0.1 SPARK_DRIVER_MEMORY=2g
 out=target/notebooks
 mkdir -p $out
 printf '%s\0' notebooks/*.ipynb |
