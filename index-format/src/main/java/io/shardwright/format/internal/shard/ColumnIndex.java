@@ -134,7 +134,12 @@ public final class ColumnIndex {
   }
 
   /** Sets the bits of the rows of so many words whose ordinal lies from first to last. */
-  public void markWithin(Span slices, int words, int first, int last, long[] into) {
+  public void markWithin(Span slices, int words, int first, int wantedLast, long[] into) {
+    // Where no row is null, the slices may have no room for the ordinal of null.
+    int last = (int) Math.min(wantedLast, (1L << bits) - 1);
+    if (first > last) {
+      return;
+    }
     ByteBuffer bytes = slices.buffer();
     int start = slices.offset();
     if (bits == 1) {
