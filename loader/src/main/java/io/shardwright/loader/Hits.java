@@ -258,7 +258,7 @@ public final class Hits {
 
   /**
    * What {@link SearchOptions#after} takes to find the next page. It is safe in a URL, and names
-   * all that the pages so far held: about 4 characters for an integer, and 12 for anything else.
+   * all that the pages so far held: about 4 characters for a small integer, and 12 for any other.
    *
    * @throws IllegalStateException unless these hits came straight from a search
    */
