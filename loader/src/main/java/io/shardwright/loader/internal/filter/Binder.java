@@ -86,22 +86,29 @@ public final class Binder {
     return new IntegerIds(predicate, outcome);
   }
 
-  /** The column with this name, or else the only one whose name differs just in letter case. */
-  private ColumnTests column(String name) {
+  /**
+   * The column with this name, or else the only one whose name differs just in letter case.
+   *
+   * @param subject how a refusal begins
+   */
+  public static int columnOf(AttributeSchema schema, String name, String subject) {
     List<String> fits =
         schema.indexOf(name) >= 0
             ? List.of(name)
             : schema.names().stream().filter(name::equalsIgnoreCase).toList();
     if (fits.size() != 1) {
       throw new BadInputException(
-          "The filter names \""
-              + name
-              + "\", which is not an attribute of the index.\n"
+          subject
+              + " is not an attribute of the index.\n"
               + (schema.isEmpty()
                   ? "It has none: build it with --attributes."
                   : "Choose from: " + String.join(", ", schema.names()) + "."));
     }
-    int column = schema.indexOf(fits.get(0));
+    return schema.indexOf(fits.get(0));
+  }
+
+  private ColumnTests column(String name) {
+    int column = columnOf(schema, name, "The filter names \"" + name + "\", which");
     return new ColumnTests(
         schema, column, () -> floatBits.computeIfAbsent(column, this::floatBitsOf));
   }

@@ -1,13 +1,12 @@
 package io.shardwright.loader.internal.hits;
 
-import io.shardwright.format.BadInputException;
 import io.shardwright.format.internal.decode.RowDecoder;
 import io.shardwright.format.internal.rows.AttributeCursor;
 import io.shardwright.format.internal.rows.AttributeSchema;
 import io.shardwright.format.internal.shard.ShardColumn;
+import io.shardwright.loader.internal.filter.Binder;
 import io.shardwright.loader.internal.search.OpenIndex;
 import io.shardwright.loader.internal.store.ChunkTable;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Reads what is stored at the places of a {@link Ranking}. For one thread, which holds a lease. */
@@ -22,22 +21,9 @@ public final class RowValues {
     chunks = index.chunks();
   }
 
-  /** The column with this name, or else the only one whose name differs just in letter case. */
+  /** The column that a user names, by the rule of a filter. */
   public static int columnOf(AttributeSchema schema, String name) {
-    List<String> fits =
-        schema.indexOf(name) >= 0
-            ? List.of(name)
-            : schema.names().stream().filter(name::equalsIgnoreCase).toList();
-    if (fits.size() != 1) {
-      throw new BadInputException(
-          "\""
-              + name
-              + "\" is not an attribute of the index.\n"
-              + (schema.isEmpty()
-                  ? "It has none: build it with --attributes."
-                  : "Choose from: " + String.join(", ", schema.names()) + "."));
-    }
-    return schema.indexOf(fits.get(0));
+    return Binder.columnOf(schema, name, '"' + name + '"');
   }
 
   public byte[] id(long place) {
