@@ -103,6 +103,8 @@
           <version>3.14.1</version>
           <configuration>
             <proc>none</proc>
+            <!-- The names of local variables would be a tenth of the loader. -->
+            <debuglevel>source,lines</debuglevel>
             <compilerArgs>
               <!-- Linking string concatenation at run time costs a new JVM tens of milliseconds. -->
               <arg>-XDstringConcat=inline</arg>
