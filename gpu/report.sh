@@ -43,7 +43,7 @@ echo "Assigning and encoding a synthetic row, with the tuner's true neighbours, 
 printf '\n| Dimensions | CPU, µs | GPU, µs | CPU time beside the GPU, µs |\n|---|---|---|---|\n'
 for dim in "${dims[@]}"; do
   times=$(STANDIN=offThread=1 java -Xmx2g -cp "$jar:$work" \
-    io.shardwright.spark.internal.segment.EncodingBenchmark $rows "$dim" | xargs)
+    io.shardwright.spark.internal.segment.EncodingBenchmark "$rows" "$dim" | xargs)
   read -r cpu _ gpu beside <<<"$times"
   echo "| $dim | $cpu | $gpu | $beside |"
 done
