@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import atexit
 import json
 import os
 import re
+import shlex
+import shutil
 import signal
 import sys
+import tempfile
 import threading
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from . import _commands, _jvm, _rows
@@ -19,6 +24,7 @@ from ._commands import Result
 from .errors import BadInputError, IndexNotFoundError, InstallationError, ShardwrightError
 
 _CHANNEL = "io.shardwright.spark.internal.command.JobChannel"
+_VECTOR_API = "jdk.incubator.vector"
 
 
 def job_jar() -> str:
@@ -78,7 +84,7 @@ def _active_or_new() -> Any:
 @contextmanager
 def _launch_environment() -> Iterator[None]:
     """Variables, as they give way to spark-defaults.conf where a session's settings would not."""
-    wanted = {"JAVA_HOME": str(_jvm.java_home())}
+    wanted = {"JAVA_HOME": str(_java_for_spark(_jvm.java_home()))}
     if hasattr(os, "sysconf") and "SPARK_DRIVER_MEMORY" not in os.environ:
         memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
         wanted["SPARK_DRIVER_MEMORY"] = f"{max(1024, memory // 4 >> 20)}m"
@@ -92,6 +98,24 @@ def _launch_environment() -> Iterator[None]:
                 del os.environ[name]
             else:
                 os.environ[name] = value
+
+
+def _java_for_spark(home: Path) -> Path:
+    """Spark 4 asks for the Vector API, without which it runs too. The extra's runtime lacks it."""
+    if _VECTOR_API in (home / "release").read_text() or os.name != "posix":
+        return home
+    wrapper = Path(tempfile.mkdtemp(prefix="shardwright-java-")) / "bin/java"
+    atexit.register(shutil.rmtree, wrapper.parent.parent, ignore_errors=True)
+    wrapper.parent.mkdir()
+    wrapper.write_text(
+        "#!/bin/sh\n"
+        "for word; do\n"
+        f'  shift; [ "$word" = --add-modules={_VECTOR_API} ] || set -- "$@" "$word"\n'
+        "done\n"
+        f'exec {shlex.quote(str(home / "bin/java"))} "$@"\n'
+    )
+    wrapper.chmod(0o700)
+    return wrapper.parent.parent
 
 
 def _add_jar(spark: Any) -> None:

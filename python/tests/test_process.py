@@ -117,3 +117,14 @@ def test_a_fork_works_before_java_starts_and_gets_an_error_after(folder: Path) -
             assert child.communicate(timeout=120)[0].split() == ["10", "True", "True", "10"]
         finally:
             child.kill()
+
+
+def test_spark_starts_a_runtime_without_the_vector_api(tmp_path: Path) -> None:
+    home = tmp_path / "a runtime"
+    (home / "bin").mkdir(parents=True)
+    (home / "release").write_text('JAVA_VERSION="25"\nMODULES="java.base"\n')
+    (home / "bin/java").write_text('#!/bin/sh\nprintf "%s|" "$@"\n')
+    (home / "bin/java").chmod(0o700)
+    java = shardwright._spark._java_for_spark(home) / "bin/java"
+    words = ["-cp", "a b", "--add-modules=jdk.incubator.vector", "Main"]
+    assert subprocess.check_output([java, *words], text=True) == "-cp|a b|Main|"
