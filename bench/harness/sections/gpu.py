@@ -23,7 +23,9 @@ def cpu_share(bench: Bench, data: DataSet, is_real: bool) -> Table:
         env["LD_LIBRARY_PATH"] = output_of([ROOT / "gpu/src/test/standin/build.sh"]).strip()
     main = "io.shardwright.spark.internal.segment.EncodingBenchmark"
     rows = QUICK_ROWS if bench.quick else TIMED_ROWS
-    command = ["java", "-Xmx2g", "-cp", f"{jar}:{classes}", main, rows, data.file("base")]
+    # A long task reuses its heap, so the first touch of a page is no part of a row's cost.
+    heap = ["-Xms1500m", "-Xmx1500m", "-XX:+AlwaysPreTouch"]
+    command = ["java", *heap, "-cp", f"{jar}:{classes}", main, rows, data.file("base")]
     _, alone, _, beside = map(float, output_of(command, env).split())
     return Table("gpu-share", SHARE_HEADER, [[data.name, alone, beside, f"{beside / alone:.0%}"]])
 

@@ -11,6 +11,15 @@
 
 #include "standin.h"
 
+// On a thread of its own, a GPU's work does not count in the caller's CPU time.
+static void on_device(const std::function<void()> &work) {
+  if (knob("offThread")) {
+    std::thread(work).join();
+  } else {
+    work();
+  }
+}
+
 struct CUstream_st {
   std::deque<std::function<void()>> waiting;
   long done = 0;
@@ -19,12 +28,7 @@ struct CUstream_st {
 
   void run_until(long position) {
     while (done < position) {
-      // On a thread of its own, the work does not count in the caller's CPU time.
-      if (knob("offThread")) {
-        std::thread(waiting.front()).join();
-      } else {
-        waiting.front()();
-      }
+      on_device(waiting.front());
       waiting.pop_front();
       done++;
     }
@@ -81,7 +85,7 @@ bool holds(const Ranges &ranges, const void *start, size_t bytes) {
 CUresult allocate(Ranges &ranges, const char *counter, void **out, size_t bytes) {
   if (bytes == 0) return CUDA_ERROR_INVALID_VALUE;
   if (is_due("failAllocation")) return CUDA_ERROR_OUT_OF_MEMORY;
-  *out = memset(aligned_alloc(256, (bytes + 255) & -256), 0xa5, bytes);
+  on_device([&] { *out = memset(aligned_alloc(256, (bytes + 255) & -256), 0xa5, bytes); });
   ranges[static_cast<char *>(*out)] = bytes;
   knob(counter) += bytes;
   return CUDA_SUCCESS;
@@ -94,7 +98,7 @@ CUresult release(Ranges &ranges, const char *counter, void *start) {
   for (CUstream stream : streams) stream->run_until(stream->end());
   knob(counter) -= found->second;
   ranges.erase(found);
-  free(start);
+  on_device([&] { free(start); });
   return CUDA_SUCCESS;
 }
 
