@@ -57,7 +57,7 @@ final class MemoryTuning extends TuningStep {
     }
     ExactScan scan = new ExactScan(truth);
     scans.add(scan);
-    return scan::accept;
+    return scan;
   }
 
   /** Measures a version whose files are written, and returns its curve as manifest properties. */
