@@ -44,6 +44,7 @@ def parse_arguments(known: dict[str, ModuleType]) -> argparse.Namespace:
     add("--quick", action="store_true", help=f"try the sections on {QUICK_SET}")
     add("--prepare", action="store_true", help="do only the untimed work, such as tuning peers")
     add("--keep-indexes", action="store_true", help="reuse indexes that an older jar built")
+    add("--rows", type=int, help="the size of a section that makes its own rows, such as large")
     add("--page", action="store_true", help="run nothing; rewrite the page from bench/results")
     arguments = parser.parse_args()
     for name in set(arguments.sections) - set(known):
@@ -80,6 +81,7 @@ def main() -> int:
         quick=arguments.quick,
         only_prepare=arguments.prepare,
         keep_indexes=arguments.keep_indexes,
+        rows=arguments.rows,
     )
     failed = []
     for name in [] if arguments.page else arguments.sections or known:

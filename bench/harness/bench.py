@@ -85,6 +85,7 @@ class Bench:
     quick: bool
     only_prepare: bool
     keep_indexes: bool
+    rows: int | None = None
 
     def wants(self, peer: str) -> bool:
         return not self.peers or peer in self.peers
