@@ -27,7 +27,7 @@ same_files() {
   done
 }
 
-expect 1 'GPU 0 +FAILED: Stand-in 0 gave other codes' \
+expect 1 'GPU 0 +FAILED: Stand-in 0 gave other (codes|neighbours)' \
   env "LD_LIBRARY_PATH=$standin" STANDIN=corrupt=1 ./shardwright doctor
 expect 0 'GPU 1 +Stand-in 1.*agrees with the CPU' env "LD_LIBRARY_PATH=$standin" ./shardwright doctor
 echo "ok: doctor compares each GPU with the CPU"
@@ -51,7 +51,7 @@ export LD_LIBRARY_PATH=$standin
 small=(./submit --driver-java-options "$quick" build --input "$work/small.npy" --row-ids --shards 1)
 expect 1 "device gpu can't be met, because the NVIDIA driver shows no GPU" \
   env -u SPARK_HOME STANDIN=devices=0 "${small[@]}" --output "$work/none" --device gpu
-expect 0 'Using the CPU: Stand-in 0 gave other codes' \
+expect 0 'Using the CPU: Stand-in 0 gave other (codes|neighbours)' \
   env -u SPARK_HOME STANDIN=corrupt=1 "${small[@]}" --output "$work/distrusted"
 expect 0 'encoded by +cpu/.*gpu/Stand-in 0' \
   env -u SPARK_HOME STANDIN=crashKernel=40 "${small[@]}" --output "$work/crashed"
